@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: MIT
+// Reads an ECG file of any supported format, in blocks or whole.
+#pragma once
+
+#include "model/record.h"
+
+struct ecg_reader;
+
+// All zeros, or a NULL pointer, takes everything from the file.
+struct ecg_read_options {
+	double rate_hz; // --rate
+	double unit_uv; // --unit: microvolts in one unit of the file
+	// Told what was left out or assumed, a line at a time, and how far a long file has come.
+	void (*on_warning)(void *userdata, const char *message);
+	void (*on_progress)(void *userdata, double fraction);
+	void *userdata;
+};
+
+// The error names the file.
+int ecg_reader_open(const char *path, const struct ecg_read_options *options,
+		    struct ecg_reader **ret, struct ecg_error *error);
+void ecg_reader_free(struct ecg_reader *reader);
+DEFINE_CLEANUP(struct ecg_reader *, ecg_reader_free)
+
+const struct ecg_record_info *ecg_reader_info(const struct ecg_reader *reader);
+
+// The events that the file carries, such as pulses removed before it was written.
+size_t ecg_reader_events(const struct ecg_reader *reader, const struct ecg_event **ret);
+
+// Points *ret at the next frames, which stay valid until the next call, ready for
+// ecg_chain_push(). Returns their number, 0 at the end, or a negative errno.
+int ecg_reader_read(struct ecg_reader *reader, struct ecg_input *ret, struct ecg_error *error);
+
+// The whole file. The caller frees the record.
+int ecg_record_load(const char *path, const struct ecg_read_options *options,
+		    struct ecg_record **ret, struct ecg_error *error);

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: MIT
+# Compiling and linking. Sources are found by wildcard.
+
+PACKAGES += build-essential pkg-config libsystemd-dev libudev-dev libiio-dev libevdev-dev \
+	libcap-dev libinih-dev libsqlite3-dev libjson-c-dev libedf-dev libxml2-dev libcairo2-dev \
+	libpango1.0-dev libsdl2-dev
+
+VERSION := $(shell sed -n 's/^\#define ECG_VERSION "\(.*\)"/\1/p' lib/model/version.h)
+
+WITH_REPORTS ?= 1
+WITH_DISPLAY ?= $(WITH_REPORTS)
+
+ifeq ($(origin CC),default)
+CC := $(if $(shell command -v ccache),ccache )$(CROSS_COMPILE)gcc
+endif
+ifeq ($(origin AR),default)
+AR := $(CROSS_COMPILE)ar
+endif
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+
+ifdef SYSROOT
+SYSROOT_LIBS := $(addprefix $(SYSROOT),$(addsuffix /$(shell $(CC) -dumpmachine),/usr/lib /lib))
+PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
+	PKG_CONFIG_LIBDIR=$(firstword $(SYSROOT_LIBS))/pkgconfig:$(SYSROOT)/usr/share/pkgconfig \
+	$(PKG_CONFIG)
+TARGET_FLAGS += --sysroot=$(SYSROOT)
+TARGET_LDFLAGS += $(foreach dir,$(SYSROOT_LIBS),-L$(dir) -Wl,-rpath-link,$(dir))
+endif
+ifdef SANITIZE
+TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
+endif
+
+DAEMON_PKGS := libsystemd libudev libiio libevdev libcap inih sqlite3 json-c
+FORMAT_PKGS := json-c libxml-2.0
+RENDER_PKGS := $(if $(filter 1,$(WITH_REPORTS)),pangocairo cairo-pdf)
+VIEW_PKGS := $(if $(filter 1,$(WITH_DISPLAY)),sdl2)
+
+# Quiet, because `make setup` runs before the packages exist.
+pkg_libs = $(shell $(PKG_CONFIG) --silence-errors --libs $(1))
+PKG_CPPFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags \
+	$(DAEMON_PKGS) $(FORMAT_PKGS) $(RENDER_PKGS) $(VIEW_PKGS)))
+
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla \
+	-Wundef -Wpointer-arith -Wwrite-strings -Wredundant-decls -Wold-style-definition \
+	-Wimplicit-fallthrough -Wfloat-conversion -Wno-missing-field-initializers
+ECG_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DWITH_REPORTS=$(WITH_REPORTS) \
+	-Ilib -Itools -Iinclude -I. $(PKG_CPPFLAGS) $(AREA_CPPFLAGS)
+# An area tunes its own objects with `$(O)/obj/lib/AREA/%.o: AREA_CFLAGS += ...`.
+ECG_CFLAGS = $(ECG_CPPFLAGS) $(CPPFLAGS) $(TARGET_FLAGS) $(WARNINGS) $(WERROR) -fPIC \
+	-fvisibility=hidden -fno-math-errno -ffunction-sections -fdata-sections \
+	-fstack-protector-strong -fdebug-prefix-map=$(CURDIR)=. $(CFLAGS) $(AREA_CFLAGS)
+ECG_LDFLAGS = $(TARGET_FLAGS) $(TARGET_LDFLAGS) -pthread -Wl,--as-needed,--gc-sections \
+	$(CFLAGS) $(LDFLAGS)
+
+Q := $(if $(V),,@)
+say = $(if $(V),,@echo '  $(1) $@')
+
+# Files named *-pdf.c or *-report.c draw, and are left out with lib/render.
+DRAWING := $(if $(filter 1,$(WITH_REPORTS)),,lib/render/% %-pdf.c %-report.c)
+objects = $(patsubst %.c,$(O)/obj/%.o,$(filter-out $(DRAWING),$(sort $(wildcard $(1)/*.c))))
+
+$(O)/obj/%.o: %.c
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(ECG_CFLAGS) -MMD -MP -c -o $@ $<
+
+-include $(shell find $(O)/obj -name '*.d' 2>/dev/null)
+
+# The internal libraries, each before those it may use. The folder is a prerequisite so that a
+# removed source leaves the archive.
+LIBRARIES := verify render formats analysis sim dsp client ring model
+archives = $(foreach name,$(1),$(if $(call objects,lib/$(name)),$(O)/lib/libecg-$(name).a))
+ARCHIVES := $(call archives,$(LIBRARIES))
+LIBS = $(ARCHIVES) $(call pkg_libs,libsystemd $(FORMAT_PKGS) $(RENDER_PKGS)) -ledf -lm
+
+.SECONDEXPANSION:
+$(O)/lib/libecg-%.a: $$(call objects,lib/$$*) lib/%
+	$(call say,AR)
+	@mkdir -p $(@D)
+	$(Q)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
+
+# $(call link,LIBRARIES) links the rule's objects.
+define link
+$(call say,LD)
+@mkdir -p $(@D)
+$(Q)$(CC) $(ECG_LDFLAGS) -o $@ $(filter %.o,$^) $(1)
+endef
+
+$(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(ARCHIVES)
+	$(call link,$(LIBS))
+
+all: $(O)/bin/ecgctl
+
+# A benchmark or test helper is one file on the internal libraries; EXTRA_LIBS adds a peer.
+$(O)/bench/%: $(O)/obj/bench/%.o $(ARCHIVES)
+	$(call link,$(LIBS) $(EXTRA_LIBS))
+
+$(O)/helpers/%: $(O)/obj/tests/helpers/%.o $(ARCHIVES)
+	$(call link,$(LIBS) $(EXTRA_LIBS))
+
+.PRECIOUS: $(O)/obj/%.o $(O)/lib/libecg-%.a
