@@ -70,8 +70,9 @@ properties:
 
   start-gpios:
     description:
-      START, active high. Without it the pin must be tied low, and the START
-      and STOP commands are used.
+      START, active high; without it the pin must be tied low. It is held low
+      and the START command is used, so that a chip that resets itself falls
+      silent instead of converting with the wrong settings.
     maxItems: 1
 
   label: true
