@@ -3,14 +3,12 @@
 #pragma once
 
 #include "model/input.h"
+#include "sim/body.h"
 
 struct ecg_simulator;
 
-// Ends with NULL; the first is the default.
-extern const char *const ecg_simulator_scenarios[];
-
 struct ecg_simulator_config {
-	const char *scenario; // NULL: the default
+	const char *scenario; // one of ecg_simulator_scenarios; NULL: the default
 	uint64_t seed;
 	unsigned gain;
 	// rate_hz, n_channels and channels say how the chip is wired and run.
