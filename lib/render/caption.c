@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: MIT
+#include "render/caption.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+#include "model/text.h"
+#include "render/table.h"
+
+#define DOT "  ·  "
+
+void ecg_caption_add(struct ecg_caption *caption, const char *separator, const char *format, ...)
+{
+	size_t length = strlen(caption->text);
+	va_list arguments;
+
+	if (length > 0)
+		ecg_text_copy(caption->text + length, sizeof(caption->text) - length, separator);
+	length = strlen(caption->text);
+	va_start(arguments, format);
+	vsnprintf(caption->text + length, sizeof(caption->text) - length, format, arguments);
+	va_end(arguments);
+	ecg_text_make_printable(caption->text + length);
+}
+
+struct ecg_caption ecg_caption_name(const struct ecg_patient *patient)
+{
+	struct ecg_caption caption = {""};
+
+	ecg_caption_add(&caption, "", "%s", patient->family_name);
+	if (*patient->given_name)
+		ecg_caption_add(&caption, ", ", "%s", patient->given_name);
+	if (!*caption.text)
+		ECG_TEXT_SET(caption.text, *patient->id ? "Name unknown" : "Unknown patient");
+	return caption;
+}
+
+struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct ecg_date on)
+{
+	static const char *const sexes[] = {NULL, "Male", "Female", "Other sex"};
+	struct ecg_caption caption = {""};
+	struct ecg_date born = patient->birth_date;
+	double age = ecg_patient_age(patient, on);
+
+	if (born.year)
+		ecg_caption_add(&caption, DOT, "Born %04d-%02d-%02d", born.year, born.month,
+				born.day);
+	if (age >= 2)
+		ecg_caption_add(&caption, DOT, "%.0f years", floor(age));
+	else if (age >= 2.0 / 12)
+		ecg_caption_add(&caption, DOT, "%.0f months", floor(age * 12));
+	else if (age >= 0)
+		ecg_caption_add(&caption, DOT, "%.0f d", round(age * 365.25));
+	if (patient->sex != ECG_SEX_UNKNOWN)
+		ecg_caption_add(&caption, DOT, "%s", sexes[patient->sex]);
+	if (patient->height_cm > 0)
+		ecg_caption_add(&caption, DOT, "%.4g cm", patient->height_cm);
+	if (patient->weight_kg > 0)
+		ecg_caption_add(&caption, DOT, "%.4g kg", patient->weight_kg);
+	return caption;
+}
+
+struct ecg_caption ecg_caption_time(struct ecg_datetime time, bool with_zone)
+{
+	struct ecg_caption caption = {""};
+
+	if (!time.date.year)
+		return (struct ecg_caption){"Time unknown"};
+	ecg_caption_add(&caption, "", "%04d-%02d-%02d %02d:%02d:%02d", time.date.year,
+			time.date.month, time.date.day, time.hour, time.minute, time.second);
+	if (with_zone && time.has_zone)
+		ecg_caption_add(&caption, " ", "UTC%c%02d:%02d", time.zone_minutes < 0 ? '-' : '+',
+				abs(time.zone_minutes) / 60, abs(time.zone_minutes) % 60);
+	return caption;
+}
+
+struct ecg_caption ecg_caption_duration(double seconds)
+{
+	struct ecg_caption caption = {""};
+	long whole = lround(seconds);
+
+	if (whole >= 3600)
+		ecg_caption_add(&caption, "", "%ld:%02ld", whole / 3600, whole / 60 % 60);
+	else
+		ecg_caption_add(&caption, "", "%ld", whole / 60);
+	ecg_caption_add(&caption, ":", "%02ld", whole % 60);
+	return caption;
+}
+
+struct ecg_caption ecg_caption_filters(const struct ecg_settings *settings)
+{
+	static const char *const corners[] = {
+		[ECG_HIGHPASS_DIAGNOSTIC] = "0.05",
+		[ECG_HIGHPASS_DRIFT] = "0.3",
+		[ECG_HIGHPASS_OFF] = "0",
+	};
+	struct ecg_caption caption = {""};
+
+	ecg_caption_add(&caption, "", "%s", corners[settings->highpass]);
+	if (settings->lowpass_hz)
+		ecg_caption_add(&caption, "–", "%u Hz", settings->lowpass_hz);
+	else
+		ecg_caption_add(&caption, " ", "Hz, no low-pass");
+	if (settings->mains_hz)
+		ecg_caption_add(&caption, ", ", "mains %u Hz", settings->mains_hz);
+	return caption;
+}
+
+struct ecg_caption ecg_caption_figure(double value)
+{
+	struct ecg_caption caption = {""};
+
+	if (!isfinite(value))
+		return (struct ecg_caption){"–"};
+	ecg_caption_add(&caption, "", "%s%.0f", round(value) < 0 ? "−" : "", fabs(round(value)));
+	return caption;
+}
+
+const char *ecg_origin_banner(enum ecg_origin origin)
+{
+	switch (origin) {
+	case ECG_ORIGIN_SIMULATED:
+		return "SIMULATED SIGNAL – NOT A PATIENT";
+	case ECG_ORIGIN_REPLAYED:
+		return "REPLAYED RECORDING – NOT A LIVE PATIENT";
+	default:
+		return NULL;
+	}
+}
+
+void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info)
+{
+	struct ecg_caption person = ecg_caption_person(&info->patient, info->start.date);
+
+	ecg_document_field(document, "Patient", "%s%s%s", ecg_caption_name(&info->patient).text,
+			   *person.text ? "\n" : "", person.text);
+	if (*info->patient.id)
+		ecg_document_field(document, "ID", "%s", info->patient.id);
+	ecg_document_field(document, "Recorded", "%s", ecg_caption_time(info->start, true).text);
+	if (*info->device)
+		ecg_document_field(document, "Device", "%s", info->device);
+}

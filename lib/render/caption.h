@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: MIT
+// The words for a record's patient, time and filters, the same on paper and on screen.
+#pragma once
+
+#include "model/record.h"
+#include "render/document.h"
+
+// Returned by value, so that `ecg_caption_name(patient).text` can be an argument.
+struct ecg_caption {
+	char text[640];
+};
+
+// Appends, after `separator` unless the caption is empty.
+void ecg_caption_add(struct ecg_caption *caption, const char *separator, const char *format, ...)
+	PRINTF_LIKE(3, 4);
+
+// "Family, Given", or "Unknown patient".
+struct ecg_caption ecg_caption_name(const struct ecg_patient *patient);
+// Birth date, age on that day, sex, height and weight: those that are known.
+struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct ecg_date on);
+struct ecg_caption ecg_caption_time(struct ecg_datetime time, bool with_zone);
+// "1:05" or "1:02:05".
+struct ecg_caption ecg_caption_duration(double seconds);
+// "0.05–150 Hz, mains 50 Hz".
+struct ecg_caption ecg_caption_filters(const struct ecg_settings *settings);
+// Rounded to a whole number; a dash for NaN.
+struct ecg_caption ecg_caption_figure(double value);
+
+// NULL for a patient's own signal.
+const char *ecg_origin_banner(enum ecg_origin origin);
+
+// The fields that say whose recording a protocol is about.
+void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info);

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: MIT
+#include "render/strip.h"
+
+#include <math.h>
+
+#define TRACE_MM 0.25
+#define SCREEN_TRACE_PIXELS 1.3
+#define PAPER_DOT_MM 0.085 // 300 dots an inch
+#define FAR_MM 1000.0	   // off any page, and well inside cairo's range
+#define FINEST_GRID_PIXELS 3.0
+#define PACE_MARK_MM 5.0 // IEC 60601-2-25 201.12.4.109 asks for 2 mm
+
+const double ecg_gains_mm_per_mv[] = {1.25, 2.5, 5, 10, 20, 40, 0};
+const double ecg_speeds_mm_per_s[] = {5, 10, 12.5, 25, 50, 0};
+
+struct ecg_trace ecg_trace_of(const struct ecg_record *record, unsigned lead, double from_s,
+			      double seconds)
+{
+	double rate_hz = record->info.rate_hz, n_frames = (double)record->n_frames;
+	size_t first = (size_t)CLAMP(ceil(from_s * rate_hz - 1e-6), 0, n_frames);
+	size_t end = (size_t)CLAMP(floor((from_s + seconds) * rate_hz) + 1, 0, n_frames);
+	size_t at = first * record->info.n_leads + lead;
+
+	if (end <= first)
+		return (struct ecg_trace){.rate_hz = rate_hz};
+	return (struct ecg_trace){
+		.uv = record->uv + at,
+		.flags = record->flags + at,
+		.n = end - first,
+		.stride = record->info.n_leads,
+		.rate_hz = rate_hz,
+		.delay_s = (double)first / rate_hz - from_s,
+	};
+}
+
+static void draw_grid_lines(const struct ecg_canvas *canvas, struct ecg_box box, int step_mm,
+			    double width_mm, enum ecg_ink ink)
+{
+	for (int mm = 0; mm <= box.width + 1e-6; mm += step_mm)
+		ecg_draw_line(canvas, box.x + mm, box.y, box.x + mm, ecg_box_bottom(box), width_mm,
+			      ink);
+	for (int mm = 0; mm <= box.height + 1e-6; mm += step_mm)
+		ecg_draw_line(canvas, box.x, box.y + mm, ecg_box_right(box), box.y + mm, width_mm,
+			      ink);
+}
+
+void ecg_draw_grid(const struct ecg_canvas *canvas, struct ecg_box box)
+{
+	if (canvas->pixel_mm * FINEST_GRID_PIXELS <= 1)
+		draw_grid_lines(canvas, box, 1, 0.1, ECG_INK_GRID_MINOR);
+	draw_grid_lines(canvas, box, 5, 0.18, ECG_INK_GRID_MAJOR);
+}
+
+static void stroke_trace(const struct ecg_canvas *canvas, enum ecg_ink ink)
+{
+	ecg_set_ink(canvas, ink);
+	cairo_set_line_width(canvas->cr, fmax(TRACE_MM, SCREEN_TRACE_PIXELS * canvas->pixel_mm));
+	cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_ROUND);
+	cairo_set_line_join(canvas->cr, CAIRO_LINE_JOIN_ROUND);
+	cairo_stroke(canvas->cr);
+}
+
+void ecg_draw_calibration(const struct ecg_canvas *canvas, double x, double baseline,
+			  struct ecg_scale scale)
+{
+	double width = scale.mm_per_s * (scale.mm_per_s > 25 ? 0.1 : 0.2);
+	double rise = x + (ECG_CALIBRATION_MM - width) / 2;
+
+	cairo_move_to(canvas->cr, x + 1, baseline);
+	cairo_line_to(canvas->cr, rise, baseline);
+	cairo_rel_line_to(canvas->cr, 0, -scale.mm_per_mv);
+	cairo_rel_line_to(canvas->cr, width, 0);
+	cairo_rel_line_to(canvas->cr, 0, scale.mm_per_mv);
+	cairo_line_to(canvas->cr, x + ECG_CALIBRATION_MM - 1, baseline);
+	stroke_trace(canvas, ECG_INK_TRACE);
+}
+
+static float value(const struct ecg_trace *trace, size_t i)
+{
+	return trace->uv[i * MAX(trace->stride, 1)];
+}
+
+static double offset_mm(const struct ecg_trace *trace, size_t i, struct ecg_scale scale)
+{
+	return (trace->delay_s + (double)i / trace->rate_hz) * scale.mm_per_s;
+}
+
+void ecg_draw_wave(const struct ecg_canvas *canvas, double x, double baseline,
+		   const struct ecg_trace *trace, struct ecg_scale scale, enum ecg_ink ink)
+{
+	double dot_mm = canvas->pixel_mm > 0 ? canvas->pixel_mm : PAPER_DOT_MM;
+	double dots_per_sample = scale.mm_per_s / trace->rate_hz / dot_mm;
+	double first_dot = (x + offset_mm(trace, 0, scale)) / dot_mm;
+	bool joined = false;
+
+	// The samples that share a dot give their lowest and highest, in order of time.
+	for (size_t i = 0, end; i < trace->n; i = end) {
+		double edge = floor(first_dot + (double)i * dots_per_sample) + 1;
+		size_t low = i, high = i;
+
+		end = i + 1;
+		if (!isfinite(value(trace, i))) {
+			joined = false;
+			continue;
+		}
+		for (; end < trace->n && first_dot + (double)end * dots_per_sample < edge &&
+		       isfinite(value(trace, end));
+		     end++) {
+			low = value(trace, end) < value(trace, low) ? end : low;
+			high = value(trace, end) > value(trace, high) ? end : high;
+		}
+		for (int k = low == high; k < 2; k++) {
+			size_t at = k ? MAX(low, high) : MIN(low, high);
+			double up = (value(trace, at) - trace->zero_uv) * scale.mm_per_mv / 1000;
+			double px = x + offset_mm(trace, at, scale);
+			double py = baseline - CLAMP(up, -FAR_MM, FAR_MM);
+
+			if (!joined)
+				cairo_move_to(canvas->cr, px, py);
+			cairo_line_to(canvas->cr, px, py);
+			joined = true;
+		}
+	}
+	stroke_trace(canvas, ink);
+}
+
+const char *ecg_sample_flags_text(uint8_t flags)
+{
+	static const struct {
+		uint8_t flag;
+		const char *text;
+	} texts[] = {
+		{ECG_SAMPLE_UNAVAILABLE, "Not available"},
+		{ECG_SAMPLE_LOST, "No data"},
+		{ECG_SAMPLE_LEAD_OFF, "Lead off"},
+		{ECG_SAMPLE_OVERLOAD, "Overload"},
+		{ECG_SAMPLE_CALIBRATION, "Test signal"},
+		{ECG_SAMPLE_SETTLING, "Settling"},
+		{ECG_SAMPLE_FLAT, "Flat"},
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
+		if (flags & texts[i].flag)
+			return texts[i].text;
+	return NULL;
+}
+
+static const char *state_text(const struct ecg_trace *trace, size_t i)
+{
+	uint8_t flags = trace->flags ? trace->flags[i * MAX(trace->stride, 1)] : 0;
+
+	if (!isfinite(value(trace, i)) && ecg_sample_is_valid(flags))
+		flags = ECG_SAMPLE_LOST;
+	return ecg_sample_flags_text(flags);
+}
+
+// A band where there is no trace, so that it cannot pass for a flat line; else a bar under it.
+static void draw_stretch(const struct ecg_canvas *canvas, double x, double width, double baseline,
+			 const char *text, bool valid)
+{
+	struct ecg_font font = {.size_mm = fmax(2.4, 11 * canvas->pixel_mm),
+				.ink = ECG_INK_WARNING,
+				.bold = !valid,
+				.align = ECG_ALIGN_CENTRE,
+				.middle = true};
+	double y = valid ? baseline + 5.5 : baseline;
+
+	width = fmax(width, fmax(0.4, canvas->pixel_mm));
+	if (valid) {
+		ecg_draw_line(canvas, x, y - 1.8, x + width, y - 1.8, 0.3, ECG_INK_WARNING);
+	} else {
+		ecg_fill_box(canvas, (struct ecg_box){x, y - 2.5, width, 5}, ECG_INK_SHADE);
+		ecg_draw_line(canvas, x, y - 2.5, x, y + 2.5, 0.2, ECG_INK_WARNING);
+		ecg_draw_line(canvas, x + width, y - 2.5, x + width, y + 2.5, 0.2, ECG_INK_WARNING);
+	}
+	if (width > font.size_mm * 2 && ecg_measure_text(canvas, &font, text).width < width)
+		ecg_draw_text(canvas, x + width / 2, y, &font, "%s", text);
+}
+
+void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
+		    const struct ecg_trace *trace, struct ecg_scale scale)
+{
+	for (size_t i = 0, end; i < trace->n; i = end) {
+		const char *text = state_text(trace, i);
+		double from = offset_mm(trace, i, scale);
+
+		for (end = i + 1; end < trace->n && state_text(trace, end) == text;)
+			end++;
+		if (text)
+			draw_stretch(canvas, x + from, offset_mm(trace, end, scale) - from,
+				     baseline, text, isfinite(value(trace, i)));
+	}
+	ecg_draw_wave(canvas, x, baseline, trace, scale, ECG_INK_TRACE);
+}
+
+void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseline)
+{
+	ecg_draw_line(canvas, x, baseline - PACE_MARK_MM, x, baseline + 1, 0.25, ECG_INK_PACE);
+}
+
+void ecg_draw_strip(const struct ecg_canvas *canvas, struct ecg_box box, const char *label,
+		    const struct ecg_trace *trace, struct ecg_scale scale)
+{
+	struct ecg_trace part = *trace;
+	double baseline = box.y + 5 * round(box.height * 0.6 / 5);
+	double seconds = fmax(0, (box.width - ECG_CALIBRATION_MM) / scale.mm_per_s);
+
+	part.n = MIN(part.n, (size_t)(seconds * part.rate_hz) + 1);
+	ecg_draw_grid(canvas, box);
+	ecg_clip(canvas, box);
+	ecg_draw_calibration(canvas, box.x, baseline, scale);
+	ecg_draw_trace(canvas, box.x + ECG_CALIBRATION_MM, baseline, &part, scale);
+	ecg_draw_text(canvas, box.x + 1, box.y + 0.5, ECG_FONT(.bold = true), "%s", label ?: "");
+	ecg_draw_text(canvas, ecg_box_right(box) - 1, ecg_box_bottom(box) - 3.8,
+		      ECG_FONT(.size_mm = 2.4, .align = ECG_ALIGN_RIGHT), "%g mm/s  %g mm/mV",
+		      scale.mm_per_s, scale.mm_per_mv);
+	ecg_unclip(canvas);
+}

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: MIT
+// ECG traces at a true scale, on a millimetre grid.
+#pragma once
+
+#include "model/record.h"
+#include "render/canvas.h"
+
+#define ECG_CALIBRATION_MM 10.0 // the width of the place for a calibration pulse
+
+struct ecg_scale {
+	double mm_per_s, mm_per_mv;
+};
+
+#define ECG_STANDARD_SCALE ((struct ecg_scale){25, 10})
+
+// The gains and speeds on offer, ascending. Both end with 0.
+extern const double ecg_gains_mm_per_mv[];
+extern const double ecg_speeds_mm_per_s[];
+
+// Samples of one lead, not owned. NaN is drawn as an invalid stretch.
+struct ecg_trace {
+	const float *uv;
+	size_t n;
+	double rate_hz;
+	size_t stride;	      // from one sample to the next; 0 counts as 1
+	const uint8_t *flags; // beside uv; may be NULL
+	double zero_uv;	      // the value that lies on the baseline
+	double delay_s;	      // of the first sample after the trace's left edge
+};
+
+// Part of a record's lead, cut to what exists.
+struct ecg_trace ecg_trace_of(const struct ecg_record *record, unsigned lead, double from_s,
+			      double seconds);
+
+// Lines every 1 and 5 mm from the box's top left corner.
+void ecg_draw_grid(const struct ecg_canvas *canvas, struct ecg_box box);
+
+// 1 mV, in ECG_CALIBRATION_MM from x. It lasts 200 ms where that fits.
+void ecg_draw_calibration(const struct ecg_canvas *canvas, double x, double baseline,
+			  struct ecg_scale scale);
+
+// The line alone, from x on. However many samples share a pixel, every peak is drawn.
+void ecg_draw_wave(const struct ecg_canvas *canvas, double x, double baseline,
+		   const struct ecg_trace *trace, struct ecg_scale scale, enum ecg_ink ink);
+
+// The line, with each stretch that is not the patient's signal shown and named.
+void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
+		    const struct ecg_trace *trace, struct ecg_scale scale);
+
+// A pacemaker pulse that was removed from the trace.
+void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseline);
+
+// "Lead off" and so on, or NULL for the patient's undisturbed signal.
+const char *ecg_sample_flags_text(uint8_t flags);
+
+// All in one: grid, calibration pulse, label, scale and as much of the trace as fits the box.
+void ecg_draw_strip(const struct ecg_canvas *canvas, struct ecg_box box, const char *label,
+		    const struct ecg_trace *trace, struct ecg_scale scale);
