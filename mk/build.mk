@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Compiling and linking. Sources are found by wildcard.
 
-PACKAGES += build-essential pkg-config libsystemd-dev libudev-dev libiio-dev libevdev-dev \
+PACKAGES += build-essential pkg-config libsystemd-dev libiio-dev libevdev-dev \
 	libcap-dev libinih-dev libsqlite3-dev libjson-c-dev libedf-dev libxml2-dev libcairo2-dev \
 	libpango1.0-dev libsdl2-dev
 
@@ -32,7 +32,7 @@ ifdef SANITIZE
 TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
 
-DAEMON_PKGS := libsystemd libudev libiio libevdev libcap inih sqlite3 json-c
+DAEMON_PKGS := libsystemd libiio libevdev libcap inih sqlite3 json-c
 FORMAT_PKGS := json-c libxml-2.0
 RENDER_PKGS := $(if $(filter 1,$(WITH_REPORTS)),pangocairo cairo-pdf)
 VIEW_PKGS := $(if $(filter 1,$(WITH_DISPLAY)),sdl2)

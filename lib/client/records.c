@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: MIT
+// The patient and the archive.
+#include "client/internal.h"
+
+int ecg_client_set_patient(struct ecg_client *client, const struct ecg_fields *patient)
+{
+	return client_call_with_fields(client, ECG_BUS_RECORDS, "SetPatient", patient, "");
+}
+
+int ecg_client_get_patient(struct ecg_client *client, struct ecg_fields **ret)
+{
+	return client_call_for_fields(client, ECG_BUS_RECORDS, "GetPatient", ret);
+}
+
+int ecg_client_take_record(struct ecg_client *client, const char *kind, unsigned seconds,
+			   uint64_t *ret_id)
+{
+	SCOPED_MESSAGE *reply = NULL;
+
+	int r = client_call(client, ECG_BUS_RECORDS, "Take", &reply, "su", kind, seconds);
+	if (r < 0)
+		return r;
+	r = sd_bus_message_read(reply, "t", ret_id);
+	return r < 0 ? client_bad_reply(client, r) : 0;
+}
+
+int ecg_client_finish_record(struct ecg_client *client)
+{
+	return client_call(client, ECG_BUS_RECORDS, "Finish", NULL, "");
+}
+
+int ecg_client_list_records(struct ecg_client *client, const char *search, unsigned offset,
+			    unsigned most, struct ecg_fields ***ret)
+{
+	SCOPED_MESSAGE *reply = NULL;
+	int n = 0;
+
+	int r = client_call(client, ECG_BUS_RECORDS, "List", &reply, "suu", search ? search : "",
+			    offset, most);
+	if (r < 0)
+		return r;
+
+	struct ecg_fields **list = calloc((size_t)most + 1, sizeof(struct ecg_fields *));
+	r = list ? sd_bus_message_enter_container(reply, 'a', "a{ss}") : -ENOMEM;
+	while (r > 0 && (unsigned)n < most && (r = fields_read_new(reply, &list[n])) > 0)
+		n++;
+	if (r < 0) {
+		ecg_fields_free_list(list);
+		return client_bad_reply(client, r);
+	}
+	*ret = list;
+	return n;
+}
+
+int ecg_client_amend_record(struct ecg_client *client, uint64_t id,
+			    const struct ecg_fields *changes)
+{
+	return client_call_with_fields(client, ECG_BUS_RECORDS, "Amend", changes, "t", id);
+}
+
+int ecg_client_delete_record(struct ecg_client *client, uint64_t id)
+{
+	return client_call(client, ECG_BUS_RECORDS, "Delete", NULL, "t", id);
+}
