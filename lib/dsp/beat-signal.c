@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: MIT
+#include "dsp/beat-signal.h"
+
+#include <math.h>
+#include <string.h>
+
+// Each band is a cosine under a Hann window. Wide complexes lie in the first two, narrow ones in
+// the last three; electrode motion spoils the low bands and muscle the high ones.
+#define SLOW_HZ 5.0F
+#define LOW_HZ 10.0F
+#define MID_HZ 17.0F
+#define HIGH_HZ 27.0F
+#define SLOW_REACH 17.0F
+#define LOW_REACH 12.0F
+#define MID_REACH 9.0F
+#define HIGH_REACH 7.0F
+
+#define QUIET_UV2 0.25F // no power counts as less: the noise of a good amplifier in one band
+#define NOISE_CLIP 4.0F // blocks stronger than this times the geometric mean hold a beat
+#define LARGEST_UV 1e7F // beyond any electrode; keeps squares finite
+
+static void design_band(struct beat_signal *signal, int band, float hz, float reach)
+{
+	float window[BAND_REACH + 1], wave[BAND_REACH + 1];
+	float window_sum = 0, wave_sum = 0, gain = 0;
+
+	for (int i = 0; i <= BAND_REACH; i++) {
+		float sides = i ? 2 : 1;
+
+		window[i] = i < reach ? 1 + cosf((float)M_PI * i / reach) : 0;
+		wave[i] = cosf(2 * (float)M_PI * hz * i / TICK_HZ);
+		window_sum += sides * window[i];
+		wave_sum += sides * window[i] * wave[i];
+	}
+	// Symmetric and of zero sum, the filter passes neither an offset nor a steady drift.
+	for (int i = 0; i <= BAND_REACH; i++) {
+		signal->taps[i][band] = window[i] * (wave[i] - wave_sum / window_sum);
+		gain += (i ? 2 : 1) * signal->taps[i][band] * wave[i];
+	}
+	for (int i = 0; i <= BAND_REACH; i++)
+		signal->taps[i][band] /= gain;
+}
+
+void beat_signal_start(struct beat_signal *signal, unsigned n_leads, int64_t time_ns)
+{
+	memset(signal, 0, offsetof(struct beat_signal, leads) + n_leads * sizeof(signal->leads[0]));
+	signal->n_leads = n_leads;
+	signal->origin_ns = time_ns;
+	signal->last_ns = time_ns - TICK_NS / 2;
+	design_band(signal, BAND_SLOW, SLOW_HZ, SLOW_REACH);
+	design_band(signal, BAND_LOW, LOW_HZ, LOW_REACH);
+	design_band(signal, BAND_MID, MID_HZ, MID_REACH);
+	design_band(signal, BAND_HIGH, HIGH_HZ, HIGH_REACH);
+}
+
+static void filter_block(struct beat_signal *signal, unsigned lead)
+{
+	int64_t first = signal->n_blocks * BLOCK_TICKS;
+	const float *uv = beat_signal_uv(signal, lead, first - BAND_REACH);
+	bands_t *out = &signal->leads[lead].bands[tick_slot(first)];
+	bands_t in[BLOCK_TICKS + 2 * BAND_REACH], power = {0};
+
+	for (size_t i = 0; i < ARRAY_SIZE(in); i++)
+		in[i] = bands_all(uv[i] - uv[BAND_REACH]);
+	for (int i = 0; i < BLOCK_TICKS; i++) {
+		const bands_t *at = &in[BAND_REACH + i];
+		bands_t sum = signal->taps[0] * at[0];
+
+#pragma GCC unroll 16
+		for (int k = 1; k <= BAND_REACH; k++)
+			sum += signal->taps[k] * (at[k] + at[-k]);
+		out[i] = sum;
+		power += sum * sum;
+	}
+	if (tick_slot(first) < LONGEST_WINDOW)
+		memcpy(out + HISTORY_TICKS, out, BLOCK_TICKS * sizeof(*out));
+
+	power = power / BLOCK_TICKS + QUIET_UV2;
+	signal->leads[lead].power[block_slot(signal->n_blocks)] = power;
+	signal->leads[lead].log_power[block_slot(signal->n_blocks)] = bands_log2(power);
+}
+
+static inline void store(struct beat_signal *signal, unsigned lead, float uv)
+{
+	size_t slot = tick_slot(signal->n_ticks);
+
+	signal->leads[lead].uv[slot] = uv;
+	if (slot < LONGEST_WINDOW)
+		signal->leads[lead].uv[slot + HISTORY_TICKS] = uv;
+}
+
+static inline void end_tick(struct beat_signal *signal, uint32_t valid)
+{
+	signal->valid[tick_slot(signal->n_ticks++)] = valid;
+	if (signal->n_ticks < (signal->n_blocks + 1) * BLOCK_TICKS + BAND_REACH)
+		return;
+	for (unsigned lead = 0; lead < signal->n_leads; lead++)
+		filter_block(signal, lead);
+	signal->n_blocks++;
+}
+
+// Reads one frame into uv[], without its offsets. Returns the valid leads.
+static inline uint32_t take_frame(struct beat_signal *signal, const float *in, const uint8_t *flags,
+				  float *uv)
+{
+	uint32_t valid = 0;
+
+	for (unsigned lead = 0; lead < signal->n_leads; lead++) {
+		if (flags[lead] & (ECG_SAMPLE_INVALID | ECG_SAMPLE_CALIBRATION) ||
+		    !(fabsf(in[lead]) < LARGEST_UV)) {
+			uv[lead] = signal->last_uv[lead];
+			continue;
+		}
+		if (!(signal->last_valid & BIT(lead)))
+			signal->offset_uv[lead] = in[lead] - signal->last_uv[lead];
+		uv[lead] = in[lead] - signal->offset_uv[lead];
+		valid |= BIT(lead);
+	}
+	return valid;
+}
+
+// A tick is the mean, over its 8 ms, of the straight lines that join the frames. That serves any
+// rate, above or below the ticks', and follows the frames' true times.
+void beat_signal_push(struct beat_signal *signal, const struct ecg_frames *frames, size_t first,
+		      size_t end, beat_tick_fn *on_tick, void *userdata)
+{
+	const unsigned n_leads = signal->n_leads;
+	const float half_per_ns = 0.5F / (float)TICK_NS;
+	int64_t edge_ns = signal->origin_ns + signal->n_ticks * TICK_NS + TICK_NS / 2;
+
+	for (size_t frame = first; frame < end; frame++) {
+		int64_t time_ns = MAX(frames->time_ns[frame], signal->last_ns);
+		float uv[ECG_MAX_LEADS], half;
+
+		signal->last_valid = take_frame(signal, &frames->unfiltered_uv[frame * n_leads],
+						&frames->flags[frame * n_leads], uv);
+		for (; time_ns >= edge_ns; edge_ns += TICK_NS) {
+			float span_ns = (float)(edge_ns - signal->last_ns);
+			float part = span_ns / (float)(time_ns - signal->last_ns);
+
+			half = span_ns * half_per_ns;
+			for (unsigned lead = 0; lead < n_leads; lead++) {
+				float from = signal->last_uv[lead];
+				float to = from + part * (uv[lead] - from);
+
+				store(signal, lead, signal->area[lead] + half * (from + to));
+				signal->area[lead] = 0;
+				signal->last_uv[lead] = to;
+			}
+			signal->last_ns = edge_ns;
+			end_tick(signal, signal->last_valid);
+			on_tick(userdata);
+		}
+		half = (float)(time_ns - signal->last_ns) * half_per_ns;
+		for (unsigned lead = 0; lead < n_leads; lead++) {
+			signal->area[lead] += half * (signal->last_uv[lead] + uv[lead]);
+			signal->last_uv[lead] = uv[lead];
+		}
+		signal->last_ns = time_ns;
+	}
+}
+
+void beat_signal_pad(struct beat_signal *signal)
+{
+	for (unsigned lead = 0; lead < signal->n_leads; lead++)
+		store(signal, lead, signal->last_uv[lead]);
+	end_tick(signal, 0);
+}
+
+uint32_t beat_signal_usable(const struct beat_signal *signal, int64_t tick, int reach)
+{
+	uint32_t always = UINT32_MAX, ever = 0;
+
+	for (int i = -reach; i <= reach; i++) {
+		always &= signal->valid[tick_slot(tick + i)];
+		ever |= signal->valid[tick_slot(tick + i)];
+	}
+	FOR_EACH_LEAD(lead, ever & ~always)
+	{
+		int n = 0;
+
+		for (int i = -reach; i <= reach; i++)
+			n += signal->valid[tick_slot(tick + i)] >> lead & 1;
+		if (4 * n >= 3 * (2 * reach + 1))
+			always |= BIT(lead);
+	}
+	return always;
+}
+
+bands_t beat_signal_noise(const struct beat_signal *signal, unsigned lead, int64_t block)
+{
+	size_t slots[2 * NOISE_REACH_BLOCKS + 1];
+	bands_t log_sum = {0}, sum = {0}, limit;
+	int n = 0;
+
+	for (int64_t i = block - NOISE_REACH_BLOCKS; i <= block + NOISE_REACH_BLOCKS; i++) {
+		if (!(signal->valid[tick_slot(i * BLOCK_TICKS)] & BIT(lead)))
+			continue;
+		slots[n++] = block_slot(i);
+		log_sum += signal->leads[lead].log_power[block_slot(i)];
+	}
+	if (!n)
+		return bands_all(QUIET_UV2);
+
+	limit = NOISE_CLIP * bands_exp2(log_sum / (float)n);
+	for (int i = 0; i < n; i++)
+		sum += bands_min(signal->leads[lead].power[slots[i]], limit);
+	return sum / (float)n;
+}

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: MIT
+#include "dsp/qrs-bounds.h"
+
+#include <math.h>
+
+#define PEAK_REACH 7
+#define BOUNDS_REACH 18
+#define EDGE_SHARE 0.15F // of the steepest slope
+#define LULL_TICKS 2	 // a complex may be this long without slope, at a peak or a notch
+
+float qrs_peak(const struct beat_shape *shape)
+{
+	float size[2 * PEAK_REACH + 3] = {0};
+	int top = 1;
+
+	FOR_EACH_LEAD(lead, shape->leads)
+	{
+		const float *uv = &shape->lead[lead].wave_uv[WAVE_BEFORE];
+		float zero_uv = (uv[-PEAK_REACH - 3] + uv[PEAK_REACH + 3]) / 2;
+
+		for (int i = 0; i < (int)ARRAY_SIZE(size); i++) {
+			float deflection = uv[i - PEAK_REACH - 1] - zero_uv;
+
+			size[i] += deflection * deflection;
+		}
+	}
+	for (int i = 2; i <= 2 * PEAK_REACH + 1; i++)
+		if (size[i] > size[top])
+			top = i;
+	return (float)(top - PEAK_REACH - 1) + peak_offset(size[top - 1], size[top], size[top + 1]);
+}
+
+// Walks from the centre until the slope stays under the limit.
+static float edge(const float *slope, int direction, float limit)
+{
+	int last = 0;
+	float inside, outside;
+
+	for (int i = 1; i < BOUNDS_REACH && i <= MAX(last + LULL_TICKS + 1, 5); i++)
+		if (slope[i * direction] > limit)
+			last = i;
+	inside = slope[last * direction];
+	outside = slope[(last + 1) * direction];
+	if (inside <= limit || outside >= limit)
+		return (float)(last * direction);
+	return (float)direction * ((float)last + (inside - limit) / (inside - outside));
+}
+
+void qrs_bounds(const struct beat_shape *shape, float *ret_onset, float *ret_end)
+{
+	float slopes[2 * BOUNDS_REACH + 1] = {0}, *slope = &slopes[BOUNDS_REACH], steepest = 0;
+
+	FOR_EACH_LEAD(lead, shape->leads)
+	{
+		const float *uv = &shape->lead[lead].wave_uv[WAVE_BEFORE];
+
+		for (int i = -BOUNDS_REACH; i <= BOUNDS_REACH; i++)
+			slope[i] += fabsf(uv[i + 1] - uv[i - 1]);
+	}
+	for (int i = -PEAK_REACH; i <= PEAK_REACH; i++)
+		steepest = MAX(steepest, slope[i]);
+	*ret_onset = edge(slope, -1, EDGE_SHARE * steepest);
+	*ret_end = edge(slope, 1, EDGE_SHARE * steepest);
+}

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: MIT
+// Proposes moments that may be QRS complexes, and weighs each by its power alone.
+#pragma once
+
+#include "dsp/beat-signal.h"
+
+#define QRS_REACH 6 // a complex's power is the mean over this many ticks on each side
+// The finder runs this many blocks behind the signal, to know the noise that follows.
+#define FINDER_LAG_BLOCKS (NOISE_REACH_BLOCKS + 1)
+
+struct qrs_candidate {
+	int64_t tick;
+	uint32_t leads;	 // those usable here
+	float evidence;	 // log odds of a beat against noise, P or T
+	float size;	 // amplitude against that of recent beats
+	float sharpness; // power in the two upper bands, against that of recent beats
+	bands_t power[ECG_MAX_LEADS], noise[ECG_MAX_LEADS];
+};
+
+struct qrs_finder {
+	int64_t block; // the next to be searched
+	int64_t last_beat;
+	uint32_t known; // leads that have a level
+	unsigned n_beats;
+	bands_t level[ECG_MAX_LEADS]; // power of recent beats
+	bands_t weight[ECG_MAX_LEADS];
+	float power[HISTORY_TICKS], envelope[HISTORY_TICKS];
+};
+
+// For a signal that starts again at tick 0. The levels stay.
+void qrs_finder_restart(struct qrs_finder *finder);
+
+// Searches the next block. Returns whether it held a candidate.
+bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal,
+		     struct qrs_candidate *ret);
+
+// Tells the finder that a candidate was a beat.
+void qrs_finder_learn(struct qrs_finder *finder, const struct qrs_candidate *beat);
+
+// What hides a beat in this lead: its noise, and the P and T waves that its level implies.
+bands_t qrs_finder_clutter(const struct qrs_finder *finder, unsigned lead, bands_t noise);
+
+// Leads share their noise, so evidence from many counts for less than its sum.
+float qrs_lead_share(uint32_t leads);
