@@ -48,6 +48,11 @@ DEFINE_CLEANUP(struct ecg_chain *, ecg_chain_free)
 // A gap of up to 2 s comes out as frames marked lost; after a longer one the frames' time jumps.
 void ecg_chain_push(struct ecg_chain *chain, const struct ecg_input *input);
 
+// Hands over the events stored with a file, in order of time, before its first frames. Those that
+// the samples no longer show (pulses, lead-off, marks) come out again in their places, and the
+// pulses are told to the beat detector. The array must outlive the chain.
+void ecg_chain_replay(struct ecg_chain *chain, const struct ecg_event *events, size_t n_events);
+
 // At the end of the input: gives out the frames and events still held by delays.
 void ecg_chain_finish(struct ecg_chain *chain);
 

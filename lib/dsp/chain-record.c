@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: MIT
+// A record in memory through the chain.
+#include "dsp/chain.h"
+
+struct collector {
+	struct ecg_record *record;
+	bool filtered;
+	bool out_of_memory;
+};
+
+static void collect_frames(void *userdata, const struct ecg_frames *frames)
+{
+	struct collector *collector = userdata;
+	const float *uv = collector->filtered ? frames->filtered_uv : frames->unfiltered_uv;
+
+	if (ecg_record_append(collector->record, frames->n_frames, uv, frames->flags,
+			      frames->respiration) < 0)
+		collector->out_of_memory = true;
+}
+
+static void collect_event(void *userdata, const struct ecg_event *event)
+{
+	struct collector *collector = userdata;
+
+	if (ecg_record_add_event(collector->record, event) < 0)
+		collector->out_of_memory = true;
+}
+
+int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *settings,
+		  bool filtered, struct ecg_record **ret, struct ecg_error *error)
+{
+	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
+	CLEANUP(ecg_chain_freep) struct ecg_chain *chain = NULL;
+	struct collector collector = {.filtered = filtered};
+	const struct ecg_chain_config config = {
+		.input = ecg_record_input_format(&input->info),
+		.settings = *settings,
+		.beats = true,
+		.on_frames = collect_frames,
+		.on_event = collect_event,
+		.userdata = &collector,
+	};
+	int r = ecg_chain_new(&config, &chain, error);
+
+	if (r < 0)
+		return r;
+
+	const struct ecg_frame_format *format = ecg_chain_format(chain);
+	struct ecg_record_info info = input->info;
+	info.rate_hz = format->rate_hz;
+	info.n_leads = format->n_leads;
+	memcpy(info.leads, format->leads, sizeof(info.leads));
+	collector.record = record = ecg_record_new(&info);
+	if (!record)
+		return ecg_fail_memory(error);
+
+	const struct ecg_input frames = {
+		.n_frames = input->n_frames,
+		.uv = input->uv,
+		.flags = input->flags,
+		.respiration = input->respiration,
+	};
+	ecg_chain_replay(chain, input->events, input->n_events);
+	ecg_chain_push(chain, &frames);
+	ecg_chain_finish(chain);
+	if (collector.out_of_memory)
+		return ecg_fail_memory(error);
+	*ret = TAKE_PTR(record);
+	return 0;
+}

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: MIT
+#include "dsp/output.h"
+
+#include <math.h>
+
+static void deliver(void *userdata, const struct ecg_event *event)
+{
+	struct ecg_output *output = userdata;
+
+	if (event->type == ECG_EVENT_BEAT)
+		output->n_beats++;
+	if (output->config->on_event)
+		output->config->on_event(output->config->userdata, event);
+}
+
+int ecg_output_init(struct ecg_output *output, const struct ecg_chain_config *config)
+{
+	const size_t keep = 2 * (size_t)ECG_LOWPASS_MOST_REACH + 1;
+
+	output->config = config;
+	output->events.deliver = deliver;
+	output->events.userdata = output;
+	ecg_baseline_init(&output->baseline, &output->events);
+	if (ecg_track_init(&output->leads, MAX_GROUPS, keep) < 0 ||
+	    ecg_track_init(&output->filtered, MAX_GROUPS, keep) < 0)
+		return -ENOMEM;
+	return 0;
+}
+
+void ecg_output_done(struct ecg_output *output)
+{
+	ecg_track_done(&output->leads);
+	ecg_track_done(&output->filtered);
+}
+
+static void pack_values(float *to, const vec *from, size_t n, unsigned n_leads)
+{
+	const unsigned groups = groups_for(n_leads);
+
+	if (n_leads % LANES == 0) {
+		memcpy(to, from, n * groups * sizeof(vec));
+		return;
+	}
+	// The last group goes first, because it spills into the next frame.
+	for (unsigned g = groups; g-- > 0;)
+		for (size_t i = 0; i < n; i++)
+			memcpy(to + i * n_leads + g * LANES, &from[i * groups + g], sizeof(vec));
+}
+
+// Packs all but the filtered values, where it only blanks the invalid ones.
+static struct ecg_frames pack(struct ecg_output *output, int64_t from, size_t n)
+{
+	const struct ecg_track *leads = &output->leads;
+	const unsigned n_leads = output->format.n_leads;
+	const size_t slot = track_slot(leads, from);
+	struct ecg_packed *packed = &output->packed;
+
+	pack_values(packed->unfiltered_uv, track_uv(leads, from), n, n_leads);
+	memset(packed->flags, 0, n * n_leads);
+	for (size_t i = 0; i < n && from + (int64_t)i <= leads->last_marked; i++) {
+		const flagvec flags = leads->flags[slot + i];
+
+		memcpy(packed->flags + i * n_leads, &flags, sizeof(flags));
+		for (uint32_t left = flags_mask(flags, ECG_SAMPLE_INVALID); left; left &= left - 1) {
+			size_t at = i * n_leads + (unsigned)__builtin_ctz(left);
+
+			packed->filtered_uv[at] = packed->unfiltered_uv[at] = NAN;
+		}
+	}
+	return (struct ecg_frames){
+		.format = &output->format,
+		.n_frames = n,
+		.time_ns = leads->time_ns + slot,
+		.unfiltered_uv = packed->unfiltered_uv,
+		.flags = packed->flags,
+		.respiration = output->format.has_respiration ? leads->respiration + slot : NULL,
+	};
+}
+
+// Gives on_frames those before `limit` that the low-pass can finish.
+static void send_frames(struct ecg_output *output, int64_t limit)
+{
+	const struct ecg_track *filtered = &output->filtered;
+	struct ecg_lowpass *lowpass = &output->lowpass;
+	const unsigned n_leads = output->format.n_leads;
+
+	for (;;) {
+		const int64_t from = output->n_sent;
+		const int64_t n = MIN(MIN(limit, filtered->end - lowpass->reach) - from,
+				      ECG_TRACK_CHUNK);
+		float *to = output->packed.filtered_uv;
+
+		if (n <= 0)
+			return;
+		if (lowpass->reach == 0) {
+			pack_values(to, track_uv(filtered, from), (size_t)n, n_leads);
+		} else {
+			for (int64_t i = 0; i < n; i++) {
+				vec uv[MAX_GROUPS] = {0};
+
+				ecg_lowpass_frame(lowpass, track_uv(filtered, from + i),
+						  filtered->groups, uv);
+				memcpy(to + i * n_leads, uv, sizeof(uv));
+			}
+		}
+
+		struct ecg_frames frames = pack(output, from, (size_t)n);
+		frames.filtered_uv = to;
+		output->n_sent += n;
+		output->config->on_frames(output->config->userdata, &frames);
+	}
+}
+
+static void filter(struct ecg_output *output, int64_t from, size_t n)
+{
+	struct ecg_track *filtered = &output->filtered;
+
+	ecg_track_extend(filtered, n);
+	ecg_baseline_run(&output->baseline, &output->leads, from, track_uv(filtered, from));
+	if (!output->flowing)
+		ecg_track_fill_past(filtered, from);
+}
+
+void ecg_output_run(struct ecg_output *output, const struct ecg_track *channels, int64_t from,
+		    size_t n)
+{
+	struct ecg_track *leads = &output->leads;
+	const int64_t first = leads->end;
+
+	ecg_montage_run(&output->montage, channels, from, n, leads);
+	ecg_watch_run(&output->watch, leads, first);
+	if (output->config->on_frames)
+		filter(output, first, n);
+	output->flowing = true;
+	output->last_ns = track_time(leads, leads->end - 1);
+	output->last_flags = track_flags(leads, leads->end - 1);
+
+	ecg_event_queue_release(&output->events, output->last_ns);
+	if (output->config->on_frames)
+		send_frames(output, INT64_MAX);
+}
+
+static void restart_tracks(struct ecg_output *output)
+{
+	unsigned groups = groups_for(output->format.n_leads);
+
+	ecg_track_restart(&output->leads, groups, 0);
+	ecg_track_restart(&output->filtered, groups, 0);
+	output->n_sent = 0;
+	output->flowing = false;
+}
+
+void ecg_output_flush(struct ecg_output *output)
+{
+	if (output->flowing && output->config->on_frames) {
+		ecg_track_pad(&output->filtered, (size_t)output->lowpass.reach, 0);
+		send_frames(output, output->leads.end);
+	}
+	restart_tracks(output);
+}
+
+static bool same_leads(const struct ecg_montage *a, const struct ecg_montage *b)
+{
+	bool same = a->n_leads == b->n_leads;
+
+	for (unsigned i = 0; same && i < a->n_leads; i++)
+		same = strcmp(a->leads[i].name, b->leads[i].name) == 0 &&
+		       ecg_montage_match(a, i, b) == ecg_montage_match(b, i, b);
+	return same;
+}
+
+static void change_format(struct ecg_output *output, const struct ecg_montage *montage,
+			  double rate_hz)
+{
+	int former[ECG_MAX_LEADS];
+
+	ecg_output_flush(output);
+	if (output->format.n_leads > 0)
+		ecg_watch_close(&output->watch, output->last_ns);
+	for (unsigned i = 0; i < montage->n_leads; i++)
+		former[i] = ecg_montage_match(montage, i, &output->montage);
+
+	output->montage = *montage;
+	output->format = (struct ecg_frame_format){
+		.rate_hz = rate_hz,
+		.n_leads = montage->n_leads,
+		.has_respiration = output->config->input.has_respiration,
+	};
+	memcpy(output->format.leads, montage->leads, sizeof(montage->leads));
+	output->last_flags = (flagvec){0};
+	restart_tracks(output);
+	ecg_watch_init(&output->watch, montage->n_leads, rate_hz, &output->events);
+	ecg_baseline_set_leads(&output->baseline, montage->n_leads, former);
+}
+
+void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *montage,
+			  double rate_hz, int step_frames)
+{
+	const struct ecg_settings *settings = &output->config->settings;
+
+	if (rate_hz != output->format.rate_hz || !same_leads(montage, &output->montage))
+		change_format(output, montage, rate_hz);
+	ecg_baseline_configure(&output->baseline, settings->highpass, rate_hz, step_frames);
+	ecg_lowpass_set(&output->lowpass, settings->lowpass_hz, rate_hz, output->flowing);
+}
+
+void ecg_output_finish(struct ecg_output *output)
+{
+	ecg_event_queue_release(&output->events, INT64_MAX);
+}
+
+void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_status *status)
+{
+	status->beats = output->n_beats;
+	status->heart_rate_bpm = NAN;
+	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
+		status->leads[i].flags = output->last_flags[i];
+		status->leads[i].hum_uv = status->leads[i].noise_uv = status->leads[i].st_uv = NAN;
+	}
+}
