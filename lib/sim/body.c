@@ -3,7 +3,6 @@
 
 #include <math.h>
 
-#include "model/lead.h"
 #include "model/text.h"
 #include "sim/random.h"
 
@@ -57,31 +56,18 @@ static const float kors[3][ECG_N_BASIC_LEADS] = {
 	{0.11F, -0.23F, -0.43F, -0.06F, -0.14F, -0.20F, -0.11F, 0.31F},
 };
 
-// E, C and A lie near chest positions. I, M and H take what makes X, Z and Y come out.
+// Frank's E, C and A lie near chest positions.
 static void move_to_frank(const float *leads, float *uv)
 {
-	static const struct {
-		enum ecg_lead_id lead;
-		enum ecg_electrode wire;
-	} unknowns[] = {
-		{ECG_LEAD_X, ECG_ELECTRODE_C1},
-		{ECG_LEAD_Z, ECG_ELECTRODE_C5},
-		{ECG_LEAD_Y, ECG_ELECTRODE_C6},
-	};
+	float xyz[3] = {0};
 
+	for (unsigned axis = 0; axis < 3; axis++)
+		for (unsigned i = 0; i < ECG_N_BASIC_LEADS; i++)
+			xyz[axis] += kors[axis][i] * leads[i];
 	uv[ECG_ELECTRODE_C2] = (uv[ECG_ELECTRODE_C1] + uv[ECG_ELECTRODE_C2]) / 2;
 	uv[ECG_ELECTRODE_C3] = uv[ECG_ELECTRODE_C4];
 	uv[ECG_ELECTRODE_C4] = uv[ECG_ELECTRODE_C6];
-	for (size_t i = 0; i < ARRAY_SIZE(unknowns); i++) {
-		struct ecg_lead lead = ecg_lead_from_id(unknowns[i].lead);
-		float missing = 0;
-
-		for (unsigned k = 0; k < ECG_N_BASIC_LEADS; k++)
-			missing += kors[lead.id - ECG_LEAD_X][k] * leads[k];
-		for (unsigned wire = 0; wire < ECG_N_INPUTS; wire++)
-			missing -= lead.weights[wire] * uv[wire];
-		uv[unknowns[i].wire] += missing / lead.weights[unknowns[i].wire];
-	}
+	ecg_potentials_fit_frank(xyz, uv);
 }
 
 // R goes beside the sternum above C1, L to the back beyond C6, and F to the apex.

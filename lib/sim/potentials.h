@@ -2,7 +2,7 @@
 // What a patient or a generator puts on the wires of the cable.
 #pragma once
 
-#include "model/electrode.h"
+#include "model/lead.h"
 
 // Every wire but N, which is driven.
 #define ECG_N_INPUTS ECG_ELECTRODE_N
@@ -33,14 +33,11 @@ struct ecg_potential_source {
 };
 
 // The potentials, against Wilson's terminal, that give these values of I, II and V1 to V6.
-static inline void ecg_potentials_from_leads(const float leads[static ECG_N_BASIC_LEADS],
-					     float uv[static ECG_N_INPUTS])
-{
-	float right_arm = -(leads[0] + leads[1]) / 3;
+void ecg_potentials_from_leads(const float leads[static ECG_N_BASIC_LEADS],
+			       float uv[static ECG_N_INPUTS]);
 
-	uv[ECG_ELECTRODE_R] = right_arm;
-	uv[ECG_ELECTRODE_L] = right_arm + leads[0];
-	uv[ECG_ELECTRODE_F] = right_arm + leads[1];
-	for (unsigned i = 0; i < 6; i++)
-		uv[ECG_ELECTRODE_C1 + i] = leads[2 + i];
-}
+// Changes Frank's electrodes I, M and H so that X, Y and Z take these values.
+void ecg_potentials_fit_frank(const float xyz[static 3], float uv[static ECG_N_INPUTS]);
+
+// The lead's value at these potentials.
+float ecg_potentials_lead(const struct ecg_lead *lead, const float uv[static ECG_N_INPUTS]);
