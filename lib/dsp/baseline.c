@@ -176,7 +176,8 @@ void ecg_baseline_run(struct ecg_baseline *baseline, struct ecg_track *leads, in
 		for (unsigned g = 0; g < groups; g++) {
 			vec before = baseline->out_uv[g];
 			vec x = in[g];
-			vec y = before + (gain * (x - baseline->in_uv[g]) - leak * before + TINY_UV);
+			vec y = before +
+				(gain * (x - baseline->in_uv[g]) - leak * before + TINY_UV);
 
 			if (marked) {
 				ivec invalid = flags_test(flags, g, ECG_SAMPLE_INVALID);

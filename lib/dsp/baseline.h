@@ -16,8 +16,8 @@ struct ecg_baseline {
 	vec in_uv[MAX_GROUPS], out_uv[MAX_GROUPS];
 
 	// Masks of leads.
-	uint32_t unseen;      // no valid sample yet
-	uint32_t due;	      // to be settled at their next valid sample
+	uint32_t unseen; // no valid sample yet
+	uint32_t due;	 // to be settled at their next valid sample
 	uint32_t settling, astray, calibrating;
 	bool commanded;
 	struct ecg_baseline_lead {

@@ -249,9 +249,9 @@ int ecg_chain_configure(struct ecg_chain *chain, const struct ecg_settings *sett
 	if (chain->flowing && changes_signal(settings, &chain->config.settings)) {
 		const struct ecg_resampler *resampler = &chain->resampler;
 		int64_t next = (int64_t)ecg_resampler_position(resampler, resampler->next);
-		struct ecg_event event = ecg_event_make(
-			ECG_EVENT_SETTINGS,
-			track_time(&chain->input, MIN(next, chain->input.end - 1)));
+		struct ecg_event event =
+			ecg_event_make(ECG_EVENT_SETTINGS,
+				       track_time(&chain->input, MIN(next, chain->input.end - 1)));
 
 		ecg_event_queue_add(&chain->output.events, &event, event.time_ns);
 	}

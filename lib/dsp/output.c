@@ -9,6 +9,8 @@ static void deliver(void *userdata, const struct ecg_event *event)
 
 	if (event->type == ECG_EVENT_BEAT)
 		output->n_beats++;
+	if (event->type == ECG_EVENT_PACE && output->beats)
+		ecg_beats_pace(output->beats, event->time_ns);
 	if (output->config->on_event)
 		output->config->on_event(output->config->userdata, event);
 }
@@ -24,11 +26,13 @@ int ecg_output_init(struct ecg_output *output, const struct ecg_chain_config *co
 	if (ecg_track_init(&output->leads, MAX_GROUPS, keep) < 0 ||
 	    ecg_track_init(&output->filtered, MAX_GROUPS, keep) < 0)
 		return -ENOMEM;
-	return 0;
+	return config->beats ? ecg_beats_new(deliver, output, &output->beats) : 0;
 }
 
 void ecg_output_done(struct ecg_output *output)
 {
+	if (output->beats)
+		ecg_beats_free(output->beats);
 	ecg_track_done(&output->leads);
 	ecg_track_done(&output->filtered);
 }
@@ -61,7 +65,8 @@ static struct ecg_frames pack(struct ecg_output *output, int64_t from, size_t n)
 		const flagvec flags = leads->flags[slot + i];
 
 		memcpy(packed->flags + i * n_leads, &flags, sizeof(flags));
-		for (uint32_t left = flags_mask(flags, ECG_SAMPLE_INVALID); left; left &= left - 1) {
+		for (uint32_t left = flags_mask(flags, ECG_SAMPLE_INVALID); left;
+		     left &= left - 1) {
 			size_t at = i * n_leads + (unsigned)__builtin_ctz(left);
 
 			packed->filtered_uv[at] = packed->unfiltered_uv[at] = NAN;
@@ -86,8 +91,8 @@ static void send_frames(struct ecg_output *output, int64_t limit)
 
 	for (;;) {
 		const int64_t from = output->n_sent;
-		const int64_t n = MIN(MIN(limit, filtered->end - lowpass->reach) - from,
-				      ECG_TRACK_CHUNK);
+		const int64_t n =
+			MIN(MIN(limit, filtered->end - lowpass->reach) - from, ECG_TRACK_CHUNK);
 		float *to = output->packed.filtered_uv;
 
 		if (n <= 0)
@@ -109,6 +114,26 @@ static void send_frames(struct ecg_output *output, int64_t limit)
 		output->n_sent += n;
 		output->config->on_frames(output->config->userdata, &frames);
 	}
+}
+
+// Gives the new frames to the beat detector, and each event out before the frame it is due at.
+static void send_events(struct ecg_output *output, int64_t from)
+{
+	const struct ecg_track *leads = &output->leads;
+
+	while (output->beats && from < leads->end) {
+		int64_t to = leads->end;
+
+		ecg_event_queue_release(&output->events, track_time(leads, from));
+		while (to > from + 1 &&
+		       track_time(leads, to - 1) >= event_queue_next_due(&output->events))
+			to--;
+
+		struct ecg_frames frames = pack(output, from, (size_t)(to - from));
+		ecg_beats_push(output->beats, &frames);
+		from = to;
+	}
+	ecg_event_queue_release(&output->events, output->last_ns);
 }
 
 static void filter(struct ecg_output *output, int64_t from, size_t n)
@@ -135,7 +160,7 @@ void ecg_output_run(struct ecg_output *output, const struct ecg_track *channels,
 	output->last_ns = track_time(leads, leads->end - 1);
 	output->last_flags = track_flags(leads, leads->end - 1);
 
-	ecg_event_queue_release(&output->events, output->last_ns);
+	send_events(output, first);
 	if (output->config->on_frames)
 		send_frames(output, INT64_MAX);
 }
@@ -202,11 +227,15 @@ void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *m
 		change_format(output, montage, rate_hz);
 	ecg_baseline_configure(&output->baseline, settings->highpass, rate_hz, step_frames);
 	ecg_lowpass_set(&output->lowpass, settings->lowpass_hz, rate_hz, output->flowing);
+	if (output->beats)
+		ecg_beats_configure(output->beats, &output->format, settings);
 }
 
 void ecg_output_finish(struct ecg_output *output)
 {
 	ecg_event_queue_release(&output->events, INT64_MAX);
+	if (output->beats)
+		ecg_beats_finish(output->beats);
 }
 
 void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_status *status)
@@ -217,4 +246,13 @@ void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_sta
 		status->leads[i].flags = output->last_flags[i];
 		status->leads[i].hum_uv = status->leads[i].noise_uv = status->leads[i].st_uv = NAN;
 	}
+	if (!output->beats)
+		return;
+
+	struct ecg_beats_status beats;
+	ecg_beats_get_status(output->beats, &beats);
+	status->heart_rate_bpm = beats.heart_rate_bpm;
+	status->episodes = beats.episodes;
+	for (unsigned i = 0; i < output->format.n_leads; i++)
+		status->leads[i].st_uv = beats.st_uv[i];
 }

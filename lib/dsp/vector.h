@@ -84,7 +84,7 @@ static inline bool flags_any(flagvec flags)
 static inline ivec flags_test(flagvec flags, unsigned group, uint8_t wanted)
 {
 	int32_t four = ((ivec)flags)[group];
-	const flagvec places = {wanted, [5] = wanted, [10] = wanted, [15] = wanted};
+	const flagvec places = {wanted, 0, 0, 0, 0, wanted, 0, 0, 0, 0, wanted, 0, 0, 0, 0, wanted};
 
 	return (four & (ivec)places) != 0;
 }
