@@ -64,7 +64,7 @@ static void draw(struct ecg_test_signal *signal, enum ecg_wave_shape shape)
 		float leads[ECG_N_BASIC_LEADS], *uv = signal->drawn[i];
 
 		for (unsigned k = 0; k < ECG_N_BASIC_LEADS; k++)
-			leads[k] = (float)signal->scale * uv[k % beat->n_leads];
+			leads[k] = (float)signal->scale * uv[k < beat->n_leads ? k : 0];
 		memset(uv, 0, sizeof(signal->drawn[i]));
 		if (beat->n_leads == 3)
 			ecg_potentials_fit_frank(leads, uv);
