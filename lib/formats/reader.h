@@ -19,10 +19,16 @@ struct ecg_read_options {
 // The error names the file.
 int ecg_reader_open(const char *path, const struct ecg_read_options *options,
 		    struct ecg_reader **ret, struct ecg_error *error);
+// The same for the formats that are read in constant memory with libc alone: WFDB, EDF, BDF and
+// CSV. A program that calls only this one links neither libxml2 nor EDFlib.
+int ecg_reader_open_streamed(const char *path, const struct ecg_read_options *options,
+			     struct ecg_reader **ret, struct ecg_error *error);
 void ecg_reader_free(struct ecg_reader *reader);
 DEFINE_CLEANUP(struct ecg_reader *, ecg_reader_free)
 
 const struct ecg_record_info *ecg_reader_info(const struct ecg_reader *reader);
+// The number of frames in the whole file.
+uint64_t ecg_reader_length(const struct ecg_reader *reader);
 
 // The events that the file carries, such as pulses removed before it was written.
 size_t ecg_reader_events(const struct ecg_reader *reader, const struct ecg_event **ret);
@@ -30,6 +36,9 @@ size_t ecg_reader_events(const struct ecg_reader *reader, const struct ecg_event
 // Points *ret at the next frames, which stay valid until the next call, ready for
 // ecg_chain_push(). Returns their number, 0 at the end, or a negative errno.
 int ecg_reader_read(struct ecg_reader *reader, struct ecg_input *ret, struct ecg_error *error);
+
+// Gathers the frames of a reader that has not been read from. The caller frees the record.
+int ecg_reader_load(struct ecg_reader *reader, struct ecg_record **ret, struct ecg_error *error);
 
 // The whole file. The caller frees the record.
 int ecg_record_load(const char *path, const struct ecg_read_options *options,
