@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: MIT
+#include "ecgctl/input.h"
+
+#include "formats/signals.h"
+#include "model/text.h"
+
+static int set_rate(struct input *input, const char *text)
+{
+	double rate_hz;
+
+	if (ecg_text_to_number(text, &rate_hz) < 0 || rate_hz < ECG_MIN_RATE_HZ ||
+	    rate_hz > ECG_MAX_RATE_HZ)
+		return usage_error("--rate: \"%s\" is not a number from %g to %g", text,
+				   ECG_MIN_RATE_HZ, ECG_MAX_RATE_HZ);
+	input->options.rate_hz = rate_hz;
+	return EXIT_SUCCESS;
+}
+
+static int set_unit(struct input *input, const char *text)
+{
+	int length = (int)strspn(text, "0123456789.,");
+	double unit_uv = ecg_unit_parse(text + length);
+	double factor = 1;
+	char number[32];
+
+	snprintf(number, sizeof(number), "%.*s", length, text);
+	if (unit_uv == 0 || (length > 0 && ecg_text_to_number(number, &factor) < 0) || factor == 0)
+		return usage_error("--unit: \"%s\" is not mV, uV, V or a multiple such as 4.88uV",
+				   text);
+	input->options.unit_uv = factor * unit_uv;
+	return EXIT_SUCCESS;
+}
+
+int input_option(struct input *input, int option, char **argv)
+{
+	if (option == INPUT_OPTION_RATE)
+		return set_rate(input, optarg);
+	if (option == INPUT_OPTION_UNIT)
+		return set_unit(input, optarg);
+	return option_error(option, argv);
+}
+
+static const struct ecg_read_options *read_options(struct input *input)
+{
+	progress_start(&input->progress, "reading");
+	input->options.on_warning = progress_warn;
+	input->options.on_progress = progress_show;
+	input->options.userdata = &input->progress;
+	return &input->options;
+}
+
+int input_open(struct input *input, const char *path, struct ecg_reader **ret,
+	       struct ecg_error *error)
+{
+	return ecg_reader_open(path, read_options(input), ret, error);
+}
+
+int input_load(struct input *input, const char *path, struct ecg_record **ret,
+	       struct ecg_error *error)
+{
+	return ecg_record_load(path, read_options(input), ret, error);
+}
