@@ -4,11 +4,15 @@
 
 #include "model/analysis.h"
 
+#define ECG_MOST_AGE_YEARS 150
+
 // All zeros, or a NULL pointer, takes everything from the record.
 struct ecg_resting_options {
 	// Where the 10 s begin. Otherwise the cleanest 10 s of a longer record are taken.
 	bool has_start;
 	double start_s;
+
+	enum ecg_lead_system lead_system; // as for the chain
 
 	bool has_age;
 	double age_years;

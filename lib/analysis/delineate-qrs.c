@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT
+// The QRS complex lasts for as long as the leads move fast.
+#include "analysis/delineate.h"
+
+#include "analysis/numbers.h"
+#include "analysis/trace.h"
+
+#define QRS_SMOOTH_MS 4
+#define QRS_REACH_MS 190
+#define QRS_CORE_MS 60
+#define QRS_FLOOR_SHARE 0.25
+// Thresholds of speed: a share of the peak, plus a multiple of the speed at rest.
+#define ONSET_OF_PEAK 0.03
+#define ONSET_OF_FLOOR 1.5
+#define ONSET_QUIET_MS 10
+#define END_OF_PEAK 0.05
+#define END_OF_FLOOR 1.5
+#define END_QUIET_MS 12
+#define QRS_MOST_SPEED 40.0 // a taller complex begins no more steeply
+#define QRS_TOLERANCE_UV 3.0
+
+static double floor_speed(const float *speed, int from, int to)
+{
+	double values[QRS_REACH_MS];
+	size_t n = 0;
+
+	for (int t = from; t <= to; t += 4)
+		values[n++] = speed[t];
+	return ecg_quantile(values, n, QRS_FLOOR_SHARE);
+}
+
+// The first place, going from `peak` towards `stop`, where the leads come to rest. The threshold
+// is raised until there is one.
+static int walk(const float *speed, int peak, int stop, double threshold, int quiet_ms)
+{
+	int step = stop > peak ? 1 : -1;
+
+	while (threshold < speed[peak]) {
+		int quiet = 0;
+
+		for (int t = peak; t != stop; t += step) {
+			quiet = speed[t] <= threshold ? quiet + 1 : 0;
+			if (quiet == quiet_ms)
+				return t - step * (quiet - 1);
+		}
+		threshold *= 1.2;
+	}
+	return stop;
+}
+
+void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret_onset,
+		       int *ret_end)
+{
+	int from = ECG_MEDIAN_CENTRE - QRS_REACH_MS, to = ECG_MEDIAN_CENTRE + QRS_REACH_MS;
+	float speed[ECG_MEDIAN_SAMPLES];
+
+	ecg_trace_speed(median, leads, from, to, QRS_SMOOTH_MS, speed);
+
+	int peak = ecg_peak(speed, ECG_MEDIAN_CENTRE - QRS_CORE_MS, ECG_MEDIAN_CENTRE + QRS_CORE_MS,
+			    1);
+	int first = peak, last = peak;
+	double top = fmin(speed[peak], QRS_MOST_SPEED);
+
+	// A pause between two steep strokes is no limit.
+	for (int t = ECG_MEDIAN_CENTRE - QRS_CORE_MS; t <= ECG_MEDIAN_CENTRE + QRS_CORE_MS; t++) {
+		if (speed[t] > 0.4 * speed[peak]) {
+			first = MIN(first, t);
+			last = MAX(last, t);
+		}
+	}
+
+	int onset = walk(speed, first, from,
+			 ONSET_OF_PEAK * top + ONSET_OF_FLOOR * floor_speed(speed, from, peak),
+			 ONSET_QUIET_MS);
+	int end =
+		walk(speed, last, to,
+		     END_OF_PEAK * top + END_OF_FLOOR * floor_speed(speed, peak, to), END_QUIET_MS);
+
+	*ret_onset = ecg_trace_tighten(median, leads, onset, QRS_SMOOTH_MS + 1, QRS_TOLERANCE_UV);
+	*ret_end = ecg_trace_tighten(median, leads, end, -QRS_SMOOTH_MS - 1, QRS_TOLERANCE_UV);
+}

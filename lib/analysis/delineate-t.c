@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: MIT
+// The T wave ends where its last return towards the baseline slows down.
+#include "analysis/delineate.h"
+
+#include "analysis/numbers.h"
+#include "analysis/trace.h"
+
+#define T_SMOOTH_MS 16
+#define T_AFTER_J_MS 60
+#define T_LATEST_AT_60_MS 600.0 // of the steepest return, from QRS onset; grows with the root of RR
+#define T_BEFORE_NEXT_MS 170
+#define T_LATER_LOBE 0.6
+#define T_TAIL_MS 100
+#define T_OF_PEAK 0.25
+#define T_LEAST_SPEED 0.12
+#define T_TOLERANCE_UV 1.0
+
+// The rms distance of the leads from their levels at QRS onset.
+static void magnitude(const struct ecg_median *median, uint32_t leads, int qrs_onset, int from,
+		      int to, float ret[static ECG_MEDIAN_SAMPLES])
+{
+	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
+	FOR_EACH_LEAD(l, leads) {
+		float smooth[ECG_MEDIAN_SAMPLES];
+		float level = ecg_mean(median->uv[l], qrs_onset - 8, qrs_onset);
+
+		ecg_trace_smooth(median->uv[l], from, to, T_SMOOTH_MS, smooth);
+		for (int t = from; t <= to; t++)
+			ret[t] += (smooth[t] - level) * (smooth[t] - level);
+	}
+	for (int t = from; t <= to; t++)
+		ret[t] = sqrtf(ret[t] / (float)__builtin_popcount(leads));
+}
+
+int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_onset, int qrs_end)
+{
+	float speed[ECG_MEDIAN_SAMPLES], size[ECG_MEDIAN_SAMPLES], fall[ECG_MEDIAN_SAMPLES] = {0};
+	int to = median->last, from = qrs_end + T_AFTER_J_MS;
+	double reach_ms = fmin(T_LATEST_AT_60_MS * sqrt(median->rr_ms / 1000),
+			       fmax(median->rr_ms - T_BEFORE_NEXT_MS, 0.65 * median->rr_ms));
+	int latest = MIN(qrs_onset + (int)reach_ms, to - 4);
+
+	if (latest <= from)
+		return -1;
+	ecg_trace_speed(median, leads, qrs_end, to, T_SMOOTH_MS, speed);
+	magnitude(median, leads, qrs_onset, qrs_end, to, size);
+	for (int t = from; t <= latest; t++)
+		fall[t] = (size[t - 4] - size[t + 4]) / 8;
+
+	int steepest = ecg_peak(fall, from, latest, 1);
+	float most = fall[steepest];
+
+	if (most < T_LEAST_SPEED)
+		return -1;
+	for (int t = steepest + 1; t < latest; t++)
+		if (fall[t] >= T_LATER_LOBE * most && fall[t] >= fall[t - 1] &&
+		    fall[t] > fall[t + 1])
+			steepest = t;
+
+	int slowest = ecg_peak(speed, steepest, MIN(steepest + T_TAIL_MS, to), -1), end = steepest;
+	double threshold = speed[slowest] + T_OF_PEAK * (speed[steepest] - speed[slowest]);
+
+	while (end < slowest && speed[end] > threshold)
+		end++;
+	return ecg_trace_tighten(median, leads, end, -T_SMOOTH_MS, T_TOLERANCE_UV);
+}

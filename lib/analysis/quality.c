@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: MIT
+#include "analysis/quality.h"
+
+#include "analysis/numbers.h"
+
+#define MOST_MISSING 0.3
+#define BLOCK_MS 250
+#define FLAT_UV 15	  // peak to peak: half of the smallest signal that has to be shown
+#define FLAT_BLOCKS 12	  // in a row: longer than the pause between beats at 20/min
+#define CLIP_RUN_MS 12	  // longer than the flattened peaks of IEC 60601-2-25 HH.2.3
+#define CLIP_EDGE_UV 15	  // within 3 ms of the run
+#define CLIP_LEAST_UV 200 // from the lead's mean
+#define CLIP_RUNS 3
+#define CLIP_TOTAL_MS 400
+#define CLIP_FAR_UV 1500
+#define DRIFT_UV 6000
+#define NOISE_UV 150
+#define NOISE_SHARE 0.25
+#define LEAST_LEADS 3
+
+struct survey {
+	float low, high, mean;
+	float drift_uv; // between the highest and lowest baseline
+	bool flat;
+};
+
+static struct survey survey(const float *x, int length)
+{
+	struct survey s = {.low = INFINITY, .high = -INFINITY};
+	float lowest_mean = INFINITY, highest_mean = -INFINITY;
+	unsigned n_flat = 0, n = 0;
+
+	for (int from = 0; from + BLOCK_MS <= length; from += BLOCK_MS) {
+		float low = INFINITY, high = -INFINITY, sum = 0;
+
+		for (int t = from; t < from + BLOCK_MS; t += 2) {
+			low = x[t] < low ? x[t] : low;
+			high = x[t] > high ? x[t] : high;
+			sum += x[t];
+		}
+		if (isnan(sum))
+			continue;
+		sum /= BLOCK_MS / 2.0F;
+		n_flat = high - low < FLAT_UV ? n_flat + 1 : 0;
+		s.flat |= n_flat >= FLAT_BLOCKS;
+		s.low = fminf(s.low, low);
+		s.high = fmaxf(s.high, high);
+		s.mean += (sum - s.mean) / (float)++n;
+		lowest_mean = fminf(lowest_mean, sum);
+		highest_mean = fmaxf(highest_mean, sum);
+	}
+	s.drift_uv = highest_mean - lowest_mean;
+	return s;
+}
+
+// Whether the lead keeps running into this level and staying there.
+static bool clips_at(const float *x, int length, float level, float mean)
+{
+	int n_runs = 0, total_ms = 0;
+
+	if (fabsf(level - mean) < CLIP_LEAST_UV)
+		return false;
+	for (int from = 3; from < length - 3; from += 2) {
+		int to = from;
+
+		while (to < length - 3 && fabsf(x[to] - level) < 0.5F)
+			to++;
+		if (to - from >= CLIP_RUN_MS) {
+			total_ms += to - from;
+			n_runs += fabsf(x[from - 3] - level) > CLIP_EDGE_UV &&
+				  fabsf(x[to + 2] - level) > CLIP_EDGE_UV && to - from < BLOCK_MS;
+		}
+		from = to;
+	}
+	return n_runs >= CLIP_RUNS ||
+	       (total_ms >= CLIP_TOTAL_MS && fabsf(level - mean) > CLIP_FAR_UV);
+}
+
+static enum ecg_reason check_signal(const struct ecg_strip *strip, unsigned l)
+{
+	const float *x = strip->uv[l];
+	int missing = 0;
+
+	for (int t = 0; t < strip->length_ms; t++)
+		missing += x[t] != x[t];
+	if (ecg_strip_flagged(strip, l, ECG_SAMPLE_CALIBRATION) > 0)
+		return ECG_REASON_CALIBRATION;
+	if (ecg_strip_flagged(strip, l, ECG_SAMPLE_OVERLOAD) * strip->length_ms >=
+	    CLIP_RUNS * CLIP_RUN_MS)
+		return ECG_REASON_CLIPPED;
+	if (missing >= MOST_MISSING * strip->length_ms)
+		return ECG_REASON_NO_SIGNAL;
+
+	struct survey s = survey(x, strip->length_ms);
+
+	if (clips_at(x, strip->length_ms, s.high, s.mean) ||
+	    clips_at(x, strip->length_ms, s.low, s.mean))
+		return ECG_REASON_CLIPPED;
+	if (s.flat)
+		return ECG_REASON_FLAT;
+	return s.drift_uv > DRIFT_UV ? ECG_REASON_DRIFT : ECG_REASON_NONE;
+}
+
+uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_analysis *analysis)
+{
+	uint32_t usable = 0;
+
+	for (unsigned l = 0; l < strip->n_leads; l++) {
+		analysis->leads[l].fault = check_signal(strip, l);
+		if (!analysis->leads[l].fault || analysis->leads[l].fault == ECG_REASON_DRIFT)
+			usable |= BIT(l);
+	}
+	// A lead that follows from I and II is rightly flat when the heart's vector is across it.
+	for (unsigned l = 0; l < strip->n_leads; l++) {
+		if (analysis->leads[l].fault == ECG_REASON_FLAT &&
+		    !(ecg_strip_independent(strip, usable | BIT(l)) & BIT(l))) {
+			analysis->leads[l].fault = ECG_REASON_NONE;
+			usable |= BIT(l);
+		}
+	}
+	return usable;
+}
+
+uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_analysis *analysis)
+{
+	uint32_t clean = 0;
+
+	FOR_EACH_LEAD(l, median->leads) {
+		const float *uv = median->uv[l];
+		float size = uv[ecg_peak(uv, median->first, median->last, 1)] -
+			     uv[ecg_peak(uv, median->first, median->last, -1)];
+
+		if (median->noise_uv[l] > fmax(NOISE_UV, NOISE_SHARE * size))
+			analysis->leads[l].fault = ECG_REASON_NOISE;
+		else
+			clean |= BIT(l);
+	}
+	return clean;
+}
+
+void ecg_quality_conclude(struct ecg_analysis *analysis)
+{
+	unsigned counts[ECG_N_REASONS] = {0};
+	enum ecg_reason commonest = ECG_REASON_NONE;
+
+	for (unsigned l = 0; l < analysis->n_leads; l++) {
+		enum ecg_reason fault = analysis->leads[l].fault;
+
+		if (fault && ++counts[fault] > counts[commonest])
+			commonest = fault;
+	}
+	if (!analysis->fault)
+		analysis->fault = commonest;
+	if (!analysis->fault && analysis->n_leads < LEAST_LEADS)
+		analysis->fault = ECG_REASON_TOO_FEW_LEADS;
+	analysis->acceptable = !analysis->fault;
+}

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: MIT
+// Whether a recording is fit to be read, and if not, which leads are at fault and why.
+#pragma once
+
+#include "analysis/median.h"
+
+// Sets the fault of each lead that is missing, flat or clipped, and returns the mask of the rest.
+uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_analysis *analysis);
+
+// Sets the fault of each lead whose beats are lost in noise, and returns the mask of the rest.
+uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_analysis *analysis);
+
+// Draws the conclusion from the faults of the leads, unless the analysis already has a fault.
+void ecg_quality_conclude(struct ecg_analysis *analysis);

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: MIT
+#include "analysis/rhythm.h"
+
+#include "analysis/numbers.h"
+
+#define EARLY 0.85 // of the usual RR
+#define OTHER_SHAPE 0.65
+#define OTHER_WIDTH 1.1
+#define OTHER_EARLY 0.95
+
+// The interval that ends at beat i; NaN if signal is missing in it, and beats with it.
+static double interval_ms(const struct ecg_strip *strip, unsigned i)
+{
+	if (i == 0 || i >= strip->n_beats || strip->beats[i].after_gap)
+		return NAN;
+	return strip->beats[i].at_ms - strip->beats[i - 1].at_ms;
+}
+
+// The same, between two beats of the dominant shape.
+static double dominant_interval_ms(const struct ecg_strip *strip, unsigned i)
+{
+	return i && strip->beats[i].dominant && strip->beats[i - 1].dominant ? interval_ms(strip, i)
+									     : NAN;
+}
+
+static enum ecg_beat_class classify(const struct ecg_strip *strip, unsigned i, double usual_ms)
+{
+	const struct ecg_strip_beat *beat = &strip->beats[i];
+	double before = interval_ms(strip, i), after = interval_ms(strip, i + 1);
+
+	if (beat->paced)
+		return ECG_BEAT_PACED;
+	if (isnan(beat->likeness))
+		return ECG_BEAT_UNKNOWN;
+	if (beat->likeness < OTHER_SHAPE) {
+		bool early = before < OTHER_EARLY * fmax(usual_ms, after) ||
+			     (isnan(before) && after > usual_ms);
+
+		return early && beat->width_ratio > OTHER_WIDTH ? ECG_BEAT_VENTRICULAR
+								: ECG_BEAT_UNKNOWN;
+	}
+	// Breathing changes the rate by degrees; an ectopic beat cuts in, and a pause follows.
+	if (before < EARLY * usual_ms && !(before > EARLY * after) &&
+	    !(before > EARLY * interval_ms(strip, i - 1)))
+		return ECG_BEAT_SUPRAVENTRICULAR;
+	return ECG_BEAT_NORMAL;
+}
+
+static void count_classes(const struct ecg_strip *strip, double *of)
+{
+	unsigned counts[ECG_BEAT_PACED + 1] = {0}, atrial = 0, run = 0, alternating = 0;
+
+	of[FACT_VENTRICULAR_RUN] = of[FACT_ALTERNATING] = 0;
+	for (unsigned i = 0; i < strip->n_beats; i++) {
+		const struct ecg_strip_beat *beat = &strip->beats[i];
+		bool ventricular = beat->beat_class == ECG_BEAT_VENTRICULAR;
+
+		counts[beat->beat_class]++;
+		atrial += beat->atrial_paced;
+		run = ventricular ? run + 1 : 0;
+		if (run == 1 || beat->beat_class == ECG_BEAT_SUPRAVENTRICULAR)
+			alternating = i >= 2 && beat[-2].beat_class == beat->beat_class
+					      ? alternating + 1
+					      : 1;
+		of[FACT_VENTRICULAR_RUN] = fmax(of[FACT_VENTRICULAR_RUN], run);
+		of[FACT_ALTERNATING] = fmax(of[FACT_ALTERNATING], alternating);
+	}
+	of[FACT_BEATS] = strip->n_beats;
+	of[FACT_VENTRICULAR_BEATS] = counts[ECG_BEAT_VENTRICULAR];
+	of[FACT_EARLY_BEATS] = counts[ECG_BEAT_SUPRAVENTRICULAR];
+	of[FACT_PACED_BEATS] = counts[ECG_BEAT_PACED];
+	of[FACT_ATRIAL_PACED_BEATS] = atrial;
+}
+
+static double usual_interval_ms(const struct ecg_strip *strip)
+{
+	double values[ECG_MAX_ANALYSED_BEATS];
+	size_t n = 0;
+
+	for (unsigned i = 1; i < strip->n_beats; i++)
+		if (!isnan(values[n] = dominant_interval_ms(strip, i)))
+			n++;
+	return n >= 2 ? ecg_quantile(values, n, 0.5) : ecg_strip_usual_rr_ms(strip);
+}
+
+static void measure_regularity(const struct ecg_strip *strip, double usual_ms, double *of)
+{
+	double changes[ECG_MAX_ANALYSED_BEATS], last = NAN, shortest = NAN, longest = NAN;
+	size_t n = 0;
+
+	for (unsigned i = 1; i < strip->n_beats; i++) {
+		double rr = dominant_interval_ms(strip, i);
+
+		of[FACT_LONGEST_RR] = fmax(of[FACT_LONGEST_RR], interval_ms(strip, i));
+		if (isnan(rr))
+			continue;
+		if (!isnan(last))
+			changes[n++] = fabs(rr - last);
+		last = rr;
+		if (strip->beats[i].beat_class == ECG_BEAT_NORMAL &&
+		    strip->beats[i - 1].beat_class == ECG_BEAT_NORMAL) {
+			shortest = fmin(shortest, rr);
+			longest = fmax(longest, rr);
+		}
+	}
+	of[FACT_RR_SCATTER] = 100 * ecg_quantile(changes, n, 0.5) / usual_ms;
+	of[FACT_RR_RANGE] = 100 * (longest - shortest) / usual_ms;
+}
+
+void ecg_rhythm_assess(struct ecg_strip *strip, struct ecg_analysis *analysis,
+		       struct ecg_facts *facts)
+{
+	double usual_ms = usual_interval_ms(strip), sum_ms = 0;
+	unsigned n = 0;
+
+	for (unsigned i = 0; i < strip->n_beats; i++) {
+		struct ecg_strip_beat *beat = &strip->beats[i];
+
+		beat->beat_class = classify(strip, i, usual_ms);
+		analysis->beats[analysis->n_beats++] = (struct ecg_analysed_beat){
+			.time_s = analysis->start_s + beat->at_ms / 1000.0,
+			.beat_class = beat->beat_class,
+			.dominant = beat->dominant,
+		};
+		if (!isnan(interval_ms(strip, i))) {
+			sum_ms += interval_ms(strip, i);
+			n++;
+		}
+	}
+	analysis->figures[ECG_FIGURE_RR] = sum_ms / n;
+	analysis->figures[ECG_FIGURE_HEART_RATE] = 60000.0 * n / sum_ms;
+	count_classes(strip, facts->of);
+	measure_regularity(strip, usual_ms, facts->of);
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT
+#include "analysis/trace.h"
+
+#include "analysis/numbers.h"
+
+#define MAX_HALF_MS 32
+#define OUTSIDE_MS 6 // each of the two stretches that fix the line outside a wave
+
+// sums[i] adds up the held lead over the i samples that begin at from - MAX_HALF_MS.
+static void accumulate(const float *uv, int from, int to, float *sums)
+{
+	sums[0] = 0;
+	for (int t = from - MAX_HALF_MS, i = 0; t <= to + MAX_HALF_MS; t++, i++)
+		sums[i + 1] = sums[i] + (uv[CLAMP(t, from, to)] - uv[from]);
+}
+
+void ecg_trace_smooth(const float *uv, int from, int to, int half_ms,
+		      float ret[static ECG_MEDIAN_SAMPLES])
+{
+	float sums[ECG_MEDIAN_SAMPLES + 2 * MAX_HALF_MS + 1];
+
+	accumulate(uv, from, to, sums);
+	for (int t = from, i = MAX_HALF_MS; t <= to; t++, i++)
+		ret[t] = uv[from] +
+			 (sums[i + half_ms + 1] - sums[i - half_ms]) / (float)(2 * half_ms + 1);
+}
+
+void ecg_trace_speed(const struct ecg_median *median, uint32_t leads, int from, int to, int half_ms,
+		     float ret[static ECG_MEDIAN_SAMPLES])
+{
+	float scale = 1 / ((float)(half_ms * (half_ms + 1)) * sqrtf(__builtin_popcount(leads)));
+
+	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
+	FOR_EACH_LEAD(l, leads) {
+		float sums[ECG_MEDIAN_SAMPLES + 2 * MAX_HALF_MS + 1];
+
+		accumulate(median->uv[l], from, to, sums);
+		for (int t = from, i = MAX_HALF_MS; t <= to; t++, i++) {
+			float rise =
+				sums[i + half_ms + 1] - sums[i + 1] - sums[i] + sums[i - half_ms];
+
+			ret[t] += rise * rise;
+		}
+	}
+	for (int t = from; t <= to; t++)
+		ret[t] = scale * sqrtf(ret[t]);
+}
+
+int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit, int most,
+		      float tolerance_uv)
+{
+	int inward = most > 0 ? 1 : -1, moved;
+	float level[ECG_MAX_LEADS], slope[ECG_MAX_LEADS];
+	float allowed = tolerance_uv * tolerance_uv * (float)__builtin_popcount(leads);
+
+	if (MIN(limit, ECG_MEDIAN_SAMPLES - 1 - limit) < MAX(2 * OUTSIDE_MS, abs(most)))
+		return limit;
+	FOR_EACH_LEAD(l, leads) {
+		float near = 0, far = 0;
+
+		for (int i = 0; i < OUTSIDE_MS; i++) {
+			near += median->uv[l][limit - inward * i] / OUTSIDE_MS;
+			far += median->uv[l][limit - inward * (i + OUTSIDE_MS)] / OUTSIDE_MS;
+		}
+		slope[l] = (near - far) / OUTSIDE_MS;
+		level[l] = near + slope[l] * (OUTSIDE_MS - 1) / 2;
+	}
+	for (moved = 0; moved < abs(most); moved++) {
+		float power = 0;
+
+		FOR_EACH_LEAD(l, leads) {
+			float off = median->uv[l][limit + inward * (moved + 1)] - level[l] -
+				    slope[l] * (float)(moved + 1);
+
+			power += off * off;
+		}
+		if (power > allowed)
+			break;
+	}
+	return limit + inward * moved;
+}
