@@ -6,6 +6,7 @@
 #include "dsp/contact.h"
 #include "dsp/intake.h"
 #include "dsp/output.h"
+#include "dsp/pace.h"
 #include "dsp/resampler.h"
 
 // A longer gap is not filled with frames.
@@ -14,6 +15,7 @@
 struct ecg_chain {
 	struct ecg_chain_config config;
 	struct ecg_intake intake;
+	struct ecg_pace pace;
 	struct ecg_contact contact;
 	struct ecg_resampler resampler;
 	struct ecg_output output;
@@ -64,6 +66,7 @@ static void apply_settings(struct ecg_chain *chain, const struct ecg_montage *mo
 	const double in_hz = chain->config.input.rate_hz;
 	const double rate_hz = MIN(chain->config.settings.output_rate_hz, in_hz);
 
+	chain->pace.enabled = chain->config.settings.pace_detection;
 	if (rate_hz != resampler->rate_hz) {
 		// At a faster rate the next frame comes sooner than the old rate's would have.
 		double position = 0;
@@ -96,9 +99,11 @@ int ecg_chain_new(const struct ecg_chain_config *config, struct ecg_chain **ret,
 	const unsigned groups = groups_for(format->n_channels);
 	ecg_intake_init(&chain->intake, format, &chain->output.events);
 	ecg_contact_init(&chain->contact, format, &chain->output.events);
+	ecg_pace_init(&chain->pace, &chain->contact, &chain->output.montage, &chain->output.events);
 
 	// Room to change between any two rates: both filters, and a frame at the slowest.
-	size_t keep = 5 * (size_t)ecg_resampler_most_reach(format) / 2 + 8;
+	int past = MAX(5 * ecg_resampler_most_reach(format) / 2, chain->pace.memory);
+	size_t keep = (size_t)past + (size_t)chain->pace.delay + 8;
 	if (ecg_track_init(&chain->input, groups, keep) < 0 ||
 	    ecg_track_init(&chain->resampled, groups, 0) < 0 ||
 	    ecg_resampler_init(&chain->resampler, format) < 0 ||
@@ -149,7 +154,8 @@ static void advance(struct ecg_chain *chain, int64_t limit)
 	chain->flowing = true;
 	queue_stored(chain, track_time(input, input->end - 1));
 
-	int64_t ready = input->end;
+	ecg_pace_run(&chain->pace, input);
+	int64_t ready = MAX(input->end - chain->pace.delay, chain->ready);
 	ecg_contact_run(&chain->contact, input, chain->ready, ready);
 	chain->ready = ready;
 
@@ -175,8 +181,12 @@ static void drain(struct ecg_chain *chain, uint64_t skipped)
 {
 	const int64_t end = chain->input.end;
 
-	while (chain->flowing && chain->ready <= end + chain->resampler.reach) {
-		int64_t missing = end + chain->resampler.reach + 1 - chain->ready;
+	const int64_t needed = end + chain->pace.delay + chain->resampler.reach + 1;
+
+	// The padding would pass for the quiet after a pulse.
+	chain->pace.resume = INT64_MAX;
+	while (chain->flowing && chain->input.end < needed) {
+		int64_t missing = needed - chain->input.end;
 
 		ecg_track_pad(&chain->input, (size_t)MIN(missing, ECG_TRACK_CHUNK),
 			      llround(chain->intake.clock.period_ns));
@@ -187,6 +197,7 @@ static void drain(struct ecg_chain *chain, uint64_t skipped)
 	chain->flowing = false;
 	chain->ready = end + (int64_t)skipped;
 	ecg_track_restart(&chain->input, chain->input.groups, chain->ready);
+	ecg_pace_restart(&chain->pace, chain->ready);
 	ecg_resampler_seek(&chain->resampler, (double)chain->ready);
 }
 
@@ -274,7 +285,8 @@ void ecg_chain_get_status(const struct ecg_chain *chain, struct ecg_chain_status
 {
 	*ret = (struct ecg_chain_status){
 		.true_rate_hz = ecg_clock_rate_hz(&chain->intake.clock),
-		.delay_ms = 1000 * (chain->resampler.reach / chain->config.input.rate_hz +
+		.delay_ms = 1000 * ((chain->pace.delay + chain->resampler.reach) /
+					    chain->config.input.rate_hz +
 				    chain->output.lowpass.reach / chain->resampler.rate_hz),
 		.electrodes_off = chain->contact.off,
 		.frames_in = chain->intake.frames_in,

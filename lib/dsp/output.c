@@ -9,6 +9,8 @@ static void deliver(void *userdata, const struct ecg_event *event)
 
 	if (event->type == ECG_EVENT_BEAT)
 		output->n_beats++;
+	if (event->type == ECG_EVENT_PACE)
+		output->n_pulses++;
 	if (event->type == ECG_EVENT_PACE && output->beats)
 		ecg_beats_pace(output->beats, event->time_ns);
 	if (output->config->on_event)
@@ -141,7 +143,9 @@ static void filter(struct ecg_output *output, int64_t from, size_t n)
 	struct ecg_track *filtered = &output->filtered;
 
 	ecg_track_extend(filtered, n);
+	ecg_quality_run(&output->quality, &output->leads, from);
 	ecg_baseline_run(&output->baseline, &output->leads, from, track_uv(filtered, from));
+	ecg_mains_run(&output->mains, &output->leads, from, track_uv(filtered, from));
 	if (!output->flowing)
 		ecg_track_fill_past(filtered, from);
 }
@@ -215,7 +219,9 @@ static void change_format(struct ecg_output *output, const struct ecg_montage *m
 	output->last_flags = (flagvec){0};
 	restart_tracks(output);
 	ecg_watch_init(&output->watch, montage->n_leads, rate_hz, &output->events);
+	ecg_quality_init(&output->quality, montage->n_leads, rate_hz);
 	ecg_baseline_set_leads(&output->baseline, montage->n_leads, former);
+	ecg_mains_init(&output->mains, montage->n_leads, rate_hz);
 }
 
 void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *montage,
@@ -226,6 +232,7 @@ void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *m
 	if (rate_hz != output->format.rate_hz || !same_leads(montage, &output->montage))
 		change_format(output, montage, rate_hz);
 	ecg_baseline_configure(&output->baseline, settings->highpass, rate_hz, step_frames);
+	ecg_mains_set(&output->mains, settings->mains_hz);
 	ecg_lowpass_set(&output->lowpass, settings->lowpass_hz, rate_hz, output->flowing);
 	if (output->beats)
 		ecg_beats_configure(output->beats, &output->format, settings);
@@ -240,11 +247,16 @@ void ecg_output_finish(struct ecg_output *output)
 
 void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_status *status)
 {
+	status->pace_pulses = output->n_pulses;
 	status->beats = output->n_beats;
 	status->heart_rate_bpm = NAN;
 	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
 		status->leads[i].flags = output->last_flags[i];
 		status->leads[i].hum_uv = status->leads[i].noise_uv = status->leads[i].st_uv = NAN;
+		if (i >= output->format.n_leads || !ecg_sample_is_valid(output->last_flags[i]))
+			continue;
+		status->leads[i].hum_uv = ecg_quality_hum_uv(&output->quality, i);
+		status->leads[i].noise_uv = ecg_quality_noise_uv(&output->quality, i);
 	}
 	if (!output->beats)
 		return;

@@ -5,7 +5,9 @@
 #include "dsp/baseline.h"
 #include "dsp/beats.h"
 #include "dsp/lowpass.h"
+#include "dsp/mains.h"
 #include "dsp/montage.h"
+#include "dsp/quality.h"
 #include "dsp/watch.h"
 
 // Frames as the callbacks get them. The spare room lets whole vectors be stored.
@@ -21,7 +23,9 @@ struct ecg_output {
 	struct ecg_frame_format format;
 	struct ecg_montage montage;
 	struct ecg_watch watch;
+	struct ecg_quality quality;
 	struct ecg_baseline baseline;
+	struct ecg_mains mains;
 	struct ecg_lowpass lowpass;
 	struct ecg_beats *beats;
 
@@ -32,7 +36,7 @@ struct ecg_output {
 
 	int64_t last_ns;
 	flagvec last_flags;
-	uint64_t n_beats;
+	uint64_t n_beats, n_pulses;
 	struct ecg_packed packed;
 };
 
@@ -55,5 +59,5 @@ void ecg_output_flush(struct ecg_output *output);
 // At the end of the input, after a flush.
 void ecg_output_finish(struct ecg_output *output);
 
-// Fills in the beats and the leads.
+// Fills in the pulses, the beats and the leads.
 void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_status *status);
