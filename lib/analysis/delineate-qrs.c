@@ -13,10 +13,12 @@
 #define ONSET_OF_PEAK 0.03
 #define ONSET_OF_FLOOR 1.5
 #define ONSET_QUIET_MS 10
-#define END_OF_PEAK 0.05
+#define END_OF_PEAK 0.04
 #define END_OF_FLOOR 1.5
 #define END_QUIET_MS 12
 #define QRS_MOST_SPEED 40.0 // a taller complex begins no more steeply
+#define ABRUPT_MS 12
+#define ABRUPT_RATIO 11.0
 #define QRS_TOLERANCE_UV 3.0
 
 static double floor_speed(const float *speed, int from, int to)
@@ -48,6 +50,20 @@ static int walk(const float *speed, int peak, int stop, double threshold, int qu
 	return stop;
 }
 
+// A complex that stops abruptly ends there, even if a sloping ST segment follows.
+static int abrupt_end(const float *speed, int from, int end)
+{
+	float after = 0;
+	int best = end;
+
+	for (int t = end; t > from; t--) {
+		after = fmaxf(after, speed[t]);
+		if (t < end - ABRUPT_MS && speed[t - ABRUPT_MS] > ABRUPT_RATIO * after)
+			best = t;
+	}
+	return best;
+}
+
 void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret_onset,
 		       int *ret_end)
 {
@@ -76,6 +92,7 @@ void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret
 		walk(speed, last, to,
 		     END_OF_PEAK * top + END_OF_FLOOR * floor_speed(speed, peak, to), END_QUIET_MS);
 
+	end = abrupt_end(speed, last, end);
 	*ret_onset = ecg_trace_tighten(median, leads, onset, QRS_SMOOTH_MS + 1, QRS_TOLERANCE_UV);
 	*ret_end = ecg_trace_tighten(median, leads, end, -QRS_SMOOTH_MS - 1, QRS_TOLERANCE_UV);
 }

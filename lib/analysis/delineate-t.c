@@ -5,13 +5,13 @@
 #include "analysis/numbers.h"
 #include "analysis/trace.h"
 
-#define T_SMOOTH_MS 16
+#define T_SMOOTH_MS 24
 #define T_AFTER_J_MS 60
 #define T_LATEST_AT_60_MS 600.0 // of the steepest return, from QRS onset; grows with the root of RR
 #define T_BEFORE_NEXT_MS 170
-#define T_LATER_LOBE 0.6
+#define T_LATER_LOBE 0.7
 #define T_TAIL_MS 100
-#define T_OF_PEAK 0.25
+#define T_OF_PEAK 0.1
 #define T_LEAST_SPEED 0.12
 #define T_TOLERANCE_UV 1.0
 
