@@ -10,6 +10,9 @@ enum { BAND_SLOW, BAND_LOW, BAND_MID, BAND_HIGH, N_BANDS };
 typedef float bands_t __attribute__((vector_size(N_BANDS * sizeof(float)), aligned(4)));
 typedef int32_t band_bits_t __attribute__((vector_size(N_BANDS * sizeof(int32_t))));
 
+// How the power of a step, or of a small rounded wave, is shared among the bands.
+#define BANDS_SPECTRUM ((bands_t){4, 2, 0.5F, 0.15F})
+
 static inline bands_t bands_all(float value)
 {
 	return (bands_t){value, value, value, value};

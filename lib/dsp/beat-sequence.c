@@ -18,6 +18,8 @@
 #define SHORTW 3.0F
 #define SHORTE 40.0F
 #define KERN 1.2F
+#define TB 1.5F
+#define PB 1.0F
 
 static struct sequence_node *node_at(struct beat_sequence *sequence, int64_t index)
 {
@@ -62,10 +64,10 @@ static float step_odds(const struct beat_sequence *sequence, const struct qrs_ca
 		odds -= SHORTW * (SHORTE - interval) / (SHORTE - REFRACTORY) * FLOOR /
 			(FLOOR + density);
 	blunter = logf((beat->sharpness + 1e-6F) / (next->sharpness + 1e-6F));
-	if (interval < TEND && blunter > 1)
-		odds -= TWAVE * (blunter - 1) * fminf(1, (TEND - interval) / 12);
-	if (interval < PEND && blunter < -1)
-		odds -= PWAVE * (-blunter - 1) * fminf(1, (PEND - interval) / 12);
+	if (interval < TEND && blunter > TB)
+		odds -= TWAVE * (blunter - TB) * fminf(1, (TEND - interval) / 12);
+	if (interval < PEND && blunter < -PB)
+		odds -= PWAVE * (-blunter - PB) * fminf(1, (PEND - interval) / 12);
 	return odds;
 }
 
@@ -97,11 +99,11 @@ void beat_sequence_add(struct beat_sequence *sequence, const struct qrs_candidat
 	link_node(sequence, sequence->end++);
 }
 
-const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t tick,
+const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t until,
 						 int *ret_next)
 {
 	while (sequence->first < sequence->end &&
-	       node_at(sequence, sequence->first)->candidate.tick + SEQUENCE_LAG <= tick) {
+	       node_at(sequence, sequence->first)->candidate.tick <= until) {
 		const struct sequence_node *oldest = node_at(sequence, sequence->first);
 		int64_t best = FROM_LAST, next = FROM_LAST;
 		float best_score = 0;

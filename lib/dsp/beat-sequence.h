@@ -13,7 +13,6 @@ struct sequence_node {
 	struct qrs_candidate candidate;
 	float score;  // of the best sequence that ends here
 	int64_t from; // the node before it in that sequence
-	int interval;
 };
 
 struct beat_sequence {
@@ -29,7 +28,8 @@ void beat_sequence_restart(struct beat_sequence *sequence);
 
 void beat_sequence_add(struct beat_sequence *sequence, const struct qrs_candidate *candidate);
 
-// The next beat that is decided now that the search has reached `tick`, or NULL. It stays valid
-// until the next call. *ret_next is the ticks to the beat that seems to follow it, or 0.
-const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t tick,
+// Decides the candidates up to the tick `until`. Returns the next beat among them, or NULL. It
+// stays valid until the next call. *ret_next is the ticks to the beat that seems to follow it, or
+// 0.
+const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t until,
 						 int *ret_next);

@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "dsp/qrs-bounds.h"
-
 #define MAX_SHIFT 4
 #define N_SHIFTS (2 * MAX_SHIFT + 1)
 #define MEMORY_BEATS 200.0F
@@ -18,7 +16,7 @@
 #define TPL3 0.4F
 #define LAMBDA 0.3F
 #define SHAREW 0.7F
-#define NOVEL -1.0F
+#define NOVEL (-0.3F)
 #define DIS0 1.0F
 #define DIS1 1.0F
 #define DIS2 0.6F
@@ -79,8 +77,7 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 	}
 	return (struct beat_match){
 		.shift = (float)(best - MAX_SHIFT) + part,
-		.evidence =
-			bands_sum(odds * (bands_t){TPL0, TPL1, TPL2, TPL3}) * qrs_lead_share(leads),
+		.evidence = bands_sum(odds * (bands_t){TPL0, TPL1, TPL2, TPL3}) * candidate->share,
 		.distance = bands_sum(apart) / (bands_sum(total) + 1e-9F),
 	};
 }
@@ -163,7 +160,6 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 		struct beat_shape *shape = &shapes->shapes[i];
 		struct beat_match match = beat_shape_match(shape, finder, signal, beat);
 
-		shape->weight *= 1 - 1 / MEMORY_BEATS;
 		if (shape->weight < rarest->weight)
 			rarest = shape;
 		if (match.distance < SAME_SHAPE && (!nearest || shape->weight > nearest->weight)) {
@@ -176,16 +172,22 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 		memset(nearest, 0,
 		       offsetof(struct beat_shape, lead) +
 			       signal->n_leads * sizeof(nearest->lead[0]));
-		nearest->id = ++shapes->last_id;
 	}
 
 	*ret_centre = (double)beat->tick + best.shift;
 	average(nearest, finder, signal, beat, *ret_centre);
-	nearest->weight++;
+	nearest->weight = fminf(nearest->weight + 1, MEMORY_BEATS);
 	nearest->n_beats++;
 	if (nearest->n_beats == 1)
 		nearest->peak = qrs_peak(nearest);
 	if (nearest->n_beats < 8 || nearest->n_beats % 8 == 0)
-		qrs_bounds(nearest, &nearest->onset, &nearest->end);
+		nearest->bounds = qrs_bounds_find(nearest);
 	return nearest;
+}
+
+void beat_shapes_age(struct beat_shapes *shapes)
+{
+	for (int i = 0; i < MAX_SHAPES; i++)
+		shapes->shapes[i].weight =
+			fmaxf(shapes->shapes[i].weight * (1 - 1 / MEMORY_BEATS), 1e-6F);
 }

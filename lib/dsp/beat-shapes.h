@@ -3,30 +3,37 @@
 // that are judged normal or ventricular.
 #pragma once
 
+#include "dsp/qrs-bounds.h"
 #include "dsp/qrs-finder.h"
 
 #define MAX_SHAPES 12
 #define SHAPE_TICKS 24 // of the bands, centred on the complex
 #define WAVE_BEFORE 40 // ticks of the plain average before its centre
-#define WAVE_TICKS 88
+#define WAVE_TICKS 68
+
+// What the classifier has seen of a shape's beats, as means.
+struct shape_record {
+	unsigned n_timed, n_judged;
+	float lopsided;	   // log of the interval after the beat over the one before
+	float p_lost;	   // how much less of the usual P wave it has than normal beats
+	float ventricular; // share of that verdict
+};
 
 struct beat_shape {
-	uint32_t id; // 0: an empty place
-	uint32_t leads;
+	uint32_t leads; // 0: an empty place
 	unsigned n_beats;
-	float weight;	  // its beats, the older counting for less
-	float peak;	  // ticks from the centre to the largest deflection
-	float onset, end; // of the QRS complex, in ticks from the centre
+	float weight; // its beats, the older counting for less
+	float peak;   // ticks from the centre to the largest deflection
+	struct qrs_bounds bounds;
+	struct shape_record record;
 	struct {
 		bands_t bands[SHAPE_TICKS];
 		bands_t power, doubt; // doubt: the power of the noise left in the average
 		float wave_uv[WAVE_TICKS];
-		float wave_doubt;
 	} lead[ECG_MAX_LEADS];
 };
 
 struct beat_shapes {
-	uint32_t last_id;
 	struct beat_shape shapes[MAX_SHAPES];
 };
 
@@ -50,7 +57,10 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 				     const struct beat_signal *signal,
 				     const struct qrs_candidate *beat, double *ret_centre);
 
+// Makes every earlier beat count a little less.
+void beat_shapes_age(struct beat_shapes *shapes);
+
 static inline float beat_shape_width_ms(const struct beat_shape *shape)
 {
-	return (shape->end - shape->onset) * (1000.0F / TICK_HZ);
+	return (shape->bounds.end - shape->bounds.onset) * (1000.0F / TICK_HZ);
 }

@@ -85,6 +85,12 @@ static inline int64_t beat_signal_time_ns(const struct beat_signal *signal, doub
 	return signal->origin_ns + (int64_t)(tick * (double)TICK_NS);
 }
 
+// The value at *uv, smoothed with its two neighbours: 50 Hz is gone, and 60 Hz a tenth.
+static inline float without_hum(const float *uv)
+{
+	return 0.2764F * (uv[-1] + uv[1]) + 0.4472F * uv[0];
+}
+
 // Where, from -0.5 to 0.5, the parabola through three values peaks; the middle one is largest.
 static inline float peak_offset(float before, float at, float after)
 {

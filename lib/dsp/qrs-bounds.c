@@ -3,8 +3,12 @@
 
 #include <math.h>
 
+#include "dsp/beat-shapes.h"
+
 #define PEAK_REACH 7
 #define BOUNDS_REACH 18
+#define PR_TICKS 4
+#define SLOPE_REACH (BOUNDS_REACH + PR_TICKS + 2)
 #define EDGE_SHARE 0.15F // of the steepest slope
 #define LULL_TICKS 2	 // a complex may be this long without slope, at a peak or a notch
 
@@ -46,19 +50,28 @@ static float edge(const float *slope, int direction, float limit)
 	return (float)direction * ((float)last + (inside - limit) / (inside - outside));
 }
 
-void qrs_bounds(const struct beat_shape *shape, float *ret_onset, float *ret_end)
+struct qrs_bounds qrs_bounds_find(const struct beat_shape *shape)
 {
-	float slopes[2 * BOUNDS_REACH + 1] = {0}, *slope = &slopes[BOUNDS_REACH], steepest = 0;
+	struct qrs_bounds bounds;
+	int flattest;
+	float slopes[2 * SLOPE_REACH + 1] = {0}, *slope = &slopes[SLOPE_REACH], steepest = 0;
 
 	FOR_EACH_LEAD(lead, shape->leads)
 	{
 		const float *uv = &shape->lead[lead].wave_uv[WAVE_BEFORE];
 
-		for (int i = -BOUNDS_REACH; i <= BOUNDS_REACH; i++)
+		for (int i = -SLOPE_REACH; i <= SLOPE_REACH; i++)
 			slope[i] += fabsf(uv[i + 1] - uv[i - 1]);
 	}
 	for (int i = -PEAK_REACH; i <= PEAK_REACH; i++)
 		steepest = MAX(steepest, slope[i]);
-	*ret_onset = edge(slope, -1, EDGE_SHARE * steepest);
-	*ret_end = edge(slope, 1, EDGE_SHARE * steepest);
+	bounds.onset = edge(slope, -1, EDGE_SHARE * steepest);
+	bounds.end = edge(slope, 1, EDGE_SHARE * steepest);
+
+	flattest = (int)bounds.onset - 2;
+	for (int i = flattest - 1; i > (int)bounds.onset - 2 - PR_TICKS; i--)
+		if (slope[i] + slope[i + 1] < slope[flattest] + slope[flattest + 1])
+			flattest = i;
+	bounds.isoelectric = (float)flattest;
+	return bounds;
 }

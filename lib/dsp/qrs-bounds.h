@@ -2,9 +2,14 @@
 // Landmarks of an averaged complex, in ticks from its centre.
 #pragma once
 
-#include "dsp/beat-shapes.h"
+struct beat_shape;
+
+struct qrs_bounds {
+	float isoelectric; // the flattest point of the PR segment
+	float onset, end;
+};
 
 // The largest deflection, over all leads.
 float qrs_peak(const struct beat_shape *shape);
 
-void qrs_bounds(const struct beat_shape *shape, float *ret_onset, float *ret_end);
+struct qrs_bounds qrs_bounds_find(const struct beat_shape *shape);

@@ -7,8 +7,11 @@
 #define PEAK_REACH 8 // a candidate tops the envelope for this many ticks on each side
 #define SMOOTH_REACH 5
 
-#define CLUTTER_SHARE 0.01F // P and T waves, against the power of the beats
-#define SMALLEST_UV2 20.0F  // clutter is never less, so waves under 0.1 mV are not beats
+#define ATR 1.0F
+#define ATRK 10.0F
+#define ATRM 0.1F
+#define ATRC 1.0F
+#define SEE 3.0F
 #define LEAST_SIZE 0.1F
 
 #define ENV0 0.1F
@@ -22,29 +25,20 @@
 #define GEN3 0.25F
 #define LEVEL_STEP 0.12F
 #define FLOORK 30.0F
+#define VETO 2.0F
+#define CLEARW 1.5F
+#define CLEAR0 3.0F
+#define CLEARM 3.0F
+#define CL0 1.0F
+#define CL1 1.0F
 
 void qrs_finder_restart(struct qrs_finder *finder)
 {
 	finder->block = 0;
 	finder->last_beat = 0;
+	memset(finder->last_valid, 0, sizeof(finder->last_valid));
 	memset(finder->power, 0, sizeof(finder->power));
 	memset(finder->envelope, 0, sizeof(finder->envelope));
-}
-
-float qrs_lead_share(uint32_t leads)
-{
-	return powf(2.0F / (float)__builtin_popcount(leads), 0.7F);
-}
-
-static bands_t level_of(const struct qrs_finder *finder, unsigned lead)
-{
-	return finder->level[lead];
-}
-
-bands_t qrs_finder_clutter(const struct qrs_finder *finder, unsigned lead, bands_t noise)
-{
-	return noise + CLUTTER_SHARE * level_of(finder, lead) +
-	       SMALLEST_UV2 * (bands_t){4, 2, 0.5F, 0.15F};
 }
 
 // The power of the strongest complex from this block on.
@@ -61,24 +55,37 @@ static bands_t strongest(const struct beat_signal *signal, unsigned lead, int64_
 static void update_levels(struct qrs_finder *finder, const struct beat_signal *signal)
 {
 	int64_t tick = finder->block * BLOCK_TICKS;
-	uint32_t valid = signal->valid[tick_slot(tick + 2 * BLOCK_TICKS)];
-	bool silent = tick - finder->last_beat > TICKS(4000);
+	uint32_t valid = signal->valid[tick_slot(tick + BLOCK_TICKS)] |
+			 signal->valid[tick_slot(tick + 4 * BLOCK_TICKS)];
+	bool silent = tick - finder->last_beat > TICKS(3000);
 
+	finder->could_see = false;
 	FOR_EACH_LEAD(lead, valid)
 	{
 		bands_t noise = beat_signal_noise(signal, lead, finder->block);
 		bands_t *level = &finder->level[lead];
 
-		if (!(finder->known & BIT(lead)) || finder->n_beats < 3)
+		if (!(finder->known & BIT(lead)) || finder->n_beats < 3 ||
+		    tick - finder->last_valid[lead] > TICKS(2000)) {
 			*level =
 				strongest(signal, lead, finder->block - TICKS(1500) / BLOCK_TICKS) /
 				2;
-		else if (silent)
-			*level = bands_max(*level * 0.9F,
-					   strongest(signal, lead, finder->block - 30) / 2);
+			finder->atrial[lead] = bands_all(0);
+		} else if (silent) {
+			*level = bands_min(
+				*level, bands_max(*level * 0.7F,
+						  strongest(signal, lead, finder->block - 30) / 2));
+		}
+		finder->last_valid[lead] = tick;
 		finder->weight[lead] = (bands_t){ENV0, ENV1, ENV2, ENV3} /
 				       (qrs_finder_clutter(finder, lead, noise) + ENVF * *level);
 		finder->weight[lead] *= *level / (*level + noise);
+
+		finder->alive |= bands_sum(noise) > 1.1F;
+		finder->could_see |=
+			finder->alive &&
+			bands_sum(noise) * SEE <
+				bands_sum(*level + FLOORK * SMALLEST_UV2 * BANDS_SPECTRUM);
 	}
 	finder->known |= valid;
 }
@@ -139,7 +146,8 @@ static bands_t log_odds(bands_t power, bands_t clutter, bands_t level)
 static bool weigh(const struct qrs_finder *finder, const struct beat_signal *signal,
 		  struct qrs_candidate *candidate)
 {
-	bands_t odds = {0}, found = {0}, usual = {0};
+	bands_t found = {0}, usual = {0}, hidden = {0};
+	float odds = 0;
 
 	FOR_EACH_LEAD(lead, candidate->leads)
 	{
@@ -157,16 +165,24 @@ static bool weigh(const struct qrs_finder *finder, const struct beat_signal *sig
 
 	FOR_EACH_LEAD(lead, candidate->leads)
 	{
-		bands_t clutter;
+		bands_t clutter, level = bands_max(finder->level[lead],
+						   FLOORK * SMALLEST_UV2 * BANDS_SPECTRUM);
 
+		level = bands_max(level, ATRK * finder->atrial[lead]);
 		candidate->noise[lead] = beat_signal_noise(signal, lead, finder->block);
-		clutter = qrs_finder_clutter(finder, lead, candidate->noise[lead]);
-		odds += log_odds(candidate->power[lead], clutter,
-				 bands_max(finder->level[lead],
-					   FLOORK * SMALLEST_UV2 * (bands_t){4, 2, 0.5F, 0.15F}));
+		clutter = qrs_finder_clutter(
+			finder, lead,
+			bands_max(candidate->noise[lead], ATR * finder->atrial[lead]));
+		hidden += finder->weight[lead] *
+			  bands_max(candidate->noise[lead],
+				    ATRC * finder->atrial[lead] + SMALLEST_UV2 * BANDS_SPECTRUM);
+		odds += fmaxf(-VETO, bands_sum((bands_t){GEN0, GEN1, GEN2, GEN3} *
+					       log_odds(candidate->power[lead], clutter, level)));
 	}
-	candidate->evidence = bands_sum(odds * (bands_t){GEN0, GEN1, GEN2, GEN3}) *
-			      qrs_lead_share(candidate->leads);
+	candidate->share = powf(2.0F / (float)__builtin_popcount(candidate->leads), 0.7F);
+	candidate->evidence = odds * candidate->share;
+	float clear = CLEARW * logf(bands_sum(found) / bands_sum(hidden) / CLEAR0);
+	candidate->evidence += CLAMP(clear, 0, CLEARM) * fminf(1, candidate->size * 3);
 	return true;
 }
 
@@ -193,7 +209,22 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 	return found;
 }
 
-void qrs_finder_learn(struct qrs_finder *finder, const struct qrs_candidate *beat)
+static void learn_atrial(struct qrs_finder *finder, const struct beat_signal *signal,
+			 const struct qrs_candidate *beat, unsigned lead)
+{
+	int64_t end = beat->tick - TICKS(128);
+	int64_t first = CLAMP(finder->last_beat + TICKS(500), end - TICKS(800), end - TICKS(96));
+	const bands_t *bands = beat_signal_bands(signal, lead, first);
+	bands_t *atrial = &finder->atrial[lead], most = {0};
+
+	for (int i = 0; i < end - first; i++)
+		most = bands_max(most, bands[i] * bands[i]);
+	most = bands_min(most / 3, ATRM * finder->level[lead]);
+	*atrial += (bands_min(most, 3 * *atrial + SMALLEST_UV2 * BANDS_SPECTRUM) - *atrial) / 6;
+}
+
+void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signal,
+		      const struct qrs_candidate *beat)
 {
 	float step = MAX(LEVEL_STEP, 1.0F / (float)(finder->n_beats + 2));
 
@@ -207,6 +238,7 @@ void qrs_finder_learn(struct qrs_finder *finder, const struct qrs_candidate *bea
 		change = bands_clamp(change, -3, 0) + trust * bands_clamp(change, 0, 2);
 		*level = (*level + 1) * bands_exp2(step * change) - 0.99F;
 		*level = bands_max(*level, bands_all(0.25F));
+		learn_atrial(finder, signal, beat, lead);
 	}
 	finder->last_beat = beat->tick;
 	finder->n_beats = MIN(finder->n_beats + 1, 1000);

@@ -11,6 +11,7 @@
 struct qrs_candidate {
 	int64_t tick;
 	uint32_t leads;	 // those usable here
+	float share;	 // leads have noise in common, so each one's evidence counts for this much
 	float evidence;	 // log odds of a beat against noise, P or T
 	float size;	 // amplitude against that of recent beats
 	float sharpness; // power in the two upper bands, against that of recent beats
@@ -22,8 +23,12 @@ struct qrs_finder {
 	int64_t last_beat;
 	uint32_t known; // leads that have a level
 	unsigned n_beats;
-	bands_t level[ECG_MAX_LEADS]; // power of recent beats
+	bands_t level[ECG_MAX_LEADS];  // power of recent beats
+	bands_t atrial[ECG_MAX_LEADS]; // power of the largest wave between them
 	bands_t weight[ECG_MAX_LEADS];
+	int64_t last_valid[ECG_MAX_LEADS]; // tick
+	bool alive;			   // the signal has been more than a flat line
+	bool could_see;			   // and a beat would show above its noise now
 	float power[HISTORY_TICKS], envelope[HISTORY_TICKS];
 };
 
@@ -35,10 +40,15 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 		     struct qrs_candidate *ret);
 
 // Tells the finder that a candidate was a beat.
-void qrs_finder_learn(struct qrs_finder *finder, const struct qrs_candidate *beat);
+void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signal,
+		      const struct qrs_candidate *beat);
 
-// What hides a beat in this lead: its noise, and the P and T waves that its level implies.
-bands_t qrs_finder_clutter(const struct qrs_finder *finder, unsigned lead, bands_t noise);
+#define CLUTTER_SHARE 0.01F // what is left of T waves, against the power of the beats
+#define SMALLEST_UV2 20.0F  // clutter is never less, so waves under 0.1 mV are not beats
 
-// Leads share their noise, so evidence from many counts for less than its sum.
-float qrs_lead_share(uint32_t leads);
+// What a beat must stand out from in this lead: its noise, and its P and T waves.
+static inline bands_t qrs_finder_clutter(const struct qrs_finder *finder, unsigned lead,
+					 bands_t noise)
+{
+	return noise + CLUTTER_SHARE * finder->level[lead] + SMALLEST_UV2 * BANDS_SPECTRUM;
+}

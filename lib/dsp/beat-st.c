@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: MIT
+#include "dsp/beat-st.h"
+
+#include <math.h>
+
+#include "dsp/beat-median.h"
+
+#define FEWEST_BEATS 3
+#define STALE_NS (10 * NS_PER_S)
+#define DRIFT_NS (2500 * NS_PER_MS) // beats nearer than this tell the baseline's slope
+
+static float level_uv(const struct beat_signal *signal, unsigned lead, double tick)
+{
+	int64_t whole = (int64_t)floor(tick);
+	const float *uv = beat_signal_uv(signal, lead, whole - 1);
+	float before = without_hum(&uv[1]);
+
+	return before + (float)(tick - (double)whole) * (without_hum(&uv[2]) - before);
+}
+
+void beat_st_add(struct beat_st *st, const struct beat_signal *signal, const struct beat *beat,
+		 unsigned point_ms)
+{
+	const struct qrs_bounds *bounds = &beat->shape->bounds;
+	double from = beat->centre + bounds->isoelectric;
+	double to = beat->centre + bounds->end + point_ms * (TICK_HZ / 1000.0);
+	uint32_t leads = beat->qrs.leads;
+
+	if (beat->class != ECG_BEAT_NORMAL)
+		return;
+	for (int64_t tick = (int64_t)from - 2; tick <= (int64_t)to + 2; tick++)
+		leads &= signal->valid[tick_slot(tick)];
+
+	FOR_EACH_LEAD(lead, leads)
+	{
+		__auto_type own = &st->leads[lead];
+		int64_t since_ns = beat->time_ns - own->time_ns;
+		float isoelectric_uv = level_uv(signal, lead, from), drift_uv = 0;
+
+		if (since_ns > STALE_NS)
+			own->n_beats = 0;
+		if (own->n_beats && since_ns < DRIFT_NS)
+			drift_uv = (isoelectric_uv - own->isoelectric_uv) *
+				   (float)((to - from) * (double)TICK_NS / (double)since_ns);
+		own->level_uv[own->n_beats++ % ST_BEATS] =
+			level_uv(signal, lead, to) - isoelectric_uv - drift_uv;
+		own->isoelectric_uv = isoelectric_uv;
+		own->time_ns = beat->time_ns;
+	}
+}
+
+float beat_st_uv(const struct beat_st *st, unsigned lead, int64_t now_ns)
+{
+	__auto_type own = &st->leads[lead];
+
+	if (own->n_beats < FEWEST_BEATS || now_ns - own->time_ns > STALE_NS)
+		return NAN;
+	return beat_median(own->level_uv, MIN(own->n_beats, ST_BEATS));
+}

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: MIT
+// The ST level of each lead: the median over the last normal beats.
+#pragma once
+
+#include "dsp/beat.h"
+
+#define ST_BEATS 15
+
+struct beat_st {
+	struct {
+		int64_t time_ns; // of the last beat measured
+		float isoelectric_uv;
+		unsigned n_beats;
+		float level_uv[ST_BEATS];
+	} leads[ECG_MAX_LEADS];
+};
+
+void beat_st_add(struct beat_st *st, const struct beat_signal *signal, const struct beat *beat,
+		 unsigned point_ms);
+
+// NaN unless the lead has had enough normal beats of late.
+float beat_st_uv(const struct beat_st *st, unsigned lead, int64_t now_ns);

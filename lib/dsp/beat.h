@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: MIT
+// A beat on its way through the stages that follow detection.
+#pragma once
+
+#include "dsp/beat-shapes.h"
+
+// A figure that is unknown is NaN.
+struct beat {
+	struct qrs_candidate qrs;
+	struct beat_shape *shape;
+	double centre;	 // the tick at which the shape's centre lies
+	int64_t time_ns; // of the largest deflection
+	float rr_ms, next_rr_ms;
+	float rate_bpm;
+
+	enum ecg_beat_class class;
+	float p_likeness; // of what precedes it to the usual P wave: 1 the same, 0 unrelated
+};
