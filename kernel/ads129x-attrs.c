@@ -77,7 +77,9 @@ static ssize_t ads129x_choices_show(struct device *dev, struct device_attribute 
 
 static ssize_t ads129x_switch_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", ads129x_get(ads129x_of(dev), to_iio_dev_attr(attr)->address));
+	u8 on = ads129x_get(ads129x_of(dev), to_iio_dev_attr(attr)->address);
+
+	return sysfs_emit(buf, "%u\n", on);
 }
 
 static ssize_t ads129x_switch_store(struct device *dev, struct device_attribute *attr,
@@ -108,8 +110,9 @@ static ssize_t test_signal_amplitude_show(struct device *dev, struct device_attr
 					  char *buf)
 {
 	struct ads129x *st = ads129x_of(dev);
+	bool doubled = ads129x_get(st, ADS129X_SET_TEST_DOUBLE);
 
-	return sysfs_emit(buf, "%u\n", ads129x_test_uv(st, ads129x_get(st, ADS129X_SET_TEST_DOUBLE)));
+	return sysfs_emit(buf, "%u\n", ads129x_test_uv(st, doubled));
 }
 
 static ssize_t test_signal_amplitude_store(struct device *dev, struct device_attribute *attr,

@@ -22,7 +22,7 @@
 
 void ads129x_bus_init(struct ads129x *st)
 {
-	st->sdatac = ADS129X_CMD_SDATAC;
+	st->sdatac_tx[0] = ADS129X_CMD_SDATAC;
 	init_completion(&st->errand_done);
 }
 
@@ -88,7 +88,7 @@ static int ads129x_exchange(struct ads129x *st, unsigned int len)
 		return st->errand_result;
 
 	/* A silent chip may have been reset, and then heeds nothing else until it gets SDATAC. */
-	ads129x_message_init(st, &sdatac, &sdatac_transfer, &st->sdatac, 1);
+	ads129x_message_init(st, &sdatac, &sdatac_transfer, st->sdatac_tx, 1);
 	ret = ads129x_send(st, &sdatac);
 	return ret ?: ads129x_send(st, &message);
 }

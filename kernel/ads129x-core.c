@@ -96,8 +96,8 @@ static int ads129x_get_pins(struct ads129x *st)
 		return dev_err_probe(dev, PTR_ERR(st->powerdown_gpio),
 				     "cannot get powerdown-gpios\n");
 	/*
-	 * START stays low. Were it high, a chip that reset itself would go on delivering well-formed
-	 * frames at the wrong gain and without a reference.
+	 * START stays low. Were it high, a chip that reset itself would go on delivering
+	 * well-formed frames at the wrong gain and without a reference.
 	 */
 	start = devm_gpiod_get_optional(dev, "start", GPIOD_OUT_LOW);
 	if (IS_ERR(start))
@@ -208,6 +208,11 @@ static int ads129x_resume(struct device *dev)
 	return ret;
 }
 
+static void ads129x_shutdown(struct spi_device *spi)
+{
+	ads129x_suspend(&spi->dev);
+}
+
 static DEFINE_SIMPLE_DEV_PM_OPS(ads129x_pm_ops, ads129x_suspend, ads129x_resume);
 
 /* The ID register decides which part it is. */
@@ -234,6 +239,7 @@ static struct spi_driver ads129x_driver = {
 	},
 	.id_table = ads129x_spi_ids,
 	.probe = ads129x_probe,
+	.shutdown = ads129x_shutdown,
 };
 module_spi_driver(ads129x_driver);
 

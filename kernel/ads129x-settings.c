@@ -171,6 +171,12 @@ int ads129x_set_locked(struct ads129x *st, unsigned int setting, u8 value)
 		if (ret)
 			return ret;
 	}
+	/* No watchdog would bring the change to an idle chip. */
+	if (st->damaged && st->powered && !st->streaming) {
+		ret = ads129x_prepare(st);
+		if (ret)
+			return ret;
+	}
 
 	memcpy(settings, st->settings, sizeof(settings));
 	settings[setting] = value;

@@ -83,6 +83,9 @@ static irqreturn_t ads129x_drdy_handler(int irq, void *data)
 		ret = IRQ_WAKE_THREAD;
 	} else if (st->drdy.mode == ADS129X_DRDY_SIGNAL) {
 		complete(&st->converted);
+	} else {
+		/* The thread may still be reading the last frame, and must learn of this. */
+		st->drdy.ignored++;
 	}
 	raw_spin_unlock(&st->drdy.lock);
 	return ret;
@@ -93,7 +96,7 @@ u32 ads129x_interrupts(struct ads129x *st)
 	u32 interrupts;
 
 	raw_spin_lock_irq(&st->drdy.lock);
-	interrupts = st->drdy.edge.interrupts;
+	interrupts = st->drdy.edge.interrupts + st->drdy.ignored;
 	raw_spin_unlock_irq(&st->drdy.lock);
 	return interrupts;
 }
@@ -206,6 +209,7 @@ void ads129x_set_drdy_mode(struct ads129x *st, enum ads129x_drdy_mode mode)
 {
 	raw_spin_lock_irq(&st->drdy.lock);
 	st->drdy.mode = mode;
+	st->drdy.ignored = 0;
 	if (mode != ADS129X_DRDY_IGNORE && !st->drdy.changing) {
 		/* The first conversion after START is settled. */
 		st->drdy.unsettled = 0;

@@ -6,6 +6,7 @@
  * while DRDY runs and the registers are right, bad frames are only dropped and counted.
  */
 #include <linux/jiffies.h>
+#include <linux/minmax.h>
 
 #include "ads129x.h"
 
@@ -13,17 +14,22 @@
 #define ADS129X_TICK_MS		100
 /* So many ticks with nothing but bad frames earn a reset even if the registers are right. */
 #define ADS129X_GARBLED_TICKS	10
+/* Six times what a register takes on the wire */
+#define ADS129X_PERIOD_PER_REG_NS	16000
 
-/* Reads one register a tick, which fits between two frames at any rate. */
+/* Reads back, in turn, as many registers a tick as fit between two frames. */
 static bool ads129x_registers_changed(struct ads129x *st)
 {
-	unsigned int reg = st->watchdog.next_reg;
+	u32 period_ns = ads129x_period_ns(st, st->settings[ADS129X_SET_RATE]);
+	unsigned int first = st->watchdog.next_reg;
+	unsigned int count = clamp(period_ns / ADS129X_PERIOD_PER_REG_NS, 1U,
+				   ADS129X_NUM_REGS - first);
 
-	st->watchdog.next_reg = (reg + 1) % ADS129X_NUM_REGS;
-	if (ads129x_verify(st, reg, 1) != -ESTALE)
+	st->watchdog.next_reg = (first + count) % ADS129X_NUM_REGS;
+	if (ads129x_verify(st, first, count) != -ESTALE)
 		return false;
 	/* The read itself may have been hit. */
-	return ads129x_verify(st, reg, 1) == -ESTALE;
+	return ads129x_verify(st, first, count) == -ESTALE;
 }
 
 /* Returns what is wrong with the chip, or NULL. */

@@ -100,7 +100,8 @@ static int ads129x_read_pace(struct ads129x *st)
 	even = channels[0];
 	odd = channels[1];
 	if (ret || !even || even % 2 || !(odd % 2) || max(even, odd) > st->channels)
-		return dev_err_probe(dev, -EINVAL, "%s: needs an even and an odd channel up to %u\n",
+		return dev_err_probe(dev, -EINVAL,
+				     "%s: needs an even and an odd channel up to %u\n",
 				     property, st->channels);
 
 	st->wiring.pace = ADS129X_PACE_ON | FIELD_PREP(ADS129X_PACE_EVEN, even / 2 - 1) |
@@ -114,7 +115,8 @@ int ads129x_read_wiring(struct ads129x *st)
 	struct ads129x_wiring *wiring = &st->wiring;
 	struct device *dev = &st->spi->dev;
 
-	wiring->rld_external_reference = device_property_read_bool(dev, "ti,rld-external-reference");
+	wiring->rld_external_reference =
+		device_property_read_bool(dev, "ti,rld-external-reference");
 	wiring->clock_output = !st->clk && device_property_read_bool(dev, "ti,clock-output");
 
 	ads129x_add_pin(&wiring->rld, ADS129X_EVM_RA);

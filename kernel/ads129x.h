@@ -109,6 +109,7 @@ struct ads129x_drdy {
 	raw_spinlock_t lock;	/* guards this structure */
 	enum ads129x_drdy_mode mode;
 	struct ads129x_edge edge;
+	u32 ignored;		/* interrupts since the mode became ADS129X_DRDY_IGNORE */
 	u32 period_ns;
 	bool changing;		/* registers are being written, or in doubt */
 	unsigned int unsettled;	/* edges to come that still bear traces of old settings */
@@ -178,7 +179,7 @@ struct ads129x {
 	u8 frame_rx[ADS129X_MAX_TRANSFER] __aligned(IIO_DMA_MINALIGN);
 	u8 command_tx[ADS129X_MAX_TRANSFER] __aligned(IIO_DMA_MINALIGN);
 	u8 command_rx[ADS129X_MAX_TRANSFER] __aligned(IIO_DMA_MINALIGN);
-	u8 sdatac __aligned(IIO_DMA_MINALIGN);
+	u8 sdatac_tx[1] __aligned(IIO_DMA_MINALIGN);
 };
 
 static inline void ads129x_count(struct ads129x *st, enum ads129x_counter counter, u32 n)
