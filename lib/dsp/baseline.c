@@ -135,6 +135,8 @@ static void attend(struct ecg_baseline *baseline, struct ecg_track *leads, int64
 
 	baseline->due |= flags_mask(flags, ECG_SAMPLE_LEAD_OFF | ECG_SAMPLE_OVERLOAD) |
 			 ((calibrating ^ baseline->calibrating) & valid & ~baseline->unseen);
+	// Frames with both marks are those in which the calibrator is switched.
+	baseline->due |= calibrating & flags_mask(flags, ECG_SAMPLE_SETTLING);
 	baseline->calibrating = (baseline->calibrating & ~valid) | (calibrating & valid);
 
 	// The first sample is the baseline, so an offset gives no transient.

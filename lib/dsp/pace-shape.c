@@ -15,6 +15,9 @@
 // Room for the longest window, which is at the highest rate.
 #define MOST_FRAMES 256
 
+// An oscillation raises the estimate of the noise, and must not excuse its own flanks by that.
+#define MOST_SLACK_UV 80.0F
+
 // Shares of the pulse's height.
 #define LEAST_RISE 0.7F // within one edge
 #define MOST_FLANK_SCATTER 0.1F
@@ -78,6 +81,7 @@ struct view {
 	const struct ecg_pace_scale *scale;
 	float *z; // less the line before it, and turned so that the pulse points up
 	float noise_uv;
+	float slack_uv; // what noise may add to a flank
 	float height_uv;
 	float slope_uv; // what was taken out
 };
@@ -87,8 +91,8 @@ static bool is_quiet(const struct view *view, float scatter_uv, float slope_uv)
 	// The ECG's own slope may be steep beside a small pulse, but is never an edge.
 	float rise_uv = fabsf(slope_uv) * (float)view->scale->edge;
 
-	return scatter_uv <= MAX(MOST_FLANK_SCATTER * view->height_uv, 2 * view->noise_uv) &&
-	       rise_uv <= MOST_FLANK_RISE * view->height_uv + 2 * view->noise_uv;
+	return scatter_uv <= MAX(MOST_FLANK_SCATTER * view->height_uv, view->slack_uv) &&
+	       rise_uv <= MOST_FLANK_RISE * view->height_uv + view->slack_uv;
 }
 
 static float bend_uv(const struct view *view, int at)
@@ -120,14 +124,17 @@ static int find_end(const struct view *view, int at, int before, float *ret_scat
 		struct ecg_pace_flank flank = ecg_pace_flank(view->z + at, 1, scale->flank);
 		// Under the pulse the ECG's slope turns from the one flank's to the other's.
 		float step_uv = flank.level_uv - flank.slope_uv * (float)(at - before) / 2;
-		float slack_uv = 2 * view->noise_uv;
 
 		if (!is_quiet(view, flank.scatter_uv, flank.slope_uv + view->slope_uv) ||
-		    MIN(step_uv, flank.level_uv) > MOST_REMAINDER * view->height_uv + slack_uv ||
-		    MAX(step_uv, flank.level_uv) < -MOST_UNDERSHOOT * view->height_uv - slack_uv)
+		    MIN(step_uv, flank.level_uv) >
+			    MOST_REMAINDER * view->height_uv + view->slack_uv ||
+		    MAX(step_uv, flank.level_uv) <
+			    -MOST_UNDERSHOOT * view->height_uv - view->slack_uv)
 			continue;
 		// Beside a large pulse, what counts as quiet may still be larger than the ECG.
 		while (at < last && is_bent(view, at + 1))
+			at++;
+		if (at < last && !scale->slow && view->height_uv > 10 * scale->least_uv)
 			at++;
 		*ret_scatter_uv = flank.scatter_uv;
 		return at;
@@ -135,20 +142,27 @@ static int find_end(const struct view *view, int at, int before, float *ret_scat
 	return -1;
 }
 
-// The mean of the top over the means of both flanks, in units of its own error.
+// The mean of the top over the line between the means of both flanks, in units of its own error.
 static float significance(const struct view *view, const struct ecg_pace_shape *shape, int first,
 			  int last, float noise_uv)
 {
 	const int n = view->scale->flank;
 	float top = 0;
-	float flanks = 0;
+	float before = 0;
+	float after = 0;
 
 	for (int i = first; i <= last; i++)
 		top += view->z[i] / (float)(last - first + 1);
-	for (int i = 0; i < n; i++)
-		flanks += (view->z[shape->before - i] + view->z[shape->after + i]) / (float)(2 * n);
+	for (int i = 0; i < n; i++) {
+		before += view->z[shape->before - i] / (float)n;
+		after += view->z[shape->after + i] / (float)n;
+	}
+
+	float along = (float)(first + last - 2 * shape->before + n - 1) /
+		      (float)(2 * (shape->after - shape->before + n - 1));
+	float line = before + along * (after - before);
 	// Muscle noise is not white, so a wide top is little surer than a narrow one.
-	return (top - MAX(flanks, 0)) / (noise_uv * (last > first ? 0.8F : 1.03F) + 1e-3F);
+	return (top - line) / (noise_uv * (last > first ? 0.8F : 1.03F) + 1e-3F);
 }
 
 // The filter adds a known variance to that of the pulse, which gives the width of one that is
@@ -284,8 +298,14 @@ bool ecg_pace_recognise(const struct ecg_pace_scale *scale, const float *uv, ptr
 
 	const float sign = copysignf(1, extreme_uv);
 	float window[MOST_FRAMES] = {0};
-	struct view view = {scale, window + scale->back, noise_uv, fabsf(extreme_uv),
-			    sign * slope_uv};
+	struct view view = {
+		.scale = scale,
+		.z = window + scale->back,
+		.noise_uv = noise_uv,
+		.slack_uv = MIN(2 * noise_uv, MOST_SLACK_UV),
+		.height_uv = fabsf(extreme_uv),
+		.slope_uv = sign * slope_uv,
+	};
 	if (view.height_uv < scale->least_narrow_uv ||
 	    !is_quiet(&view, lead_in.scatter_uv, slope_uv))
 		return false;

@@ -219,6 +219,11 @@ static flagvec make_flags(const struct ecg_resampler *resampler, const struct ec
 	int64_t near = (int64_t)ceil(resampler->format->rate_hz / resampler->rate_hz) - 1;
 	flagvec wide = track_flags_within(in, centre - resampler->reach, centre + resampler->reach);
 
+	// A frame in which the calibrator is switched is part of both signals.
+	if ((track_flags(in, centre - resampler->reach)[0] ^
+	     track_flags(in, centre + resampler->reach)[0]) &
+	    ECG_SAMPLE_CALIBRATION)
+		return (wide & spreading) | ((flagvec)(wide != 0) & ECG_SAMPLE_SETTLING);
 	return (wide & spreading) | track_flags_within(in, centre - near, centre + near);
 }
 

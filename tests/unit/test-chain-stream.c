@@ -1,0 +1,468 @@
+// SPDX-License-Identifier: MIT
+// The chain as a stream: times, gaps, faults, changes of settings and the cutting of blocks.
+#include "chain-rig.h"
+
+#define II ECG_LEAD_II
+
+static void frames_fall_at_whole_periods(void **state)
+{
+	static const double rates[][3] = {
+		// input, output, frames in 2 s
+		{100, 100, 200},    {257, 257, 514},	{360, 360, 720},    {1000, 1000, 2000},
+		{1001, 1000, 2000}, {2048, 1000, 2000}, {8000, 1000, 2000}, {32000, 1000, 2000},
+	};
+
+	(void)state;
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(rates); i++) {
+		const double *rate = rates[i / 2];
+		RIG(rig, rig_file(rate[0], "II"));
+
+		rig.config.input.has_respiration = true;
+		rig.generator = (struct generator){.sine_uv = 1000, .sine_hz = 20};
+		rig_set(&rig, "lowpass", i % 2 ? "75" : "off");
+		rig_set(&rig, "highpass", "off");
+		rig_finish(&rig, 2);
+		assert_int_equal(rig.n_frames, rate[2]);
+		for (size_t k = 0; k < rig.n_frames; k++) {
+			const struct rig_frame *frame = &rig.frames[k];
+			const double t = (double)k / rate[1];
+
+			assert_near(seconds(frame->time_ns), t, 2e-9);
+			if (t < 0.03 || t > 1.97)
+				continue;
+			assert_near(frame->unfiltered_uv[0], 1000 * sin(40 * M_PI * t), 5);
+			assert_near(frame->filtered_uv[0], 1000 * sin(40 * M_PI * t), 10);
+			assert_near(frame->respiration, sin(2 * M_PI * t), 1e-3);
+		}
+	}
+}
+
+static void the_stated_delay_is_the_real_one(void **state)
+{
+	struct ecg_chain_status status;
+	RIG(rig, rig_chip(8000));
+
+	(void)state;
+	rig_run(&rig, 0.1);
+	ecg_chain_get_status(rig.chain, &status);
+	assert_between(status.delay_ms, 0, 13);
+	assert_near(100 - (double)rig.n_frames, status.delay_ms, 1);
+	assert_true(isnan(status.true_rate_hz));
+}
+
+static void time_follows_the_true_clock(void **state)
+{
+	(void)state;
+	for (int sign = -1; sign <= 1; sign += 2) {
+		struct ecg_chain_status status;
+		RIG(rig, rig_chip(2000));
+
+		rig.clock_error = 0.025 * sign;
+		rig.generator = (struct generator){.sine_uv = 1000, .sine_hz = 10};
+		rig_run(&rig, 3);
+		rig_lose(&rig, 3.5);
+		rig_run(&rig, 4);
+		rig_lose(&rig, 6.5);
+		rig_finish(&rig, 8);
+		ecg_chain_get_status(rig.chain, &status);
+		assert_near(status.true_rate_hz / 2000, 1 + rig.clock_error, 5e-6);
+
+		// The sine tells when each sample was taken: 10 uV are 160 us.
+		for (const struct rig_frame *frame = rig.frames + 1;
+		     frame < rig.frames + rig.n_frames - 10; frame++) {
+			const double t = seconds(frame->time_ns);
+			const double step_s = seconds(frame->time_ns - frame[-1].time_ns);
+
+			if (t > 6.49 && t < 6.52)
+				continue;
+			assert_near(step_s * 1000 * (1 + rig.clock_error), 1, t < 1 ? 0.1 : 0.001);
+			if (t > 1 && fabs(t - 4) > 0.01 && ecg_sample_is_valid(frame->flags[II]))
+				assert_near(frame->unfiltered_uv[II], 1000 * sin(20 * M_PI * t),
+					    10);
+		}
+	}
+}
+
+static void time_rises_whatever_the_stamps_do(void **state)
+{
+	RIG(rig, rig_file(1000, "II"));
+	int64_t stamp_ns = 0;
+
+	(void)state;
+	for (int i = 0; i < 20000; i++) {
+		int64_t shift_ms = i < 3000 ? 0 : i < 6000 ? 700 : 600;
+
+		stamp_ns = 5 * NS_PER_S + (i + shift_ms) * NS_PER_MS;
+		rig_push(&rig, &(struct ecg_input){
+				       .n_frames = 1, .uv = &(float){0}, .time_ns = &stamp_ns});
+	}
+	ecg_chain_finish(rig.chain);
+	for (size_t k = 1; k < rig.n_frames; k++)
+		assert_true(rig.frames[k].time_ns > rig.frames[k - 1].time_ns);
+	assert_near(seconds(rig.frames[5000].time_ns), 10.7, 1e-4);
+	assert_near(seconds(rig.frames[rig.n_frames - 1].time_ns), seconds(stamp_ns), 1e-4);
+}
+
+static void gaps_are_marked_and_counted(void **state)
+{
+	struct ecg_chain_status status;
+	RIG(rig, rig_chip(8000));
+
+	(void)state;
+	rig_run(&rig, 0.2);
+	rig_lose(&rig, 0.3);
+	rig_run(&rig, 0.5);
+	rig_lose(&rig, 3);
+	rig_finish(&rig, 3.2);
+	assert_int_equal(rig.n_frames, 700);
+	assert_int_equal(rig_span(&rig, II, 0.2, 0.3).all_flags, ECG_SAMPLE_LOST);
+	assert_int_equal(rig_span(&rig, II, 0, 0.195).any_flags, 0);
+	assert_int_equal(rig_span(&rig, II, 0.305, 0.5).any_flags, 0);
+	assert_near(seconds(rig_at(&rig, 0.5)->time_ns), 3, 0);
+	assert_near(seconds(rig_event(&rig, ECG_EVENT_GAP, 0)->time_ns), 0.2, 0);
+	assert_near(rig_event(&rig, ECG_EVENT_GAP, 0)->value[0], 100, 0);
+	assert_near(rig_event(&rig, ECG_EVENT_GAP, 1)->value[1], 20000, 0);
+	ecg_chain_get_status(rig.chain, &status);
+	assert_int_equal(status.frames_in + status.frames_lost, rig.n_fed);
+	assert_int_equal(status.gaps, 2);
+}
+
+// GOST 19687 4.7
+static void a_step_settles_by_itself(void **state)
+{
+	static const double steps_uv[] = {300e3, -300e3, 30e3};
+
+	(void)state;
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(steps_uv); i++) {
+		RIG(rig, rig_chip(2000));
+
+		rig_set(&rig, "mains", i % 2 ? "50" : "off");
+		rig.generator = (struct generator){.sine_uv = 500, .sine_hz = 10};
+		rig_run(&rig, 0.52);
+		rig.generator.offset_uv = steps_uv[i / 2];
+		rig_finish(&rig, 2);
+		for (unsigned lead = 0; lead < ECG_N_STANDARD_LEADS; lead++)
+			assert_near(rig_span(&rig, lead, 1.52, 1.92).mean, 0, 150);
+		assert_near(rig_span(&rig, II, 1.52, 1.92).rms * M_SQRT2, 500, 10);
+		assert_int_equal(rig_span(&rig, II, 0.6, 1).all_flags, ECG_SAMPLE_SETTLING);
+		assert_int_equal(rig_span(&rig, II, 1.52, 2).any_flags, 0);
+		assert_int_equal(rig_count(&rig, ECG_EVENT_SETTLE), 1);
+	}
+}
+
+static void a_small_step_settles_on_command(void **state)
+{
+	RIG(rig, rig_chip(1000));
+
+	(void)state;
+	rig_run(&rig, 0.2);
+	rig.generator.offset_uv = 5000;
+	rig_run(&rig, 0.5);
+	ecg_chain_settle(rig.chain);
+	rig_finish(&rig, 1.6);
+	assert_between(rig_at(&rig, 0.45)->filtered_uv[II], 4000, 5000);
+	assert_near(rig_at(&rig, 1.5)->filtered_uv[II], 0, 150);
+	assert_int_equal(rig_event(&rig, ECG_EVENT_SETTLE, 0)->code, 1);
+}
+
+// IEC 60601-2-25 201.8.5.5.1: the electrodes stay polarised for a while.
+static void the_trace_is_back_5_s_after_defibrillation(void **state)
+{
+	(void)state;
+	for (int i = 1; i <= 3; i++) {
+		RIG(rig, rig_chip(1000));
+
+		rig.generator = (struct generator){.sine_uv = 500,
+						   .sine_hz = 10,
+						   .decay_uv = 2e6,
+						   .decay_s = 0.2 * i,
+						   .decay_at_s = 0.5};
+		rig_finish(&rig, 6.5);
+		assert_near(rig_span(&rig, II, 5.5, 6.5).mean, 0, 1000);
+		assert_near(rig_span(&rig, II, 6, 6.1).rms * M_SQRT2, 500, 25);
+	}
+}
+
+// IEC 60601-2-25 201.12.4.101 and 201.12.4.105.2
+static void overload_shows_before_the_signal_shrinks(void **state)
+{
+	RIG(rig, rig_chip(1000));
+	double t = 0;
+
+	(void)state;
+	rig.generator = (struct generator){.sine_uv = 500, .sine_hz = 10};
+	rig_start(&rig);
+	for (int i = -20; i <= 4; i++) {
+		rig.generator.offset_uv =
+			i < 4 ? rig.config.input.full_scale_uv[2] + i * 500.0 : 5e6;
+		rig_run(&rig, t += 0.25);
+
+		struct span span = rig_span(&rig, II, t - 0.2, t - 0.1);
+		assert_true((span.any_flags & ECG_SAMPLE_OVERLOAD) || span.high - span.low > 900);
+	}
+	rig.generator = (struct generator){.sine_uv = 1e6, .sine_hz = 50};
+	rig_run(&rig, t += 1);
+	rig.generator = (struct generator){.sine_uv = 500, .sine_hz = 10};
+	rig_finish(&rig, t + 1.5);
+	// The chest leads follow at 5 V.
+	assert_int_equal(rig_count(&rig, ECG_EVENT_OVERLOAD), 2);
+	assert_true(rig_event(&rig, ECG_EVENT_OVERLOAD, 0)->mask & BIT(II));
+	assert_int_equal(rig_span(&rig, ECG_LEAD_I, 0, t).any_flags & ECG_SAMPLE_INVALID, 0);
+	assert_near(rig_span(&rig, II, t + 1, t + 1.4).high, 500, 150);
+}
+
+static void a_flat_line_is_marked_and_a_small_signal_is_not(void **state)
+{
+	RIG(rig, rig_file(500, "I II"));
+
+	(void)state;
+	rig.generator = (struct generator){.sine_uv = 15, .sine_hz = 1};
+	rig_run(&rig, 3);
+	rig.generator.shares[ECG_ELECTRODE_L] = 1;
+	rig_finish(&rig, 4);
+	assert_int_equal(rig_event(&rig, ECG_EVENT_FLAT, 0)->mask, BIT(ECG_LEAD_I));
+	assert_int_equal(rig_span(&rig, ECG_LEAD_I, 2.1, 3).all_flags, ECG_SAMPLE_FLAT);
+	assert_near(rig_span(&rig, ECG_LEAD_I, 2.1, 3).mean, 0, 0.01);
+	assert_between(seconds(rig_event(&rig, ECG_EVENT_FLAT_END, 0)->time_ns), 3, 3.2);
+	assert_int_equal(rig_span(&rig, II, 0, 4).any_flags, 0);
+}
+
+static void hum_and_noise_are_measured(void **state)
+{
+	(void)state;
+	for (int hz = 50; hz <= 60; hz += 10) {
+		struct ecg_chain_status status;
+		RIG(rig, rig_file(500, "I II"));
+
+		rig.generator = (struct generator){.sine_uv = 200 * M_SQRT2,
+						   .sine_hz = hz + 0.2,
+						   .noise_uv = 20,
+						   .triangle_uv = 2000,
+						   .triangle_s = 0.06,
+						   .period_s = 0.8};
+		rig_run(&rig, 2);
+		ecg_chain_get_status(rig.chain, &status);
+		assert_near(status.leads[II].hum_uv, 200, 20);
+		assert_near(status.leads[II].noise_uv, 20, 4);
+		assert_near(status.leads[ECG_LEAD_I].hum_uv, 0, 0.1);
+	}
+}
+
+// GOST 19687 2.8
+static void the_calibrator_gives_1_mv_in_every_lead(void **state)
+{
+	RIG(rig, rig_chip(8000));
+
+	(void)state;
+	rig.generator.offset_uv = 200e3;
+	rig.generator.off = BIT(ECG_ELECTRODE_C2);
+	rig_run(&rig, 0.3);
+	ecg_front_end_select(rig.chip, ECG_INPUT_TEST_SIGNAL);
+	rig_run(&rig, 2.5);
+	ecg_front_end_select(rig.chip, ECG_INPUT_ELECTRODES);
+	rig_finish(&rig, 3.6);
+	for (unsigned lead = 0; lead < ECG_N_STANDARD_LEADS; lead++) {
+		// The wave has an edge at 2.048 s.
+		double step_uv = rig_at(&rig, 2.04)->filtered_uv[lead] -
+				 rig_at(&rig, 2.056)->filtered_uv[lead];
+
+		assert_near(fabs(step_uv), 1000, 10);
+		assert_between(rig_span(&rig, lead, 0.31, 2.49).high, 0, 1200);
+		assert_true(rig_span(&rig, lead, 0.3, 2.49).all_flags & ECG_SAMPLE_CALIBRATION);
+	}
+	assert_between(rig_span(&rig, II, 0, 3.5).largest_step, 0, 1200);
+	assert_near(rig_at(&rig, 3.5)->filtered_uv[II], 0, 150);
+	assert_int_equal(rig_count(&rig, ECG_EVENT_PACE), 0);
+}
+
+static void settings_change_without_a_gap_or_a_jump(void **state)
+{
+	static const char *const changes[][2] = {
+		{"lowpass", "35"},
+		{"highpass", "drift"},
+		{"mains", "50"},
+		{"output-rate", "125"},
+		{"lowpass", "off"},
+		{"highpass", "off"},
+		{"output-rate", "500"},
+		{"mains", "60"},
+		{"highpass", "diagnostic"},
+		{"lowpass", "150"},
+		{"output-rate", "1000"},
+		{"mains", "off"},
+		{"pace-detection", "off"},
+		{"chest-leads", "V1,V2,V3,V7,V8,V9"},
+	};
+	RIG(rig, rig_chip(8000));
+	double t = 0;
+
+	(void)state;
+	rig.generator = (struct generator){.offset_uv = 300e3, .sine_uv = 1000, .sine_hz = 3};
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++) {
+		rig_run(&rig, t += 0.3037);
+		rig_set(&rig, changes[i][0], changes[i][1]);
+	}
+	rig_finish(&rig, t + 0.3);
+	assert_int_equal(rig_count(&rig, ECG_EVENT_SETTINGS), ARRAY_SIZE(changes));
+	for (const struct rig_frame *frame = rig.frames + 1; frame < rig_at(&rig, t + 0.29);
+	     frame++) {
+		const double step_s = seconds(frame->time_ns - frame[-1].time_ns);
+
+		assert_between(step_s, 0.001, 0.008);
+		assert_int_equal(frame->flags[II], 0);
+		assert_near(frame->filtered_uv[II], frame[-1].filtered_uv[II],
+			    6 * M_PI * 1000 * step_s + 30);
+		if (frame > rig.frames + 10)
+			assert_near(frame->unfiltered_uv[II],
+				    300e3 + 1000 * sin(6 * M_PI * seconds(frame->time_ns)), 10);
+	}
+}
+
+// IEC 60601-2-25 201.12.4.102.4
+static void new_leads_start_on_the_baseline(void **state)
+{
+	RIG(rig, rig_chip(1000));
+
+	(void)state;
+	rig.generator = (struct generator){.offset_uv = 300e3, .sine_uv = 500, .sine_hz = 10};
+	rig_run(&rig, 0.53);
+	rig_set(&rig, "leads", "frank");
+	rig_finish(&rig, 2);
+	assert_int_equal(rig.n_frames, 2000);
+	assert_near(rig_span(&rig, rig_lead(&rig, "Y"), 1.5, 1.9).mean, 0, 150);
+}
+
+static void a_stored_record_keeps_its_marks(void **state)
+{
+	struct ecg_record_info info = {.rate_hz = 500, .n_leads = 2};
+	struct ecg_event pace = ecg_event_make(ECG_EVENT_PACE, NS_PER_S / 10);
+
+	(void)state;
+	info.leads[0] = ecg_lead_from_id(ECG_LEAD_II);
+	info.leads[1] = ecg_lead_from_id(ECG_LEAD_V1);
+	CLEANUP(ecg_record_freep) struct ecg_record *in = ecg_record_new(&info);
+	CLEANUP(ecg_record_freep) struct ecg_record *out = NULL;
+	require(in);
+	for (int i = 0; i < 400; i++) {
+		const uint8_t flags[2] = {i % 50 == 7 ? BIT(i / 50) : 0};
+
+		require(ecg_record_append(in, 1, (float[]){(float)i, -(float)i}, flags, NULL) == 0);
+	}
+	require(ecg_record_add_event(in, &pace) == 0);
+	require(ecg_chain_run(in, &ecg_settings_default, false, &out, NULL) == 0);
+	require(out->n_frames == in->n_frames);
+	assert_memory_equal(out->uv, in->uv, 800 * sizeof(float));
+	for (size_t i = 0; i < 800; i++)
+		assert_int_equal(out->flags[i] | ECG_SAMPLE_SETTLING,
+				 in->flags[i] | ECG_SAMPLE_SETTLING);
+	require(out->n_events > 0);
+	assert_memory_equal(&out->events[0], &pace, sizeof(pace));
+}
+
+#define STORM_FRAMES 24000
+
+// Beats, hum, noise, pulses with tails, steps, clipping, missing values and loose electrodes.
+struct storm {
+	float uv[STORM_FRAMES][8];
+	uint16_t off[STORM_FRAMES];
+	int64_t time_ns[STORM_FRAMES];
+};
+
+static void make_storm(struct storm *storm, double rate_hz, uint64_t seed)
+{
+	double tail_uv = 0;
+	double offset_uv = 0;
+
+	for (int i = 0; i < STORM_FRAMES; i++) {
+		const double t = i / rate_hz;
+		double uv = 1500 * exp(-pow((fmod(t, 0.7) - 0.3) / 0.012, 2)) + 200 * sin(316 * t);
+
+		tail_uv = i % 1709 == 900 ? -1500 : tail_uv * exp(-50 / rate_hz);
+		uv += tail_uv + (i % 1709 == 899 ? 30000 : 0);
+		if (random_bits(&seed) % 5000 == 0)
+			offset_uv = random_between(&seed, -500e3, 500e3);
+		for (int c = 0; c < 8; c++)
+			storm->uv[i][c] =
+				(float)(uv + 10 * random_normal(&seed) + (c == 3) * offset_uv);
+		if (random_bits(&seed) % 3000 == 0)
+			storm->uv[i][i % 8] = i & 8 ? NAN : 1e30F;
+		storm->off[i] = i % 9000 > 7500 ? BIT(ECG_ELECTRODE_C1) : 0;
+		storm->time_ns[i] = llround((t * 1.01 + random_between(&seed, 0, 1e-4)) * 1e9);
+	}
+}
+
+static void weather(struct rig *rig, const struct storm *storm, size_t most, uint64_t seed)
+{
+	static const size_t stop = STORM_FRAMES / 3;
+
+	rig->config.beats = true;
+	rig->config.input.sensed_electrodes = BIT(ECG_ELECTRODE_C1);
+	rig->config.input.full_scale_uv[3] = 400e3F;
+	rig_set(rig, "mains", "50");
+	for (size_t i = 0, n; i < STORM_FRAMES; i += n) {
+		n = 1 + random_bits(&seed) % most;
+		n = MIN(n, stop - i % stop);
+		rig_push(rig, &(struct ecg_input){.n_frames = n,
+						  .uv = storm->uv[i],
+						  .electrodes_off = storm->off + i,
+						  .time_ns = storm->time_ns + i,
+						  .lost = i == stop ? 3 : 0});
+		if (i + n == 2 * stop)
+			rig_set(rig, "lowpass", "75");
+	}
+	ecg_chain_finish(rig->chain);
+}
+
+static void the_cutting_of_blocks_changes_nothing(void **state)
+{
+	static const double rates_hz[] = {360, 500, 2048, 8000};
+	static const size_t most[] = {1, 9, 300};
+	static struct storm storm;
+
+	(void)state;
+	for (size_t r = 0; r < ARRAY_SIZE(rates_hz); r++) {
+		RIG(whole, rig_file(rates_hz[r], "I II V1 V2 V3 V4 V5 V6"));
+
+		make_storm(&storm, rates_hz[r], r);
+		weather(&whole, &storm, 1000000, 0);
+		assert_true(whole.n_events > 10);
+		for (size_t i = 0; i < ARRAY_SIZE(most); i++) {
+			RIG(cut, rig_file(rates_hz[r], "I II V1 V2 V3 V4 V5 V6"));
+
+			weather(&cut, &storm, most[i], i);
+			require(cut.n_frames == whole.n_frames && cut.n_events == whole.n_events);
+			assert_true(!memcmp((char *)cut.frames, (char *)whole.frames,
+					    cut.n_frames * sizeof(*cut.frames)));
+			assert_true(!memcmp((char *)cut.events, (char *)whole.events,
+					    cut.n_events * sizeof(*cut.events)));
+		}
+		for (size_t k = 0; k < whole.n_frames; k++)
+			for (unsigned lead = 0; lead < ECG_N_STANDARD_LEADS; lead++)
+				assert_int_equal(!!isfinite(whole.frames[k].filtered_uv[lead]),
+						 ecg_sample_is_valid(whole.frames[k].flags[lead]));
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(frames_fall_at_whole_periods),
+		cmocka_unit_test(the_stated_delay_is_the_real_one),
+		cmocka_unit_test(time_follows_the_true_clock),
+		cmocka_unit_test(time_rises_whatever_the_stamps_do),
+		cmocka_unit_test(gaps_are_marked_and_counted),
+		cmocka_unit_test(a_step_settles_by_itself),
+		cmocka_unit_test(a_small_step_settles_on_command),
+		cmocka_unit_test(the_trace_is_back_5_s_after_defibrillation),
+		cmocka_unit_test(overload_shows_before_the_signal_shrinks),
+		cmocka_unit_test(a_flat_line_is_marked_and_a_small_signal_is_not),
+		cmocka_unit_test(hum_and_noise_are_measured),
+		cmocka_unit_test(the_calibrator_gives_1_mv_in_every_lead),
+		cmocka_unit_test(settings_change_without_a_gap_or_a_jump),
+		cmocka_unit_test(new_leads_start_on_the_baseline),
+		cmocka_unit_test(a_stored_record_keeps_its_marks),
+		cmocka_unit_test(the_cutting_of_blocks_changes_nothing),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
