@@ -1,82 +1,59 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/atrial.h"
 
+#include "analysis/activity.h"
 #include "analysis/numbers.h"
+#include "analysis/p-train.h"
 
-#define STEP_MS 4
-#define SLOPE_STEPS 5 // on either side: means over 20 ms, which hide 50 Hz
-#define MAX_STEPS (1000 * ECG_ANALYSIS_SECONDS / STEP_MS)
 #define MAX_P_STEPS 64
-#define TIED_LIKENESS 60
+#define QUIET_UV 3.0 // no lead is trusted as if it had less noise than this
 
-// The slopes of the leads, zero in and near the QRS complexes and wherever there is no signal.
-struct activity {
-	int n_steps;
-	uint32_t leads;
-	float slope[ECG_MAX_LEADS][MAX_STEPS];
-};
+// How alike, in %, P has to be from beat to beat: the less regular the rhythm, the more.
+#define LIKENESS_IF_REGULAR 35
+#define LIKENESS_PER_SCATTER 4
+#define LIKENESS_AT_MOST 72
+#define LIKENESS_IF_UNUSUAL 85 // after a pacemaker pulse, or with a very long PR
+#define LIKENESS_IF_FOUND 20   // by the search for each wave
+#define UNUSUAL_PR_MS 310
+#define COARSE_WAVES 50 // of FACT_FLUTTER: in an irregular rhythm, one may pass for P
 
-static void trace_activity(const struct ecg_strip *strip, const int *markers, struct activity *a)
+#define FLUTTER_SHORTEST_STEPS (168 / ACTIVITY_STEP_MS)
+#define FLUTTER_LONGEST_STEPS (300 / ACTIVITY_STEP_MS)
+#define FLUTTER_LEAST_PAIRS 300
+#define FLUTTER_LEAST_UV 5
+#define FLUTTER_CLIP 1.4F // times the mean size, so that T waves do not outweigh the rest
+
+// The usual correlation of a beat's P wave with the sum of all the others'. Quiet leads count most.
+static double p_likeness(const struct ecg_activity *a, uint32_t leads)
 {
-	int before = ECG_MEDIAN_CENTRE - markers[ECG_MARKER_QRS_ONSET];
-	int after = markers[ECG_MARKER_QRS_END] - ECG_MEDIAN_CENTRE;
-
-	FOR_EACH_LEAD(l, a->leads) {
-		float means[MAX_STEPS];
-
-		for (int i = 0; i < a->n_steps; i++)
-			means[i] = ecg_mean(strip->uv[l], i * STEP_MS, (i + 1) * STEP_MS);
-		for (unsigned b = 0; b < strip->n_beats; b++) {
-			int at = strip->beats[b].at_ms;
-
-			for (int i = MAX((at - before) / STEP_MS, 0);
-			     i <= MIN((at + after) / STEP_MS, a->n_steps - 1); i++)
-				means[i] = NAN;
-		}
-		for (int i = SLOPE_STEPS; i + SLOPE_STEPS <= a->n_steps; i++) {
-			float slope = 0;
-
-			for (int k = 0; k < SLOPE_STEPS; k++)
-				slope += means[i + k] - means[i - 1 - k];
-			a->slope[l][i] = isnan(slope) ? 0 : slope / SLOPE_STEPS;
-		}
-	}
-}
-
-static double p_likeness(const struct ecg_strip *strip, const struct activity *a,
-			 const int *markers)
-{
-	int length = MIN((markers[ECG_MARKER_P_END] - markers[ECG_MARKER_P_ONSET]) / STEP_MS,
-			 MAX_P_STEPS);
-	int starts[ECG_MAX_ANALYSED_BEATS];
+	int onset = a->markers[ECG_MARKER_P_ONSET], starts[ECG_MAX_ANALYSED_BEATS];
+	int length = MIN((a->markers[ECG_MARKER_P_END] - onset) / ACTIVITY_STEP_MS, MAX_P_STEPS);
 	double both[ECG_MAX_ANALYSED_BEATS] = {0}, own[ECG_MAX_ANALYSED_BEATS] = {0};
 	double others[ECG_MAX_ANALYSED_BEATS] = {0};
 	unsigned n = 0;
 
-	for (unsigned b = 0; b < strip->n_beats; b++) {
-		int start =
-			(strip->beats[b].at_ms - ECG_MEDIAN_CENTRE + markers[ECG_MARKER_P_ONSET]) /
-			STEP_MS;
+	for (unsigned b = 0; b < a->strip->n_beats; b++) {
+		int start = ecg_activity_step(a, b, onset);
 
-		if (strip->beats[b].dominant && start >= 0 && start + length <= a->n_steps)
+		if (a->strip->beats[b].dominant && start >= 0 && start + length <= a->n_steps)
 			starts[n++] = start;
 	}
 	if (n < 2)
-		return NAN;
-	FOR_EACH_LEAD(l, a->leads) {
+		return 0;
+	FOR_EACH_LEAD(l, leads) {
 		float waves[ECG_MAX_ANALYSED_BEATS][MAX_P_STEPS], sum[MAX_P_STEPS] = {0};
 		double power = 0;
 
 		for (unsigned b = 0; b < n; b++) {
-			float mean = ecg_mean(a->slope[l], starts[b], starts[b] + length);
+			float mean = ecg_mean(a->rise[l], starts[b], starts[b] + length);
 
 			for (int i = 0; i < length; i++)
-				sum[i] += waves[b][i] = a->slope[l][starts[b] + i] - mean;
+				sum[i] += waves[b][i] = a->rise[l][starts[b] + i] - mean;
 			power += ecg_dot(waves[b], waves[b], 0, length);
 		}
 
 		double total = ecg_dot(sum, sum, 0, length);
-		double weight = 1 / (power - total / n + 9.0 * n * length);
+		double weight = 1 / (power - total / n + QUIET_UV * QUIET_UV * n * length);
 
 		for (unsigned b = 0; b < n; b++) {
 			double self = ecg_dot(waves[b], waves[b], 0, length);
@@ -88,21 +65,100 @@ static double p_likeness(const struct ecg_strip *strip, const struct activity *a
 		}
 	}
 	for (unsigned b = 0; b < n; b++)
-		both[b] /= sqrt(own[b] * others[b]) + 1e-9;
+		both[b] = own[b] * others[b] > 0 ? both[b] / sqrt(own[b] * others[b]) : 0;
 	return 100 * ecg_quantile(both, n, 0.5);
 }
 
-int ecg_atrial_assess(const struct ecg_strip *strip, uint32_t leads,
+// The mean product of the values that lie `lag` apart, over the pairs that are both open.
+static float covariance(const struct ecg_activity *a, const float *x, int lag, float *pairs)
+{
+	if (pairs[lag] == 0)
+		pairs[lag] = fmaxf(ecg_dot(a->open, a->open + lag, 0, a->n_steps - lag),
+				   FLUTTER_LEAST_PAIRS);
+	return ecg_dot(x, x + lag, 0, a->n_steps - lag) / pairs[lag];
+}
+
+// Flutter waves repeat after one period and after two, and not after half of one.
+static void seek_flutter(const struct ecg_activity *a, uint32_t leads, double *of)
+{
+	float pairs[2 * FLUTTER_LONGEST_STEPS + 1] = {0};
+	float n_open = ecg_dot(a->open, a->open, 0, a->n_steps);
+
+	of[FACT_FLUTTER] = 0;
+	FOR_EACH_LEAD(l, leads) {
+		float x[ACTIVITY_MAX_STEPS], size = 0;
+		float mean = ecg_dot(a->rise[l], a->open, 0, a->n_steps) / n_open;
+
+		for (int i = 0; i < a->n_steps; i++) {
+			x[i] = (a->rise[l][i] - mean) * a->open[i];
+			size += fabsf(x[i]);
+		}
+		size /= n_open;
+		if (!(size >= FLUTTER_LEAST_UV))
+			continue;
+		for (int i = 0; i < a->n_steps; i++)
+			x[i] = CLAMP(x[i], -FLUTTER_CLIP * size, FLUTTER_CLIP * size);
+
+		float power = covariance(a, x, 0, pairs) / 100;
+
+		for (int lag = FLUTTER_SHORTEST_STEPS; lag <= FLUTTER_LONGEST_STEPS; lag++) {
+			float once = covariance(a, x, lag, pairs);
+
+			if (once <= of[FACT_FLUTTER] * power)
+				continue;
+
+			float regularity = (fminf(once, covariance(a, x, 2 * lag, pairs)) -
+					    fmaxf(covariance(a, x, lag / 2, pairs), 0)) /
+					   power;
+
+			if (regularity > of[FACT_FLUTTER]) {
+				of[FACT_FLUTTER] = fminf(regularity, 100);
+				of[FACT_FLUTTER_RATE] = 60000.0 / (lag * ACTIVITY_STEP_MS);
+			}
+		}
+	}
+}
+
+// Those in which flutter waves are large, if there are any.
+static uint32_t flutter_leads(const struct ecg_strip *strip, uint32_t leads)
+{
+	const uint32_t ids = BIT(ECG_LEAD_II) | BIT(ECG_LEAD_III) | BIT(ECG_LEAD_AVF) |
+			     BIT(ECG_LEAD_V1) | BIT(ECG_LEAD_Y) | BIT(ECG_LEAD_NEHB_J);
+	uint32_t best = 0;
+
+	FOR_EACH_LEAD(l, leads)
+		if (ids & BIT(strip->leads[l].id))
+			best |= BIT(l);
+	return best ? best : leads;
+}
+
+static bool is_tied(const int *markers, bool one_before_each, const double *of)
+{
+	double needed = fmin(LIKENESS_IF_REGULAR + LIKENESS_PER_SCATTER * of[FACT_RR_SCATTER],
+			     LIKENESS_AT_MOST);
+
+	if (of[FACT_PACED_BEATS] >= of[FACT_BEATS] / 2 ||
+	    markers[ECG_MARKER_QRS_ONSET] - markers[ECG_MARKER_P_ONSET] > UNUSUAL_PR_MS ||
+	    (of[FACT_FLUTTER] >= COARSE_WAVES && of[FACT_RR_SCATTER] >= ECG_IRREGULAR_PERCENT))
+		needed = LIKENESS_IF_UNUSUAL;
+	if (one_before_each)
+		needed = LIKENESS_IF_FOUND;
+	return of[FACT_P_LIKENESS] >= needed && of[FACT_FLUTTER] < ECG_FLUTTER_PERCENT &&
+	       !(of[FACT_PR_RANGE] >= ECG_DISSOCIATED_MS);
+}
+
+int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *median,
 		      const int markers[static ECG_N_MARKERS], struct ecg_facts *facts)
 {
-	CLEANUP(freep) struct activity *a = calloc(1, sizeof(*a));
+	uint32_t leads = ecg_strip_independent(strip, median->leads);
+	uint32_t for_flutter = flutter_leads(strip, median->leads);
+	CLEANUP(freep)
+	struct ecg_activity *a = ecg_activity_new(strip, leads | for_flutter, markers);
 
 	if (!a)
 		return -ENOMEM;
-	a->leads = leads;
-	a->n_steps = MIN(strip->length_ms / STEP_MS, MAX_STEPS);
-	trace_activity(strip, markers, a);
-	facts->of[FACT_P_LIKENESS] =
-		markers[ECG_MARKER_P_ONSET] < 0 ? 0 : p_likeness(strip, a, markers);
-	return facts->of[FACT_P_LIKENESS] >= TIED_LIKENESS;
+	seek_flutter(a, for_flutter, facts->of);
+	ecg_activity_cancel_t(a, median, leads);
+	facts->of[FACT_P_LIKENESS] = markers[ECG_MARKER_P_ONSET] < 0 ? 0 : p_likeness(a, leads);
+	return is_tied(markers, ecg_p_train_assess(a, leads, facts), facts->of);
 }

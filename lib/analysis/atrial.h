@@ -4,7 +4,8 @@
 
 #include "analysis/facts.h"
 
-// The markers are places in the median or -1; those of P are a candidate. Sets the atrial facts.
-// Returns 1 if that P wave comes before most beats, 0 if not, or -ENOMEM.
-int ecg_atrial_assess(const struct ecg_strip *strip, uint32_t leads,
+// The markers are places in the median or -1; those of P are a candidate. Needs the facts of the
+// ventricular rhythm and adds the atrial ones. Returns 1 if the candidate is a P wave that is
+// tied to the QRS complexes, 0 if not, or -ENOMEM.
+int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *median,
 		      const int markers[static ECG_N_MARKERS], struct ecg_facts *facts);

@@ -15,10 +15,12 @@
 #define P_REACH_MS 110
 #define P_LEAST_MS 40
 #define P_LEAST_UV 4.0
-#define P_AFTER_T_MS 0
+
 // Thresholds, from the least speed beside the wave to the greatest in it.
-#define P_ONSET_SHARE 0.25
-#define P_END_SHARE 0.25
+#define P_SHARE 0.25
+#define P_SHARE_STEP 0.05
+#define P_TRIES 5
+#define P_LONG_MS 150
 #define P_CEILING 2.0
 #define P_TOLERANCE_UV 1.0
 
@@ -75,7 +77,7 @@ bool ecg_delineate_p(const struct ecg_median *median, uint32_t leads, int qrs_on
 	float speed[ECG_MEDIAN_SAMPLES];
 
 	if (t_end >= 0)
-		from = MAX(from, t_end - (int)median->rr_ms + P_AFTER_T_MS);
+		from = MAX(from, t_end - (int)median->rr_ms);
 	if (to - from < P_LEAST_MS)
 		return false;
 
@@ -85,8 +87,15 @@ bool ecg_delineate_p(const struct ecg_median *median, uint32_t leads, int qrs_on
 		return false;
 	ecg_trace_speed(median, leads, from, to, P_SMOOTH_MS, speed);
 
-	int onset = find_limit(speed, middle, MAX(middle - P_REACH_MS, from), P_ONSET_SHARE);
-	int end = find_limit(speed, middle, MIN(middle + P_REACH_MS, to), P_END_SHARE);
+	int onset = from, end = to;
+
+	// A U wave or the slope of the PR segment can pass for more of the P wave.
+	for (int tries = 0; tries < P_TRIES && (!tries || end - onset > P_LONG_MS); tries++) {
+		double share = P_SHARE + tries * P_SHARE_STEP;
+
+		onset = find_limit(speed, middle, MAX(middle - P_REACH_MS, from), share);
+		end = find_limit(speed, middle, MIN(middle + P_REACH_MS, to), share);
+	}
 
 	*ret_onset = ecg_trace_tighten(median, leads, onset, P_SMOOTH_MS, P_TOLERANCE_UV);
 	*ret_end = ecg_trace_tighten(median, leads, end, -P_SMOOTH_MS, P_TOLERANCE_UV);

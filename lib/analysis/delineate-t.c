@@ -10,6 +10,8 @@
 #define T_LATEST_AT_60_MS 600.0 // of the steepest return, from QRS onset; grows with the root of RR
 #define T_BEFORE_NEXT_MS 170
 #define T_LATER_LOBE 0.7
+#define T_LARGE_LOBE 0.35
+#define T_LATER_HEIGHT 0.8
 #define T_TAIL_MS 100
 #define T_OF_PEAK 0.1
 #define T_LEAST_SPEED 0.12
@@ -52,10 +54,18 @@ int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_ons
 
 	if (most < T_LEAST_SPEED)
 		return -1;
-	for (int t = steepest + 1; t < latest; t++)
-		if (fall[t] >= T_LATER_LOBE * most && fall[t] >= fall[t - 1] &&
-		    fall[t] > fall[t + 1])
+
+	// A later phase counts if it returns nearly as fast, or is nearly as large.
+	float height = size[ecg_peak(size, from, steepest, 1)], crest = 0;
+
+	for (int t = steepest + 1; t < latest; t++) {
+		if (size[t] > size[t - 1])
+			crest = size[t];
+		if (fall[t] >= fall[t - 1] && fall[t] > fall[t + 1] &&
+		    fall[t] >=
+			    (crest >= T_LATER_HEIGHT * height ? T_LARGE_LOBE : T_LATER_LOBE) * most)
 			steepest = t;
+	}
 
 	int slowest = ecg_peak(speed, steepest, MIN(steepest + T_TAIL_MS, to), -1), end = steepest;
 	double threshold = speed[slowest] + T_OF_PEAK * (speed[steepest] - speed[slowest]);

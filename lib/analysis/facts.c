@@ -26,6 +26,7 @@ static const struct {
 	[FACT_LIMB_VOLTAGE] = {"Largest QRS in the limb leads", "µV"},
 	[FACT_CHEST_VOLTAGE] = {"Largest QRS in the chest leads", "µV"},
 	[FACT_BEATS] = {"Beats", ""},
+	[FACT_BASIC_RATE] = {"Rate without ectopic beats", "/min"},
 	[FACT_RR_SCATTER] = {"Usual change of RR", "%"},
 	[FACT_RR_RANGE] = {"Range of RR", "%"},
 	[FACT_LONGEST_RR] = {"Longest RR", "ms"},
@@ -35,6 +36,7 @@ static const struct {
 	[FACT_ALTERNATING] = {"Ectopic beats that alternate", ""},
 	[FACT_PACED_BEATS] = {"Beats with a pulse at QRS", ""},
 	[FACT_ATRIAL_PACED_BEATS] = {"Beats with a pulse at P", ""},
+	[FACT_TIED_P] = {"P waves in the median beat", ""},
 	[FACT_P_LIKENESS] = {"Likeness of P from beat to beat", "%"},
 	[FACT_FLUTTER] = {"Regularity of atrial waves", "%"},
 	[FACT_FLUTTER_RATE] = {"Rate of atrial waves", "/min"},
@@ -160,6 +162,7 @@ void ecg_facts_from_analysis(const struct ecg_analysis *analysis, struct ecg_fac
 	of[FACT_AGE] = floor(analysis->age_years);
 	for (unsigned f = FACT_RATE; f < ARRAY_SIZE(figures); f++)
 		of[f] = round(analysis->figures[figures[f]]);
+	of[FACT_TIED_P] = !isnan(of[FACT_PR]);
 	of[FACT_PR_SEGMENT] = of[FACT_PR] - of[FACT_P];
 	ecg_marker_places(analysis, at);
 	for (enum ecg_lead_id id = 0; id < ECG_N_STANDARD_LEADS; id++) {

@@ -5,6 +5,11 @@
 
 #include "analysis/median.h"
 
+#define ECG_IRREGULAR_PERCENT 4 // FACT_RR_SCATTER
+// From these on there is no PR interval to measure.
+#define ECG_FLUTTER_PERCENT 65 // FACT_FLUTTER
+#define ECG_DISSOCIATED_MS 200 // FACT_PR_RANGE
+
 enum ecg_fact {
 	FACT_NONE,
 	FACT_AGE,
@@ -22,6 +27,7 @@ enum ecg_fact {
 	FACT_CHEST_VOLTAGE,
 
 	FACT_BEATS,
+	FACT_BASIC_RATE,
 	FACT_RR_SCATTER,
 	FACT_RR_RANGE,
 	FACT_LONGEST_RR,
@@ -32,6 +38,7 @@ enum ecg_fact {
 	FACT_PACED_BEATS,
 	FACT_ATRIAL_PACED_BEATS,
 
+	FACT_TIED_P,
 	FACT_P_LIKENESS,
 	FACT_FLUTTER,
 	FACT_FLUTTER_RATE,

@@ -38,9 +38,10 @@ static void set(struct ecg_analysis *analysis, enum ecg_figure figure, double va
 
 // The direction of the vector that best explains the net areas of the frontal leads.
 static void measure_axis(const struct ecg_median *median, struct ecg_analysis *analysis,
-			 enum ecg_figure figure, int from, int to, int level_at)
+			 enum ecg_figure figure, int from, int to)
 {
 	double xx = 0, xy = 0, yy = 0, x = 0, y = 0, whole = 0;
+	int qrs_onset = (int)analysis->markers_ms[ECG_MARKER_QRS_ONSET];
 	unsigned n = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(frontal_leads); i++) {
@@ -54,7 +55,12 @@ static void measure_axis(const struct ecg_median *median, struct ecg_analysis *a
 			continue;
 
 		const float *uv = median->uv[lead - analysis->leads];
-		float level = ecg_waves_level(uv, level_at);
+		float level = ecg_waves_level(uv, figure == ECG_FIGURE_P_AXIS ? from : qrs_onset);
+
+		// P may ride on the end of the T wave before it.
+		if (figure == ECG_FIGURE_P_AXIS)
+			level = (level + uv[to]) / 2;
+
 		double mean = ecg_mean(uv, from, to) - level;
 
 		for (int t = from; t < to; t++)
@@ -113,10 +119,10 @@ void ecg_measure(const struct ecg_median *median, struct ecg_analysis *analysis)
 	set(analysis, ECG_FIGURE_T_AXIS, NAN, ECG_REASON_NO_T_WAVE);
 	if (at[ECG_MARKER_P_ONSET] >= 0)
 		measure_axis(median, analysis, ECG_FIGURE_P_AXIS, at[ECG_MARKER_P_ONSET],
-			     at[ECG_MARKER_P_END], at[ECG_MARKER_P_ONSET]);
-	measure_axis(median, analysis, ECG_FIGURE_QRS_AXIS, onset, end, onset);
+			     at[ECG_MARKER_P_END]);
+	measure_axis(median, analysis, ECG_FIGURE_QRS_AXIS, onset, end);
 	if (at[ECG_MARKER_T_END] >= 0)
-		measure_axis(median, analysis, ECG_FIGURE_T_AXIS, end, at[ECG_MARKER_T_END], onset);
+		measure_axis(median, analysis, ECG_FIGURE_T_AXIS, end, at[ECG_MARKER_T_END]);
 
 	FOR_EACH_LEAD(l, median->leads) {
 		struct ecg_lead_analysis *lead = &analysis->leads[l];

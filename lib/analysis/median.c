@@ -100,22 +100,44 @@ static void combine_block(const float *x, const struct span *spans, const float 
 		out[t] = sum[t] / (float)(count[t] - 2 * ((count[t] + 1) >> 2));
 }
 
+// Going out from the centre, takes away the step that a beat leaves where it ends, and holds the
+// level where there is no value.
+static void mend(float *uv, const bool *seam, int limit, int stop)
+{
+	int step = stop > ECG_MEDIAN_CENTRE ? 1 : -1;
+	float shift = 0;
+
+	for (int t = ECG_MEDIAN_CENTRE + step; t != stop + step; t += step) {
+		if (step * (t - limit) > 0 || isnan(uv[t])) {
+			uv[t] = uv[t - step];
+			continue;
+		}
+		if (seam[t] && abs(t - ECG_MEDIAN_CENTRE) > NEIGHBOUR_MS)
+			shift = uv[t - step] - uv[t];
+		uv[t] += shift;
+	}
+}
+
 // Returns false if the lead has no QRS complex to give.
 static bool combine(const float *x, const struct span *spans, const float *levels, unsigned n,
 		    int first, int last, float out[static ECG_MEDIAN_SAMPLES])
 {
+	bool seam[ECG_MEDIAN_SAMPLES] = {0};
+
 	for (int start = first; start <= last; start += BLOCK) {
 		float block[BLOCK];
 
 		combine_block(x, spans, levels, n, start, block);
 		memcpy(out + start, block, MIN(BLOCK, last + 1 - start) * sizeof(*out));
 	}
-	for (int t = ECG_MEDIAN_CENTRE + 1; t < ECG_MEDIAN_SAMPLES; t++)
-		if (t > last || isnan(out[t]))
-			out[t] = out[t - 1];
-	for (int t = ECG_MEDIAN_CENTRE - 1; t >= 0; t--)
-		if (t < first || isnan(out[t]))
-			out[t] = out[t + 1];
+	for (unsigned i = 0; i < n; i++) {
+		if (spans[i].from > 0)
+			seam[spans[i].from - 1] = true;
+		if (spans[i].to < ECG_MEDIAN_SAMPLES)
+			seam[MAX(spans[i].to, 0)] = true;
+	}
+	mend(out, seam, first, 0);
+	mend(out, seam, last, ECG_MEDIAN_SAMPLES - 1);
 	return !isnan(out[ECG_MEDIAN_CENTRE]);
 }
 

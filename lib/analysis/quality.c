@@ -5,11 +5,12 @@
 
 #define MOST_MISSING 0.3
 #define BLOCK_MS 250
-#define FLAT_UV 15	  // peak to peak: half of the smallest signal that has to be shown
-#define FLAT_BLOCKS 12	  // in a row: longer than the pause between beats at 20/min
-#define CLIP_RUN_MS 12	  // longer than the flattened peaks of IEC 60601-2-25 HH.2.3
-#define CLIP_EDGE_UV 15	  // within 3 ms of the run
-#define CLIP_LEAST_UV 200 // from the lead's mean
+#define FLAT_UV 15	   // peak to peak: half of the smallest signal that has to be shown
+#define FLAT_BLOCKS 12	   // in a row: longer than the pause between beats at 20/min
+#define CLIP_RUN_MS 12	   // longer than the flattened peaks of IEC 60601-2-25 HH.2.3
+#define CLIP_LONGEST_MS 80 // shorter than a level ST segment
+#define CLIP_EDGE_UV 35	   // within 3 ms of the run
+#define CLIP_LEAST_UV 200  // from the lead's mean
 #define CLIP_RUNS 3
 #define CLIP_TOTAL_MS 400
 #define CLIP_FAR_UV 1500
@@ -68,7 +69,8 @@ static bool clips_at(const float *x, int length, float level, float mean)
 		if (to - from >= CLIP_RUN_MS) {
 			total_ms += to - from;
 			n_runs += fabsf(x[from - 3] - level) > CLIP_EDGE_UV &&
-				  fabsf(x[to + 2] - level) > CLIP_EDGE_UV && to - from < BLOCK_MS;
+				  fabsf(x[to + 2] - level) > CLIP_EDGE_UV &&
+				  to - from < CLIP_LONGEST_MS;
 		}
 		from = to;
 	}

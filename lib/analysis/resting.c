@@ -114,7 +114,7 @@ static int find_markers(struct work *w, uint32_t leads)
 			     &at[ECG_MARKER_P_ONSET], &at[ECG_MARKER_P_END]))
 		at[ECG_MARKER_P_ONSET] = at[ECG_MARKER_P_END] = -1;
 
-	int tied = ecg_atrial_assess(w->strip, leads, at, &w->facts);
+	int tied = ecg_atrial_assess(w->strip, &w->median, at, &w->facts);
 
 	for (unsigned m = tied > 0 ? 0 : ECG_MARKER_QRS_ONSET; m < ECG_N_MARKERS; m++)
 		if (at[m] >= 0)
@@ -150,7 +150,7 @@ static int measure(struct work *w, struct ecg_error *error)
 	w->median.leads = ecg_quality_check_beats(&w->median, w->analysis);
 	if (!w->median.leads)
 		return ECG_REASON_NOISE;
-	ecg_rhythm_assess(strip, w->analysis, &w->facts);
+	ecg_rhythm_assess(strip, &w->median, w->analysis, &w->facts);
 	if (isnan(w->analysis->figures[ECG_FIGURE_RR]))
 		return ECG_REASON_TOO_FEW_BEATS;
 	if (find_markers(w, ecg_strip_independent(strip, w->median.leads)) < 0)

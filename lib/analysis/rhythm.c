@@ -3,10 +3,16 @@
 
 #include "analysis/numbers.h"
 
-#define EARLY 0.85 // of the usual RR
-#define OTHER_SHAPE 0.65
-#define OTHER_WIDTH 1.1
-#define OTHER_EARLY 0.95
+#define EARLY 0.83	 // of the usual RR
+#define PULSE_LEAD_MS 25 // a later pulse did not start the complex
+#define LATE 1.2
+#define OTHER_SHAPE 0.61
+#define OTHER_ST_UV 100
+// Before and after a beat's mark.
+#define LEVEL_FROM_MS 120
+#define LEVEL_TO_MS 80
+#define ST_FROM_MS 90
+#define ST_TO_MS 240
 
 // The interval that ends at beat i; NaN if signal is missing in it, and beats with it.
 static double interval_ms(const struct ecg_strip *strip, unsigned i)
@@ -23,25 +29,48 @@ static double dominant_interval_ms(const struct ecg_strip *strip, unsigned i)
 									     : NAN;
 }
 
-static enum ecg_beat_class classify(const struct ecg_strip *strip, unsigned i, double usual_ms)
+// The rms distance between the beat's ST-T and the median's; NaN if it is not all there.
+static double st_change_uv(const struct ecg_strip *strip, const struct ecg_median *median,
+			   int at_ms)
+{
+	int from = MAX(at_ms - LEVEL_FROM_MS, 0), centre = ECG_MEDIAN_CENTRE;
+	double sum = 0;
+	unsigned n = 0;
+
+	if (at_ms < LEVEL_TO_MS / 2 || at_ms + ST_TO_MS > strip->length_ms)
+		return NAN;
+	FOR_EACH_LEAD(l, ecg_strip_independent(strip, median->leads)) {
+		const float *x = strip->uv[l], *usual = median->uv[l];
+		double change = ecg_mean(x, at_ms + ST_FROM_MS, at_ms + ST_TO_MS) -
+				ecg_mean(x, from, MAX(at_ms - LEVEL_TO_MS, from + 1)) -
+				ecg_mean(usual, centre + ST_FROM_MS, centre + ST_TO_MS) +
+				ecg_mean(usual, centre - LEVEL_FROM_MS, centre - LEVEL_TO_MS);
+
+		if (!isnan(change)) {
+			sum += change * change;
+			n++;
+		}
+	}
+	return sqrt(sum / n);
+}
+
+static enum ecg_beat_class classify(const struct ecg_strip *strip, const struct ecg_median *median,
+				    unsigned i, double usual_ms)
 {
 	const struct ecg_strip_beat *beat = &strip->beats[i];
 	double before = interval_ms(strip, i), after = interval_ms(strip, i + 1);
 
-	if (beat->paced)
+	if ((float)beat->at_ms - beat->pulse_ms >= PULSE_LEAD_MS)
 		return ECG_BEAT_PACED;
-	if (isnan(beat->likeness))
-		return ECG_BEAT_UNKNOWN;
-	if (beat->likeness < OTHER_SHAPE) {
-		bool early = before < OTHER_EARLY * fmax(usual_ms, after) ||
-			     (isnan(before) && after > usual_ms);
-
-		return early && beat->width_ratio > OTHER_WIDTH ? ECG_BEAT_VENTRICULAR
-								: ECG_BEAT_UNKNOWN;
-	}
+	// A beat from the ventricles takes another path, so it recovers along another too.
+	if (beat->likeness < OTHER_SHAPE)
+		return !(before > LATE * usual_ms) &&
+				       st_change_uv(strip, median, beat->at_ms) >= OTHER_ST_UV
+			       ? ECG_BEAT_VENTRICULAR
+			       : ECG_BEAT_UNKNOWN;
 	// Breathing changes the rate by degrees; an ectopic beat cuts in, and a pause follows.
-	if (before < EARLY * usual_ms && !(before > EARLY * after) &&
-	    !(before > EARLY * interval_ms(strip, i - 1)))
+	if (before < EARLY * usual_ms && beat[-1].beat_class != ECG_BEAT_VENTRICULAR &&
+	    !(before > EARLY * after) && !(before > EARLY * interval_ms(strip, i - 1)))
 		return ECG_BEAT_SUPRAVENTRICULAR;
 	return ECG_BEAT_NORMAL;
 }
@@ -83,10 +112,12 @@ static double usual_interval_ms(const struct ecg_strip *strip)
 	return n >= 2 ? ecg_quantile(values, n, 0.5) : ecg_strip_usual_rr_ms(strip);
 }
 
-static void measure_regularity(const struct ecg_strip *strip, double usual_ms, double *of)
+static void measure_regularity(const struct ecg_strip *strip, double usual_ms, double rate_bpm,
+			       double *of)
 {
 	double changes[ECG_MAX_ANALYSED_BEATS], last = NAN, shortest = NAN, longest = NAN;
-	size_t n = 0;
+	double basic_sum_ms = 0;
+	size_t n = 0, n_basic = 0;
 
 	for (unsigned i = 1; i < strip->n_beats; i++) {
 		double rr = dominant_interval_ms(strip, i);
@@ -101,14 +132,18 @@ static void measure_regularity(const struct ecg_strip *strip, double usual_ms, d
 		    strip->beats[i - 1].beat_class == ECG_BEAT_NORMAL) {
 			shortest = fmin(shortest, rr);
 			longest = fmax(longest, rr);
+			basic_sum_ms += rr;
+			n_basic++;
 		}
 	}
+	of[FACT_BASIC_RATE] =
+		round(n_basic >= 3 ? 60000.0 * (double)n_basic / basic_sum_ms : rate_bpm);
 	of[FACT_RR_SCATTER] = 100 * ecg_quantile(changes, n, 0.5) / usual_ms;
 	of[FACT_RR_RANGE] = 100 * (longest - shortest) / usual_ms;
 }
 
-void ecg_rhythm_assess(struct ecg_strip *strip, struct ecg_analysis *analysis,
-		       struct ecg_facts *facts)
+void ecg_rhythm_assess(struct ecg_strip *strip, const struct ecg_median *median,
+		       struct ecg_analysis *analysis, struct ecg_facts *facts)
 {
 	double usual_ms = usual_interval_ms(strip), sum_ms = 0;
 	unsigned n = 0;
@@ -116,7 +151,7 @@ void ecg_rhythm_assess(struct ecg_strip *strip, struct ecg_analysis *analysis,
 	for (unsigned i = 0; i < strip->n_beats; i++) {
 		struct ecg_strip_beat *beat = &strip->beats[i];
 
-		beat->beat_class = classify(strip, i, usual_ms);
+		beat->beat_class = classify(strip, median, i, usual_ms);
 		analysis->beats[analysis->n_beats++] = (struct ecg_analysed_beat){
 			.time_s = analysis->start_s + beat->at_ms / 1000.0,
 			.beat_class = beat->beat_class,
@@ -130,5 +165,5 @@ void ecg_rhythm_assess(struct ecg_strip *strip, struct ecg_analysis *analysis,
 	analysis->figures[ECG_FIGURE_RR] = sum_ms / n;
 	analysis->figures[ECG_FIGURE_HEART_RATE] = 60000.0 * n / sum_ms;
 	count_classes(strip, facts->of);
-	measure_regularity(strip, usual_ms, facts->of);
+	measure_regularity(strip, usual_ms, analysis->figures[ECG_FIGURE_HEART_RATE], facts->of);
 }

@@ -82,13 +82,18 @@ static int search(const struct shape *model, const struct shape *beat, uint32_t 
 	return best;
 }
 
-// Each lead has a vote by its size in the model, so that an artefact in one cannot decide.
-static float compare(const struct family *family, const struct shape *beat, uint32_t leads,
-		     int *ret_shift)
+struct match {
+	int shift;
+	// 1 for the same shape. Each lead has a vote, so that an artefact in one cannot decide.
+	float by_size; // of the lead in the model, which is robust to noise
+	float evenly;  // which shows a change in the small leads too
+};
+
+static struct match compare(const struct family *family, const struct shape *beat, uint32_t leads)
 {
 	const struct shape *model = &family->sum;
 	int shift = search(model, beat, leads, -SHIFT_MS, SHIFT_MS, 2 * COARSE_MS);
-	float votes = 0, weights = 0, n = (float)family->n_beats;
+	float votes = 0, even_votes = 0, weights = 0, n_voters = 0, n = (float)family->n_beats;
 
 	shift = search(model, beat, leads, shift - COARSE_MS, shift + COARSE_MS, 1);
 	FOR_EACH_LEAD(l, leads) {
@@ -97,13 +102,19 @@ static float compare(const struct family *family, const struct shape *beat, uint
 		float both = model_power + ecg_dot(x, x, 0, 2 * HALF_MS);
 		float weight = sqrtf(model_power);
 
-		if (both > 0)
-			votes += weight * 2 * overlap(model->slope[l], beat->slope[l], shift) /
-				 (n * both);
+		if (both <= 0)
+			continue;
+
+		float vote = 2 * overlap(model->slope[l], beat->slope[l], shift) / (n * both);
+
+		votes += weight * vote;
 		weights += weight;
+		even_votes += vote;
+		n_voters++;
 	}
-	*ret_shift = shift;
-	return weights > 0 ? votes / weights : 0;
+	if (weights <= 0)
+		return (struct match){0};
+	return (struct match){shift, votes / weights, even_votes / n_voters};
 }
 
 static void join(struct family *family, const struct shape *beat, uint32_t leads, int shift)
@@ -144,17 +155,19 @@ static unsigned gather(struct ecg_strip *strip, uint32_t leads, struct family *f
 		struct ecg_strip_beat *beat = &strip->beats[i];
 		struct shape shape;
 		unsigned f;
-		int shift = 0;
+		struct match match = {0};
 
 		take_shape(strip, leads, beat->at_ms, &shape);
 		beat->at_ms += (int)lroundf(CLAMP(shape.centre_ms, -SHIFT_MS, SHIFT_MS));
 		if (!take_shape(strip, leads, beat->at_ms, &shape))
 			continue;
-		for (f = 0; f < n; f++)
-			if (compare(&families[f], &shape, leads, &shift) >= SAME_SHAPE)
+		for (f = 0; f < n; f++) {
+			match = compare(&families[f], &shape, leads);
+			if (match.by_size >= SAME_SHAPE)
 				break;
+		}
 		if (f < n)
-			join(&families[f], &shape, leads, shift);
+			join(&families[f], &shape, leads, match.shift);
 		else if (n < MAX_FAMILIES)
 			join(&families[n++], &shape, leads, 0);
 	}
@@ -165,6 +178,7 @@ int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 {
 	CLEANUP(freep) struct family *families = calloc(MAX_FAMILIES, sizeof(*families));
 	int n_dominant = 0;
+	float usual = 0;
 
 	if (!families)
 		return -ENOMEM;
@@ -179,18 +193,21 @@ int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 	for (unsigned i = 0; i < strip->n_beats; i++) {
 		struct ecg_strip_beat *beat = &strip->beats[i];
 		struct shape shape;
-		bool whole = take_shape(strip, leads, beat->at_ms, &shape);
-		int shift;
 
-		beat->likeness = compare(dominant, &shape, leads, &shift);
-		beat->width_ratio = shape.width_ms / width_ms(dominant);
-		beat->dominant = beat->likeness >= SAME_SHAPE;
+		take_shape(strip, leads, beat->at_ms, &shape);
+
+		struct match match = compare(dominant, &shape, leads);
+
+		beat->likeness = match.evenly;
+		beat->dominant = match.by_size >= SAME_SHAPE;
 		if (beat->dominant) {
-			beat->at_ms += shift;
+			beat->at_ms += match.shift;
+			usual += match.evenly;
 			n_dominant++;
-		} else if (!whole) {
-			beat->likeness = NAN;
 		}
 	}
+	// Noise makes every beat less like the model.
+	for (unsigned i = 0; n_dominant && i < strip->n_beats; i++)
+		strip->beats[i].likeness *= (float)n_dominant / usual;
 	return n_dominant;
 }

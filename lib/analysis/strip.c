@@ -6,7 +6,7 @@
 // From here up a straight line between samples is close enough, and unlike a curve cannot ring.
 #define LINEAR_FROM_HZ 400
 // Where a pulse lies before the detector's mark on the QRS complex.
-#define VENTRICULAR_PULSE_MS 130
+#define VENTRICULAR_PULSE_MS 150
 #define ATRIAL_PULSE_MS 380
 #define LATE_PULSE_MS 20
 #define GAP_MS 40 // could hide a QRS complex
@@ -91,7 +91,7 @@ static void take_beats(struct ecg_strip *strip, const struct ecg_record *record,
 		if (event->type != ECG_EVENT_BEAT || at_ms < 0 || at_ms >= strip->length_ms)
 			continue;
 
-		struct ecg_strip_beat beat = {.at_ms = (int)at_ms, .beat_class = event->code};
+		struct ecg_strip_beat beat = {.at_ms = (int)at_ms, .pulse_ms = NAN};
 		const struct ecg_event *pulse = event;
 
 		while (pulse > record->events &&
@@ -101,7 +101,8 @@ static void take_beats(struct ecg_strip *strip, const struct ecg_record *record,
 			if (pulse->type != ECG_EVENT_PACE)
 				continue;
 			if (at_ms - event_ms(pulse, start_s) <= VENTRICULAR_PULSE_MS)
-				beat.paced = true;
+				beat.pulse_ms =
+					fminf(beat.pulse_ms, (float)event_ms(pulse, start_s));
 			else
 				beat.atrial_paced = true;
 		}

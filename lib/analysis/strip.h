@@ -9,11 +9,10 @@ struct ecg_strip_beat {
 	enum ecg_beat_class beat_class;
 	bool dominant;
 	bool after_gap;	   // no lead was valid at some time since the beat before
-	bool paced;	   // a pacemaker pulse starts the QRS complex
-	bool atrial_paced; // one comes a PR interval before it
+	float pulse_ms;	   // of the first pacemaker pulse near the QRS complex, or NaN
+	bool atrial_paced; // a pulse comes a PR interval before it
 	// Against the dominant shape; see ecg_shapes_sort().
-	float likeness;	   // 1 for the same, 0 or less for an unrelated one
-	float width_ratio; // above 1 if wider
+	float likeness; // 1 for the same, 0 or less for an unrelated one
 };
 
 struct ecg_strip {
