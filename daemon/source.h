@@ -58,3 +58,7 @@ struct source_ops {
 };
 
 extern const struct source_ops source_iio_ops, source_simulator_ops, source_replay_ops;
+
+// Splits "KIND[:ARGUMENT]". The argument points into `name`. Either output may be NULL.
+int source_find(const char *name, const struct source_ops **ret_ops, const char **ret_argument,
+		struct ecg_error *error);

@@ -88,7 +88,7 @@ $(call say,LD)
 $(Q)$(CC) $(ECG_LDFLAGS) -o $@ $(filter %.o,$^) $(1)
 endef
 
-$(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(ARCHIVES)
+$(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(call objects,tools/common) $(ARCHIVES)
 	$(call link,$(LIBS))
 
 all: $(O)/bin/ecgctl

@@ -25,15 +25,6 @@ int client_fail(struct ecg_client *client, int r, const char *what)
 
 static int explain_refusal(struct ecg_client *client, int r)
 {
-	static const struct {
-		const char *name;
-		int code;
-	} codes[] = {
-		{ECG_BUS_ERROR("InvalidArgument"), -EINVAL}, {ECG_BUS_ERROR("Busy"), -EBUSY},
-		{ECG_BUS_ERROR("NoSignal"), -ENODATA},	     {ECG_BUS_ERROR("NotFound"), -ENOENT},
-		{ECG_BUS_ERROR("Unsupported"), -EOPNOTSUPP}, {ECG_BUS_ERROR("Limit"), -EUSERS},
-		{ECG_BUS_ERROR("StorageFull"), -ENOSPC},
-	};
 	const sd_bus_error *error = &client->error;
 	const char *text = error->message ? error->message : strerror(-r);
 
@@ -48,9 +39,9 @@ static int explain_refusal(struct ecg_client *client, int r)
 		text = "ecgd did not answer";
 	snprintf(client->message, sizeof(client->message), "%s", text);
 
-	for (size_t i = 0; i < sizeof(codes) / sizeof(codes[0]); i++)
-		if (sd_bus_error_has_name(error, codes[i].name))
-			return codes[i].code;
+	for (size_t i = 0; i < sizeof(ecg_bus_errors) / sizeof(ecg_bus_errors[0]); i++)
+		if (sd_bus_error_has_name(error, ecg_bus_errors[i].name))
+			return ecg_bus_errors[i].code;
 	return r;
 }
 

@@ -19,6 +19,7 @@ static const struct {
 	{"Episode", {"time_ns", "episode", "started"}},
 	{"Gap", {"time_ns", "length_ms", "estimated"}},
 	{"Key", {"name"}},
+	{"KeyFailed", {"name", "reason"}},
 	{"Stored", {"id", "kind"}},
 	{"Failed", {"id", "reason"}},
 	{"Amended", {"id"}},

@@ -150,3 +150,9 @@ int ecg_lead_find(const struct ecg_lead *leads, unsigned n_leads, enum ecg_lead_
 			return (int)i;
 	return -1;
 }
+
+bool ecg_lead_is_chest(enum ecg_lead_id id)
+{
+	return (id >= ECG_LEAD_V1 && id <= ECG_LEAD_V6) ||
+	       (id >= ECG_LEAD_V7 && id <= ECG_LEAD_V6R);
+}

@@ -70,3 +70,5 @@ uint32_t ecg_lead_electrodes(const struct ecg_lead *lead);
 
 // Index of the first lead with this id, or -1.
 int ecg_lead_find(const struct ecg_lead *leads, unsigned n_leads, enum ecg_lead_id id);
+
+bool ecg_lead_is_chest(enum ecg_lead_id id);

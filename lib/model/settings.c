@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "model/settings.h"
 
-#include <math.h>
 #include <strings.h>
 
 #include "model/text.h"
@@ -73,12 +72,6 @@ const struct ecg_setting *ecg_setting_find(const char *name)
 	return NULL;
 }
 
-static bool is_chest_lead(enum ecg_lead_id id)
-{
-	return (id >= ECG_LEAD_V1 && id <= ECG_LEAD_V6) ||
-	       (id >= ECG_LEAD_V7 && id <= ECG_LEAD_V6R);
-}
-
 static int parse_chest(char *text, struct ecg_settings *settings, struct ecg_error *error)
 {
 	enum ecg_lead_id leads[N_CHEST];
@@ -88,7 +81,7 @@ static int parse_chest(char *text, struct ecg_settings *settings, struct ecg_err
 	for (char *name = strtok_r(text, ",; ", &rest); name; name = strtok_r(NULL, ",; ", &rest)) {
 		enum ecg_lead_id id = ecg_lead_parse(name);
 
-		if (!is_chest_lead(id))
+		if (!ecg_lead_is_chest(id))
 			return ecg_fail(error, -EINVAL,
 					"\"%s\" is not one of V1 to V9 or V3r to V6r", name);
 		if (n == N_CHEST)
@@ -120,17 +113,6 @@ static int parse_hertz(const struct ecg_setting *setting, char *text, struct ecg
 	return index < 0 ? index : (int)strtol(setting->choices[index], NULL, 10);
 }
 
-static int parse_range(const struct ecg_setting *setting, const char *text, struct ecg_error *error)
-{
-	double value;
-
-	if (ecg_text_to_number(text, &value) < 0 || value != floor(value) ||
-	    value < setting->least || value > setting->most)
-		return ecg_fail(error, -EINVAL, "\"%s\" is not a whole number from %u to %u", text,
-				setting->least, setting->most);
-	return (int)value;
-}
-
 int ecg_setting_parse(const struct ecg_setting *setting, const char *text,
 		      struct ecg_settings *settings, struct ecg_error *error)
 {
@@ -158,7 +140,7 @@ int ecg_setting_parse(const struct ecg_setting *setting, const char *text,
 		r = parse_hertz(setting, copy, error);
 		break;
 	default:
-		r = parse_range(setting, copy, error);
+		return ecg_text_to_range(copy, setting->least, setting->most, field, error);
 	}
 	if (r < 0)
 		return r;
@@ -193,6 +175,17 @@ const char *ecg_setting_format(const struct ecg_setting *setting,
 	else
 		snprintf(text, ECG_SETTING_TEXT_SIZE, "%u", *(const unsigned *)field);
 	return text;
+}
+
+bool ecg_setting_differs(const struct ecg_setting *setting, const struct ecg_settings *a,
+			 const struct ecg_settings *b)
+{
+	size_t size = setting->kind == KIND_CHEST  ? sizeof(a->chest_leads)
+		      : setting->kind == KIND_BOOL ? sizeof(bool)
+						   : sizeof(unsigned);
+
+	return memcmp((const char *)a + setting->offset, (const char *)b + setting->offset, size) !=
+	       0;
 }
 
 bool ecg_settings_are_diagnostic(const struct ecg_settings *settings, char *notice, size_t size)

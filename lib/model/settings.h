@@ -69,6 +69,9 @@ const char *ecg_setting_format(const struct ecg_setting *setting,
 			       const struct ecg_settings *settings,
 			       char text[static ECG_SETTING_TEXT_SIZE]);
 
+bool ecg_setting_differs(const struct ecg_setting *setting, const struct ecg_settings *a,
+			 const struct ecg_settings *b);
+
 // Whether the filtered signal meets IEC 60601-2-25 201.12.4.107. If not, `notice` (which may be
 // NULL) names the settings that fall short, for the report (201.12.4.105.3).
 bool ecg_settings_are_diagnostic(const struct ecg_settings *settings, char *notice, size_t size);

@@ -108,6 +108,19 @@ int ecg_text_to_number(const char *text, double *ret)
 	return 0;
 }
 
+int ecg_text_to_range(const char *text, unsigned least, unsigned most, unsigned *ret,
+		      struct ecg_error *error)
+{
+	double value;
+
+	if (ecg_text_to_number(text, &value) < 0 || value != floor(value) || value < least ||
+	    value > most)
+		return ecg_fail(error, -EINVAL, "\"%s\" is not a whole number from %u to %u", text,
+				least, most);
+	*ret = (unsigned)value;
+	return 0;
+}
+
 int ecg_text_to_bool(const char *text)
 {
 	static const char *const names[] = {"no", "yes", "false", "true", "off",

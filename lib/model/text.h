@@ -21,6 +21,9 @@ char *ecg_text_trim(char *text);
 // A finite number with a decimal point or comma, and nothing after it. Returns 0 or -EINVAL.
 int ecg_text_to_number(const char *text, double *ret);
 
+int ecg_text_to_range(const char *text, unsigned least, unsigned most, unsigned *ret,
+		      struct ecg_error *error);
+
 // yes/no, true/false, on/off or 1/0 in any case. Returns 1, 0 or -EINVAL.
 int ecg_text_to_bool(const char *text);
 
@@ -29,3 +32,9 @@ int ecg_text_choose(const char *const *names, const char *text, struct ecg_error
 
 // Compares names, ignoring letter case, spaces, "-" and "_".
 bool ecg_text_same_key(const char *a, const char *b);
+
+// What follows `prefix` in `text`, or NULL if it does not start so.
+static inline const char *ecg_text_after(const char *text, const char *prefix)
+{
+	return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+}

@@ -22,6 +22,7 @@
 #define NS_PER_MS INT64_C(1000000)
 
 #define CLEANUP(function) __attribute__((cleanup(function)))
+#define UNUSED __attribute__((unused))
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 // Defines function##p, for use in CLEANUP() on a variable of this pointer type.

@@ -29,6 +29,9 @@ struct command {
 		*const command_entry_##id = &command_##id;                                         \
 	static const struct command command_##id
 
+// For a command that is another's short form.
+int run_command(const char *name, int argc, char **argv);
+
 // Whether --bus user was given.
 bool use_user_bus(void);
 

@@ -140,6 +140,12 @@ static int set_command(const char *name)
 	return usage_error("unknown %s %s", name[0] == '-' ? "option" : "command", name);
 }
 
+int run_command(const char *name, int argc, char **argv)
+{
+	optind = 0;
+	return set_command(name) ?: current->run(argc, argv);
+}
+
 static int run(int argc, char **argv)
 {
 	bool options_ended = false;

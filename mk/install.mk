@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: MIT
+# make install and uninstall, with DESTDIR, prefix and the usual directory variables.
+
+prefix ?= $(or $(PREFIX),/usr/local)
+bindir ?= $(prefix)/bin
+libdir ?= $(prefix)/lib
+includedir ?= $(prefix)/include
+datadir ?= $(prefix)/share
+unitdir ?= $(prefix)/lib/systemd/system
+udevdir ?= $(prefix)/lib/udev/rules.d
+sysusersdir ?= $(prefix)/lib/sysusers.d
+# The bus reads its policies from these two places only.
+dbuspolicydir ?= $(if $(filter /usr,$(prefix)),$(datadir),$(sysconfdir))/dbus-1/system.d
+
+# Each entry is MODE:SOURCE:DESTINATION. A source named *.in has its @variables@ filled in.
+INSTALLED += \
+	755:$(O)/bin/ecgd:$(bindir)/ecgd \
+	755:$(O)/bin/ecgctl:$(bindir)/ecgctl \
+	644:$(CLIENT_LIBRARY):$(libdir)/$(CLIENT_SONAME) \
+	644:include/ecg-client.h:$(includedir)/ecg-client.h \
+	644:lib/client/ecg-client.pc.in:$(libdir)/pkgconfig/ecg-client.pc \
+	644:daemon/data/ecgd.service.in:$(unitdir)/ecgd.service \
+	644:daemon/data/ecgd.sysusers:$(sysusersdir)/ecgd.conf \
+	644:daemon/data/org.ecgd.Ecg1.conf:$(dbuspolicydir)/org.ecgd.Ecg1.conf \
+	$(foreach rule,$(wildcard udev/*.rules),644:$(rule):$(udevdir)/$(notdir $(rule)))
+
+field = $(word $(1),$(subst :, ,$(2)))
+FILL_IN = sed $(foreach name,prefix bindir libdir includedir datadir VERSION,-e 's|@$(name)@|$($(name))|g')
+
+define install_one
+	$(Q)$(if $(filter %.in,$(call field,2,$(1))),$(FILL_IN),cat) $(call field,2,$(1)) | \
+		install -D -m $(call field,1,$(1)) /dev/stdin "$(DESTDIR)$(call field,3,$(1))"
+
+endef
+
+# The configuration is the integrator's: it is neither replaced nor removed.
+.PHONY: install uninstall
+install: all
+	$(foreach entry,$(INSTALLED),$(call install_one,$(entry)))
+	$(Q)ln -sf $(CLIENT_SONAME) "$(DESTDIR)$(libdir)/libecg-client.so"
+	$(Q)test -e "$(DESTDIR)$(sysconfdir)/ecgd/ecgd.conf" || \
+		install -D -m 644 daemon/data/ecgd.conf "$(DESTDIR)$(sysconfdir)/ecgd/ecgd.conf"
+
+uninstall:
+	$(Q)rm -f $(foreach entry,$(INSTALLED),"$(DESTDIR)$(call field,3,$(entry))") \
+		"$(DESTDIR)$(libdir)/libecg-client.so"

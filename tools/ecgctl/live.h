@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: MIT
+// What the commands that talk to the daemon share.
+#pragma once
+
+#include <json-c/json.h>
+
+#include "common/stored.h"
+#include "ecgctl/command.h"
+
+#define SCOPED_CLIENT CLEANUP(ecg_client_freep) struct ecg_client
+#define SCOPED_FIELDS CLEANUP(ecg_fields_freep) struct ecg_fields
+
+// A client on the bus that --bus chose. Ends the program if there is no memory for one.
+struct ecg_client *live_client(void);
+
+// The exit status for a call's result. A failure is printed.
+int live_status(const struct ecg_client *client, int r);
+
+// For commands whose only option is --json, or with NULL that have none. Then argv[optind] on
+// are between `least` and `most` operands. These return an exit status.
+int live_options(int argc, char **argv, bool *json, int least, int most);
+int live_number(const char *what, const char *text, unsigned least, unsigned most, unsigned *ret);
+
+// Fields as JSON: "a.b" becomes a member of "a", and "a.0" an element. The values of keys for
+// which `is_text` holds stay strings; others become numbers and booleans where they read as such.
+struct json_object *live_json(const struct ecg_fields *fields, bool (*is_text)(const char *key));
+// Prints and frees it.
+int live_print_json(struct json_object *json);
