@@ -101,6 +101,7 @@ static void mark_overload(const struct ecg_contact *contact, struct ecg_track *t
 		const vec limit = contact->limit_uv[g];
 		ivec any = {0};
 
+#pragma GCC unroll 4
 		for (int64_t i = 0; i < to - from; i++)
 			any |= vec_abs(uv[i * groups]) >= limit;
 		for (unsigned lane = 0; vec_any(any) && lane < LANES; lane++) {

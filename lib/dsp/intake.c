@@ -44,6 +44,14 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 	const size_t n_values = n * n_channels;
 	ivec usable = ~(ivec){0};
 
+	if (n_channels % LANES == 0) {
+#pragma GCC unroll 4
+		for (size_t i = 0; i < n * groups; i++) {
+			to[i] = vec_load(from + i * LANES);
+			usable &= vec_abs(to[i]) < MOST_UV;
+		}
+		return !vec_any(~usable);
+	}
 	for (unsigned g = 0; g < groups; g++) {
 		const ivec used = (ivec){0, 1, 2, 3} + (int)(g * LANES) < (int)n_channels;
 		size_t at = g * LANES;

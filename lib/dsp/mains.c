@@ -8,8 +8,8 @@
 #define MOST_DETUNING 0.04
 #define LEAST_BLOCK 6
 #define WINDOW_S 1.0
-#define LEAST_BLOCKS 6
-#define BLOCKS_PER_FIT 3
+#define LEAST_BLOCKS 8
+#define BLOCKS_PER_FIT 4
 #define SMOOTHING_S 0.04
 #define FADE_S 0.6
 // No block is trusted beyond this, so that a few clean ones do not outvote the rest.
@@ -206,14 +206,17 @@ static void refit(struct ecg_mains *mains)
 {
 	struct fit best = fit_at(mains, mains->step);
 	const double rough = rough_step(mains);
+	const unsigned window = mains->block * window_blocks(mains);
 
-	if (fabs(rough - mains->step) * mains->block * window_blocks(mains) > 1) {
+	if (fabs(rough - mains->step) * window > 1) {
 		struct fit other = fit_at(mains, rough);
 
 		if (other.power > best.power)
 			best = other;
 	}
-	best = fit_at(mains, best.step + best.correction);
+	// A correction that turns the oldest block by under a milliradian is not worth a fit.
+	if (fabs(best.correction) * window > 1e-3)
+		best = fit_at(mains, best.step + best.correction);
 	tune(mains, best.step);
 
 	// The oscillator is at the frame after the latest block.

@@ -231,12 +231,12 @@ static bool skim(struct ecg_pace *pace, const struct ecg_track *track, int n, bo
 		const vec threshold = pace->threshold_uv[g];
 		vec sum = pace->sum_uv[g];
 
+#pragma GCC unroll 4
 		for (int i = 0; i < n; i++) {
 			vec v = surprise(pace, uv + i * groups, groups);
-			ivec large = v > threshold;
 
-			over |= large;
-			sum += vec_select(large, threshold, v);
+			over |= v > threshold;
+			sum += vec_min(v, threshold);
 		}
 		sums[g] = sum;
 	}

@@ -138,7 +138,7 @@ void ecg_resampler_set_rate(struct ecg_resampler *resampler, double rate_hz, dou
 	resampler->reach = reach_at(resampler->format, resampler->rate_hz);
 	resampler->n_taps = 2 * resampler->reach + 1;
 
-	double ratio = in_hz / resampler->rate_hz;
+	const double ratio = resampler->ratio = in_hz / resampler->rate_hz;
 	resampler->n_phases = ratio == floor(ratio) ? 0 : (int)ceil(POSITIONS / ratio);
 	for (int p = 0; p <= resampler->n_phases; p++)
 		design_phase(resampler, p ? (double)p / resampler->n_phases : 0,
@@ -148,14 +148,12 @@ void ecg_resampler_set_rate(struct ecg_resampler *resampler, double rate_hz, dou
 
 void ecg_resampler_seek(struct ecg_resampler *resampler, double position)
 {
-	double ratio = resampler->format->rate_hz / resampler->rate_hz;
-
-	resampler->next = (int64_t)ceil(position / ratio - SLACK);
+	resampler->next = (int64_t)ceil(position / resampler->ratio - SLACK);
 }
 
 double ecg_resampler_position(const struct ecg_resampler *resampler, int64_t frame)
 {
-	return (double)frame * (resampler->format->rate_hz / resampler->rate_hz);
+	return (double)frame * resampler->ratio;
 }
 
 static const float *taps_at(const struct ecg_resampler *resampler, double offset)
@@ -216,7 +214,7 @@ static flagvec make_flags(const struct ecg_resampler *resampler, const struct ec
 			  int64_t centre)
 {
 	const uint8_t spreading = ECG_SAMPLE_INVALID | ECG_SAMPLE_CALIBRATION;
-	int64_t near = (int64_t)ceil(resampler->format->rate_hz / resampler->rate_hz) - 1;
+	int64_t near = (int64_t)ceil(resampler->ratio) - 1;
 	flagvec wide = track_flags_within(in, centre - resampler->reach, centre + resampler->reach);
 
 	// A frame in which the calibrator is switched is part of both signals.

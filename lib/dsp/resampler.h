@@ -9,6 +9,7 @@
 struct ecg_resampler {
 	const struct ecg_input_format *format;
 	double rate_hz; // of the output
+	double ratio;	// input frames for each
 	int reach;	// input frames read on each side; 0 if the input passes unchanged
 	int n_taps, n_phases;
 	float *taps;  // [phase][tap], for outputs that fall between input frames

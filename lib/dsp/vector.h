@@ -52,14 +52,15 @@ static inline vec vec_select(ivec condition, vec yes, vec no)
 	return (vec)(((ivec)yes & condition) | ((ivec)no & ~condition));
 }
 
+// Written lane by lane, these two become single instructions.
 static inline vec vec_min(vec a, vec b)
 {
-	return vec_select(a < b, a, b);
+	return (vec){MIN(a[0], b[0]), MIN(a[1], b[1]), MIN(a[2], b[2]), MIN(a[3], b[3])};
 }
 
 static inline vec vec_max(vec a, vec b)
 {
-	return vec_select(a > b, a, b);
+	return (vec){MAX(a[0], b[0]), MAX(a[1], b[1]), MAX(a[2], b[2]), MAX(a[3], b[3])};
 }
 
 static inline float vec_sum(vec v)
