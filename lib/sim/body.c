@@ -9,8 +9,6 @@
 #define DETAIL_HZ 1000
 #define MUSCLE_CORNER_HZ 120
 
-enum placement { STANDARD, FRANK, NEHB };
-
 enum trouble { NONE, LEAD_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
 
 // clang-format off
@@ -37,10 +35,10 @@ enum trouble { NONE, LEAD_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
 #define NAME(name, rhythm, placement, trouble) name,
 const char *const ecg_simulator_scenarios[] = {SCENARIOS(NAME) NULL};
 
-#define ROW(name, rhythm, placement, trouble) {ECG_RHYTHM_##rhythm, placement, trouble},
+#define ROW(name, rhythm, placement, trouble) {ECG_RHYTHM_##rhythm, ECG_LEADS_##placement, trouble},
 static const struct {
 	enum ecg_rhythm rhythm;
-	enum placement placement;
+	enum ecg_lead_system placement;
 	enum trouble trouble;
 } scenarios[] = {SCENARIOS(ROW)};
 
@@ -145,9 +143,9 @@ static void sample(void *userdata, double time_s, struct ecg_potentials *ret)
 		return;
 
 	ecg_potentials_from_leads(leads, ret->uv);
-	if (scenarios[body->scenario].placement == FRANK)
+	if (scenarios[body->scenario].placement == ECG_LEADS_FRANK)
 		move_to_frank(leads, ret->uv);
-	else if (scenarios[body->scenario].placement == NEHB)
+	else if (scenarios[body->scenario].placement == ECG_LEADS_NEHB)
 		move_to_nehb(ret->uv);
 
 	ret->respiration = (float)(0.5 * breath);
@@ -183,6 +181,11 @@ int ecg_body_init(struct ecg_body *body, const char *scenario, uint64_t seed,
 		return r;
 	*body = new;
 	return 0;
+}
+
+enum ecg_lead_system ecg_body_leads(const struct ecg_body *body)
+{
+	return scenarios[body->scenario].placement;
 }
 
 struct ecg_potential_source ecg_body_source(struct ecg_body *body)

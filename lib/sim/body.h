@@ -2,7 +2,7 @@
 // The simulated patient as the cable sees it: a heart, electrodes, and what disturbs them.
 #pragma once
 
-#include "model/error.h"
+#include "model/settings.h"
 #include "sim/heart.h"
 
 // Ends with NULL; the first is the default.
@@ -23,6 +23,9 @@ int ecg_body_init(struct ecg_body *body, const char *scenario, uint64_t seed,
 
 // A new rhythm begins with the next beat; all else at once.
 int ecg_body_set_scenario(struct ecg_body *body, const char *scenario, struct ecg_error *error);
+
+// The lead system that the scenario places the electrodes for.
+enum ecg_lead_system ecg_body_leads(const struct ecg_body *body);
 
 // The electrodes' potentials, for a front end or to be sampled directly.
 struct ecg_potential_source ecg_body_source(struct ecg_body *body);

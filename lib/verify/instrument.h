@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: MIT
+// The electrocardiograph under test: simulated, or a running daemon.
+#pragma once
+
+#include "verify/checksum.h"
+#include "verify/self-test.h"
+#include "verify/stimulus.h"
+
+// Apply the stimulus, wait, then record.
+struct ecg_request {
+	struct ecg_stimulus stimulus;
+	struct ecg_settings settings;
+	enum ecg_lead_system leads_before; // while waiting; the recording starts with the change
+	double wait_s, seconds;
+};
+
+// Both records have the true rate. Only `unfiltered` has the events.
+struct ecg_capture {
+	struct ecg_record *filtered, *unfiltered;
+	int64_t first_ns, last_ns;
+};
+
+// These build a capture, which starts as all zeros. They return 0 or -ENOMEM.
+int ecg_capture_add_frames(struct ecg_capture *capture, const struct ecg_frames *frames);
+// Passes over an event from before the first frame.
+int ecg_capture_add_event(struct ecg_capture *capture, const struct ecg_event *event);
+void ecg_capture_done(struct ecg_capture *capture);
+
+struct ecg_instrument_identity {
+	bool simulated; // any part of it, which the protocol then says on every page
+	char device[256];
+	char version[32];
+	char checksum[ECG_CHECKSUM_SIZE];
+	char generator[256];
+};
+
+// The first member of each kind's own state.
+struct ecg_instrument {
+	struct ecg_instrument_identity identity;
+	bool on_bench;	     // an operator can put fixtures between generator and cable
+	bool can_disconnect; // a wire can be left open
+
+	// -ECANCELED skips the row, with the error as the reason. Any other failure ends the run.
+	int (*capture)(struct ecg_instrument *instrument, const struct ecg_request *request,
+		       struct ecg_capture *capture, struct ecg_error *error);
+	int (*self_test)(struct ecg_instrument *instrument, struct ecg_self_test_result *ret,
+			 struct ecg_error *error);
+};

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: MIT
+// The Poly-Spectrum-8/EX verification procedure. The primary verification is all of it; its
+// table 1 says what is periodic.
+#include "verify/measures.h"
+
+#define STUDY(clause, title) UNMEASURED(NOT_RUN, clause, title, "This version lacks the study.")
+
+// clang-format off
+const struct ecg_row ecg_rows_ps[] = {
+	{INSPECT("5.1", "External inspection", "Manuals, completeness, damage, connectors and markings."),
+	 .periodic = true},
+	{"5.2.1", "Forming of the leads", {TEST_ECG("PS-ECG")}, ecg_measure_beat_size, WITHIN(7, "%"),
+	 .periodic = true},
+	{"5.2.1", "Rate and RR", {TEST_ECG("PS-ECG")}, ecg_measure_heart_rate, WITHIN(1, "/min"),
+	 .parameter = 2, .periodic = true},
+	{"5.2.1", "Interpretation", {TEST_ECG("PS-ECG")}, ecg_measure_statements, AT_LEAST(1, ""),
+	 .periodic = true},
+	{"5.2.1", "Indication of a loose electrode", {TEST_ECG("PS-ECG")}, ecg_measure_lead_off,
+	 AT_MOST(0, ""), {EACH_WIRE(OPEN)}, .seconds = 1, .periodic = true},
+	{STUDY("5.2.1", "Respiration"), .periodic = true},
+	{INSPECT("5.2.1", "Recording, review and protocol",
+		 "Patient card, 10 s record, trends, median beats with movable markers, table, printing."),
+	 .periodic = true},
+
+	{"5.2.2", "A sine among pacemaker pulses", {SINE(1, 40), .pace = {0, 1, 100}},
+	 ecg_measure_paced_sine, WITHIN(10, "%"), {EACH(PACE_MV, 200, 350)}, .seconds = 10,
+	 .parameter = 50, .note = "The size 50 ms after a pulse is held to the 10 % of the whole trace."},
+	{"5.2.2", "A triangle after a pulse", {PULSES(SPIKE, 2, 100, 2), .pace = {200, 1, 120}},
+	 ecg_measure_paced_wave, WITHIN(20, "%"), .seconds = 5},
+	{"5.2.2", "A calibration ECG after a pulse", {TEST_ECG("CAL20002"), .pace = {200, 1, 120}},
+	 ecg_measure_paced_wave, WITHIN(20, "%"), .seconds = 5,
+	 .note = "CAL20002 is CAL20000 at the 120/min that the clause asks for."},
+	{"5.2.2", "Small pacemaker pulses are shown", {.pace = {2, 0.5, 100}}, ecg_measure_pulses,
+	 BETWEEN(588, 612, "ms"), .seconds = 10},
+
+	{"5.2.3.1", "Frank's leads", {TEST_ECG("PS-FRANK")}, ecg_measure_figures,
+	 .settings = "leads=frank", .parameter = 20,
+	 .note = "QT is held to 12 ms either way, though table 6 prints 32 ms above."},
+	{"5.2.3.2", "Nehb's leads", {TEST_ECG("PS-ECG")}, ecg_measure_figures,
+	 .settings = "leads=nehb", .parameter = 2},
+	{INSPECT("5.2.4", "The express screen", "Keys F1 to F12, the speeds and gains, and a printout."),
+	 .periodic = true},
+	{STUDY("5.2.5.1", "Heart-rate variability")},
+	{STUDY("5.2.5.2", "Exercise")},
+	{STUDY("5.2.5.3", "Late potentials")},
+	{STUDY("5.2.5.4", "QT dispersion")},
+
+	{"5.3.1", "Range: the smallest signal", {SINE(0.03, 10)}, ecg_measure_sine_uv,
+	 BETWEEN(24, 36, "µV"), .note = "Visible is taken to mean within 20 %."},
+	{"5.3.1", "Range: the largest signal", {TEST_ECG("PS-ECG"), .scale = 5}, ecg_measure_beat_size,
+	 WITHIN(10, "%")},
+	{"5.3.2", "Amplitudes and intervals", {TEST_ECG("PS-ECG")}, ecg_measure_figures,
+	 .parameter = 2, .periodic = true},
+	{"5.3.2", "Amplitudes on paper", {SINE(2, 5)}, ON_PAPER(gain), .limit = WITHIN(7, "%"),
+	 .periodic = true},
+	{"5.3.2", "Intervals on paper", {SINE(2, 5)}, ON_PAPER(speed), .limit = WITHIN(7, "%"),
+	 .periodic = true},
+	{"5.3.3", "Noise", .measure = ecg_measure_noise, AT_MOST(20, "µV"), .seconds = 5, .periodic = true},
+	{"5.3.4", "Rate and RR", {TEST_ECG("PS-RATE")}, ecg_measure_heart_rate, WITHIN(1, "/min"),
+	 {EACH(RATE, 30, 60, 120, 150, 180, 240)}, .parameter = 2, .periodic = true,
+	 .note = "One shape of beat stands for the four of figure 8."},
+	{"5.3.5", "ST level", {TEST_ECG(NULL)}, ecg_measure_st_level, WITHIN(25, "µV"),
+	 {EACH_TEXT(ECG, "PS-ST1", "PS-ST2", "PS-ST3", "PS-ST4")}, .periodic = true},
+	{"5.3.6", "Calibrator", {CALIBRATOR}, ecg_measure_calibrator, WITHIN(5, "%"), .periodic = true},
+	{"5.3.7", "Time constant", {SQUARE(3, 0.1)}, ecg_measure_time_constant, AT_LEAST(3.2, "s"),
+	 .seconds = 30},
+	{"5.3.7", "Time constant of the drift filter", {SQUARE(3, 0.1)}, ecg_measure_time_constant,
+	 BETWEEN(0.35, 0.7, "s"), .settings = "highpass=drift", .seconds = 30},
+	{"5.3.8", "Frequency response, 0.5 to 60 Hz", {SINE(1, 0)}, ecg_measure_response,
+	 BETWEEN(-10, 5, "%"), {EACH(HZ, 0.5, 5, 15, 25, 40, 50, 60)}},
+	{"5.3.8", "Frequency response outside that", {SINE(1, 0)}, ecg_measure_response,
+	 BETWEEN(-30, 5, "%"), {EACH(HZ, 0.05, 0.1, 0.2, 75, 150)}},
+	{0},
+};
+// clang-format on

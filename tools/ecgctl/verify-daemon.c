@@ -1,0 +1,370 @@
+// SPDX-License-Identifier: MIT
+#include "ecgctl/verify-daemon.h"
+
+#include <math.h>
+#include <signal.h>
+
+#include "ecgctl/command.h"
+#include "model/clock.h"
+#include "model/text.h"
+
+#define GENERATOR_DELAY_S 0.5 // what a program may buffer, and more
+#define EVENT_DELAY_S 0.5
+#define PATIENCE_S 20
+#define POLL_MS 50
+#define ATTEMPTS 3
+
+static volatile sig_atomic_t interrupted;
+
+static void on_signal(int number)
+{
+	(void)number;
+	interrupted = 1;
+}
+
+static int checked(const struct external *external, int r, struct ecg_error *error)
+{
+	return r < 0 ? ecg_fail(error, r, "%s", ecg_client_get_error(external->client)) : 0;
+}
+
+static const char *property(const struct external *external, const char *name)
+{
+	const char *value = ecg_fields_get(ecg_client_get_properties(external->client), name);
+
+	return value ? value : "";
+}
+
+static int64_t ns_from_now(double seconds)
+{
+	return ecg_now_ns(CLOCK_MONOTONIC) + (int64_t)(seconds * NS_PER_S);
+}
+
+static int configure(struct external *external, const struct ecg_settings *settings,
+		     struct ecg_error *error)
+{
+	struct ecg_fields *fields = ecg_fields_new();
+	char text[ECG_SETTING_TEXT_SIZE];
+	int r = fields ? 0 : -ENOMEM;
+
+	for (const struct ecg_setting *setting = ecg_settings_table; r >= 0 && setting->name;
+	     setting++)
+		r = ecg_fields_set(fields, setting->name,
+				   ecg_setting_format(setting, settings, text));
+	external->changed = true;
+	r = r < 0 ? ecg_fail_memory(error)
+		  : checked(external, ecg_client_configure(external->client, fields), error);
+	ecg_fields_free(fields);
+	return r;
+}
+
+static int add_frame(const struct ecg_stream_format *from, const struct ecg_stream_frame *frame,
+		     struct ecg_capture *capture)
+{
+	struct ecg_frame_format format = {from->rate_hz, MIN(from->n_leads, ECG_MAX_LEADS),
+					  .has_respiration = from->has_respiration};
+
+	if (capture->filtered && capture->filtered->info.n_leads != format.n_leads)
+		return -ESTALE;
+	for (unsigned i = 0; !capture->filtered && i < format.n_leads; i++)
+		format.leads[i] = ecg_lead_from_name(from->leads[i]);
+	if (frame->flags[0] & ECG_STREAM_LOST)
+		return -ESTALE;
+	return ecg_capture_add_frames(capture,
+				      &(struct ecg_frames){&format, 1, &frame->time_ns,
+							   frame->filtered_uv, frame->unfiltered_uv,
+							   frame->flags, &frame->respiration});
+}
+
+// Reads what the ring holds. Returns 0, -ENOMEM, or -ESTALE if the capture would not be whole.
+static int read_frames(struct external *external, struct ecg_capture *capture, int64_t from_ns,
+		       int64_t to_ns, int64_t *last_ns)
+{
+	struct ecg_stream_frame frames[64];
+	uint64_t missed;
+
+	for (int n;
+	     (n = ecg_stream_read(external->stream, frames, ARRAY_SIZE(frames), &missed)) > 0;)
+		for (int i = 0; i < n; i++) {
+			const struct ecg_stream_format *format =
+				ecg_stream_get_format(external->stream);
+			int64_t time_ns = frames[i].time_ns;
+			bool jumped = missed > 0 ||
+				      (double)(time_ns - *last_ns) > 2 * NS_PER_S / format->rate_hz;
+			int r = 0;
+
+			if (capture && capture->filtered && *last_ns < to_ns && jumped)
+				r = -ESTALE;
+			else if (capture && time_ns >= from_ns && time_ns < to_ns)
+				r = add_frame(format, &frames[i], capture);
+			if (r < 0)
+				return r;
+			*last_ns = time_ns;
+		}
+	return 0;
+}
+
+// Follows the ring up to a time, and keeps the frames between two others if there is a capture.
+static int follow(struct external *external, int64_t until_ns, struct ecg_capture *capture,
+		  int64_t from_ns, int64_t to_ns, struct ecg_error *error)
+{
+	int64_t last_ns = 0, give_up_ns = until_ns + PATIENCE_S * NS_PER_S;
+
+	while (last_ns < until_ns) {
+		int r = external->program ? program_check(external->program, error) : 0;
+
+		if (r < 0)
+			return r;
+		if (interrupted)
+			return ecg_fail(error, -EINTR, "interrupted");
+		if (ns_from_now(0) > give_up_ns)
+			return ecg_fail(error, -ETIMEDOUT, "the daemon gives no signal");
+		if (ecg_stream_wait(external->stream, POLL_MS) == -ECONNRESET)
+			return ecg_fail(error, -ECONNRESET, "the daemon has gone");
+		r = read_frames(external, capture, from_ns, to_ns, &last_ns);
+		if (r < 0)
+			return r == -ESTALE ? ecg_fail(error, r, "frames are being lost")
+					    : ecg_fail_memory(error);
+	}
+	return 0;
+}
+
+static int pass_time(struct external *external, double seconds, struct ecg_error *error)
+{
+	return follow(external, ns_from_now(seconds), NULL, 0, 0, error);
+}
+
+static int add_events(struct external *external, struct ecg_capture *capture)
+{
+	struct ecg_stream_event from;
+	int r = 0;
+
+	while (r >= 0 && ecg_stream_read_events(external->stream, &from, 1, NULL) > 0) {
+		struct ecg_event event = {from.time_ns, from.type, from.code, from.mask};
+
+		memcpy(event.value, from.value, sizeof(event.value));
+		if (event.time_ns <= capture->last_ns)
+			r = ecg_capture_add_event(capture, &event);
+	}
+	return r;
+}
+
+static int ask_operator(const char *text, struct ecg_error *error)
+{
+	CLEANUP(freep) char *line = NULL;
+	size_t size = 0;
+
+	fflush(stdout);
+	fprintf(stderr,
+		"\nApply %s.\nPress Enter to start, or s and Enter to skip the row: ", text);
+	if (getline(&line, &size, stdin) < 0) {
+		fputc('\n', stderr);
+		return ecg_fail(error, -EINTR,
+				interrupted ? "interrupted" : "no answer from the operator");
+	}
+	if (line[0] == 's' || line[0] == 'S')
+		return ecg_fail(error, -ECANCELED, "Skipped by the operator.");
+	return 0;
+}
+
+static int start_program(struct external *external, const struct ecg_stimulus *stimulus,
+			 struct ecg_error *error)
+{
+	int64_t give_up_ns = ns_from_now(PATIENCE_S);
+
+	program_stop(TAKE_PTR(external->program));
+
+	int r = program_start(external->command, stimulus, &external->program, error);
+
+	while (r == 0 && (r = program_check(external->program, error)) == 0)
+		r = ns_from_now(0) < give_up_ns
+			    ? pass_time(external, 0, error)
+			    : ecg_fail(error, -ETIMEDOUT, "the generator \"%s\" reads nothing",
+				       external->command);
+	return r < 0 ? r : pass_time(external, GENERATOR_DELAY_S, error);
+}
+
+static int apply(struct external *external, const struct ecg_request *request,
+		 struct ecg_error *error)
+{
+	const struct ecg_stimulus *stimulus = &request->stimulus;
+	char text[ECG_STIMULUS_TEXT_SIZE];
+
+	if (stimulus->waveform == ECG_WAVEFORM_CALIBRATOR) {
+		unsigned seconds = (unsigned)(request->wait_s + request->seconds) + PATIENCE_S;
+		int r = checked(external, ecg_client_calibrate(external->client, seconds), error);
+
+		return r < 0 ? r : pass_time(external, GENERATOR_DELAY_S, error);
+	}
+	if (strcmp(ecg_stimulus_describe(stimulus, text), external->applied) == 0 &&
+	    stimulus->upset.mv == 0)
+		return 0;
+
+	int r = external->command ? start_program(external, stimulus, error)
+				  : ask_operator(text, error);
+
+	ECG_TEXT_SET(external->applied, r < 0 ? "" : text);
+	return r;
+}
+
+static int capture_once(struct external *external, const struct ecg_request *request,
+			struct ecg_capture *capture, struct ecg_error *error)
+{
+	struct ecg_settings before = request->settings;
+	bool has_events = request->stimulus.ecg || request->stimulus.pace.mv != 0;
+	double wait_s = request->wait_s;
+
+	before.lead_system = request->leads_before;
+
+	int r = configure(external, &before, error);
+
+	if (r >= 0)
+		r = apply(external, request, error);
+	if (r >= 0)
+		r = checked(external, ecg_client_settle(external->client), error);
+	if (r >= 0 && before.lead_system != request->settings.lead_system) {
+		r = pass_time(external, wait_s, error);
+		if (r >= 0)
+			r = configure(external, &request->settings, error);
+		wait_s = 0;
+	}
+	if (r < 0)
+		return r;
+
+	int64_t from_ns = ns_from_now(wait_s), to_ns = ns_from_now(wait_s + request->seconds);
+
+	r = follow(external, to_ns + (int64_t)(has_events * EVENT_DELAY_S * NS_PER_S), capture,
+		   from_ns, to_ns, error);
+	if (r >= 0 && add_events(external, capture) < 0)
+		r = ecg_fail_memory(error);
+	if (r >= 0 && request->stimulus.waveform == ECG_WAVEFORM_CALIBRATOR)
+		r = checked(external, ecg_client_calibrate(external->client, 0), error);
+	return r;
+}
+
+static int capture_whole(struct ecg_instrument *instrument, const struct ecg_request *request,
+			 struct ecg_capture *capture, struct ecg_error *error)
+{
+	int r = -ESTALE;
+
+	for (unsigned attempt = 0; attempt < ATTEMPTS && r == -ESTALE; attempt++) {
+		if (attempt > 0)
+			warning("frames were lost; recording again");
+		ecg_capture_done(capture);
+		r = capture_once((struct external *)instrument, request, capture, error);
+	}
+	return r;
+}
+
+static double channel_figure(const struct ecg_fields *fields, unsigned channel, const char *name)
+{
+	char key[48];
+
+	snprintf(key, sizeof(key), "channel%u.%s", channel + 1, name);
+	return ecg_fields_get_number(fields, key);
+}
+
+static int self_test(struct ecg_instrument *instrument, struct ecg_self_test_result *ret,
+		     struct ecg_error *error)
+{
+	struct external *external = (struct external *)instrument;
+	struct ecg_fields *fields;
+	int r = checked(external, ecg_client_self_test(external->client, &fields), error);
+
+	if (r < 0)
+		return r;
+
+	const char *message = ecg_fields_get(fields, "message");
+
+	*ret = (struct ecg_self_test_result){.passed =
+						     ecg_fields_get_number(fields, "passed") == 1};
+	ECG_TEXT_SET(ret->message, message ? message : "");
+	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
+		struct ecg_self_test_channel *channel = &ret->channels[i];
+		char key[32];
+
+		snprintf(key, sizeof(key), "channel%u.name", i + 1);
+		if (!ecg_fields_get(fields, key))
+			break;
+		ECG_TEXT_SET(channel->name, ecg_fields_get(fields, key));
+		channel->gain_error_percent =
+			(float)channel_figure(fields, i, "gain_error_percent");
+		channel->noise_uv = (float)channel_figure(fields, i, "noise_uv");
+		channel->offset_uv = (float)channel_figure(fields, i, "offset_uv");
+		ret->n_channels++;
+	}
+	ecg_fields_free(fields);
+	return 0;
+}
+
+// The power-on self-test has the inputs until it ends.
+static int wait_until_ready(struct external *external, struct ecg_error *error)
+{
+	int r = checked(external, ecg_stream_open(external->client, &external->stream), error);
+
+	do {
+		if (r >= 0)
+			r = pass_time(external, 0.1, error);
+		if (r >= 0)
+			r = checked(external, ecg_client_refresh(external->client), error);
+	} while (r >= 0 && strcmp(property(external, "SelfTest"), "running") == 0);
+	return r;
+}
+
+int external_open(struct external *external, struct ecg_error *error)
+{
+	struct ecg_instrument_identity *identity = &external->instrument.identity;
+	struct sigaction action = {.sa_handler = on_signal};
+	int r = ecg_client_new(use_user_bus() ? ECG_CLIENT_BUS_USER : ECG_CLIENT_BUS_SYSTEM,
+			       &external->client);
+
+	if (r < 0)
+		return ecg_fail(error, r, "cannot make a client: %s", strerror(-r));
+	r = wait_until_ready(external, error);
+	if (r < 0)
+		return r;
+	if (*property(external, "Capturing"))
+		return ecg_fail(error, -EBUSY, "the daemon is taking a record");
+
+	external->users_settings = ecg_fields_new();
+	for (const struct ecg_setting *setting = ecg_settings_table; setting->name; setting++)
+		if (!external->users_settings ||
+		    ecg_fields_set(external->users_settings, setting->name,
+				   property(external, setting->property)) < 0)
+			return ecg_fail_memory(error);
+
+	external->instrument = (struct ecg_instrument){
+		.on_bench = !external->command,
+		.can_disconnect = !external->command,
+		.capture = capture_whole,
+		.self_test = self_test,
+	};
+	identity->simulated =
+		strcmp(property(external, "Origin"), ecg_origin_names[ECG_ORIGIN_PATIENT]) != 0;
+	external->instrument.on_bench &= !identity->simulated;
+	ECG_TEXT_SET(identity->device, property(external, "Device"));
+	ECG_TEXT_SET(identity->version, property(external, "Version"));
+	ECG_TEXT_SET(identity->checksum, property(external, "Checksum"));
+	snprintf(identity->generator, sizeof(identity->generator), "%s%.200s",
+		 external->command ? "the program " : "set by the operator",
+		 external->command ? external->command : "");
+	ecg_text_make_printable(identity->generator);
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGHUP, &action, NULL);
+	sigaction(SIGPIPE, &action, NULL);
+	return 0;
+}
+
+void external_close(struct external *external)
+{
+	program_stop(external->program);
+	if (external->changed) {
+		(void)ecg_client_calibrate(external->client, 0);
+		if (ecg_client_configure(external->client, external->users_settings) < 0)
+			warning("the daemon's settings were not put back: %s",
+				ecg_client_get_error(external->client));
+	}
+	ecg_fields_free(external->users_settings);
+	ecg_stream_free(external->stream);
+	ecg_client_free(external->client);
+}
