@@ -150,7 +150,7 @@ static bool is_tied(const int *markers, bool one_before_each, const double *of)
 int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *median,
 		      const int markers[static ECG_N_MARKERS], struct ecg_facts *facts)
 {
-	uint32_t leads = ecg_strip_independent(strip, median->leads);
+	uint32_t leads = median->guides;
 	uint32_t for_flutter = flutter_leads(strip, median->leads);
 	CLEANUP(freep)
 	struct ecg_activity *a = ecg_activity_new(strip, leads | for_flutter, markers);

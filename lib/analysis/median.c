@@ -182,23 +182,24 @@ static int find_onset(const struct ecg_strip *strip, uint32_t leads, const struc
 	return onset - ECG_MEDIAN_CENTRE;
 }
 
-void ecg_median_make(struct ecg_strip *strip, uint32_t leads, struct ecg_median *ret)
+void ecg_median_make(struct ecg_strip *strip, uint32_t leads, uint32_t guides,
+		     struct ecg_median *ret)
 {
 	static const float no_levels[ECG_MAX_ANALYSED_BEATS];
 	struct span spans[ECG_MAX_ANALYSED_BEATS];
 	unsigned n = find_spans(strip, spans);
 
-	ret->leads = 0;
+	ret->leads = ret->guides = 0;
 	if (!n)
 		return;
 	ret->rr_ms = ecg_strip_usual_rr_ms(strip);
 	find_range(spans, n, ret);
-	ecg_strip_remove_wander(
-		strip, find_onset(strip, ecg_strip_independent(strip, leads), spans, n, ret));
+	ecg_strip_remove_wander(strip, find_onset(strip, guides, spans, n, ret));
 	FOR_EACH_LEAD(l, leads) {
 		if (!combine(strip->uv[l], spans, no_levels, n, ret->first, ret->last, ret->uv[l]))
 			continue;
 		ret->leads |= BIT(l);
+		ret->guides |= BIT(l) & guides;
 		ret->noise_uv[l] = noise_uv(strip->uv[l], spans, n, ret, ret->uv[l]);
 	}
 }

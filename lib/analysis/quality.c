@@ -14,9 +14,13 @@
 #define CLIP_RUNS 3
 #define CLIP_TOTAL_MS 400
 #define CLIP_FAR_UV 1500
-#define DRIFT_UV 6000
+#define DRIFT_UV 3000
 #define NOISE_UV 150
 #define NOISE_SHARE 0.25
+#define SWAMPED_UV 300
+#define SWAMPED_SHARE 0.35
+#define GENERAL_NOISE_SHARE 0.13 // in half of the leads
+#define LEADS_TO_SPARE_ONE 8
 #define LEAST_LEADS 3
 
 struct survey {
@@ -125,33 +129,47 @@ uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_anal
 
 uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_analysis *analysis)
 {
-	uint32_t clean = 0;
+	uint32_t clean = 0, poor = 0;
 
 	FOR_EACH_LEAD(l, median->leads) {
 		const float *uv = median->uv[l];
+		float noise_uv = median->noise_uv[l];
 		float size = uv[ecg_peak(uv, median->first, median->last, 1)] -
 			     uv[ecg_peak(uv, median->first, median->last, -1)];
 
-		if (median->noise_uv[l] > fmax(NOISE_UV, NOISE_SHARE * size))
+		if (noise_uv > fmax(SWAMPED_UV, SWAMPED_SHARE * size) && !analysis->leads[l].fault)
+			analysis->fault = ECG_REASON_NOISE;
+		if (noise_uv > fmax(NOISE_UV, NOISE_SHARE * size))
 			analysis->leads[l].fault = ECG_REASON_NOISE;
 		else
 			clean |= BIT(l);
+		if (noise_uv > fmax(FLAT_UV, GENERAL_NOISE_SHARE * size))
+			poor |= BIT(l);
 	}
+	if (2 * __builtin_popcount(poor) >= __builtin_popcount(median->leads))
+		FOR_EACH_LEAD(l, poor)
+			analysis->leads[l].fault = ECG_REASON_NOISE;
 	return clean;
 }
 
 void ecg_quality_conclude(struct ecg_analysis *analysis)
 {
-	unsigned counts[ECG_N_REASONS] = {0};
+	unsigned counts[ECG_N_REASONS] = {0}, n_faults = 0;
 	enum ecg_reason commonest = ECG_REASON_NONE;
 
 	for (unsigned l = 0; l < analysis->n_leads; l++) {
 		enum ecg_reason fault = analysis->leads[l].fault;
 
+		n_faults += fault != ECG_REASON_NONE;
 		if (fault && ++counts[fault] > counts[commonest])
 			commonest = fault;
 	}
-	if (!analysis->fault)
+
+	// Readers put up with a disturbance in one lead of many, but not with a lead that is lost.
+	bool tolerable = n_faults == 1 && analysis->n_leads >= LEADS_TO_SPARE_ONE &&
+			 (commonest == ECG_REASON_NOISE || commonest == ECG_REASON_DRIFT);
+
+	if (!analysis->fault && !tolerable)
 		analysis->fault = commonest;
 	if (!analysis->fault && analysis->n_leads < LEAST_LEADS)
 		analysis->fault = ECG_REASON_TOO_FEW_LEADS;

@@ -104,6 +104,17 @@ static int move_markers(struct work *w, struct ecg_error *error)
 	return 0;
 }
 
+// The leads that guide the work on all: those without a fault, if there are any.
+static uint32_t steady(const struct work *w, uint32_t leads)
+{
+	uint32_t good = 0;
+
+	FOR_EACH_LEAD(l, leads)
+		if (!w->analysis->leads[l].fault)
+			good |= BIT(l);
+	return ecg_strip_independent(w->strip, good ? good : leads);
+}
+
 static int find_markers(struct work *w, uint32_t leads)
 {
 	int at[ECG_N_MARKERS], *onset = &at[ECG_MARKER_QRS_ONSET], *end = &at[ECG_MARKER_QRS_END];
@@ -136,24 +147,25 @@ static int measure(struct work *w, struct ecg_error *error)
 		return w->analysis->leads[0].fault;
 	if (strip->n_beats < LEAST_BEATS)
 		return ECG_REASON_TOO_FEW_BEATS;
-	if (strip->n_beats > ECG_MAX_ANALYSED_BEATS)
+	if (strip->n_beats > ECG_MAX_ANALYSED_BEATS - ECG_STRIP_SPARE_BEATS)
 		return ECG_REASON_NOISE;
 	ecg_strip_remove_hum(strip);
 
-	int r = ecg_shapes_sort(strip, ecg_strip_independent(strip, leads));
+	int r = ecg_shapes_sort(strip, steady(w, leads));
 
 	if (r < 0)
 		return ecg_fail_memory(error);
 	if (r < 2)
 		return ECG_REASON_NOISE;
-	ecg_median_make(strip, leads, &w->median);
+	ecg_median_make(strip, leads, steady(w, leads), &w->median);
 	w->median.leads = ecg_quality_check_beats(&w->median, w->analysis);
 	if (!w->median.leads)
 		return ECG_REASON_NOISE;
+	w->median.guides = steady(w, w->median.leads);
 	ecg_rhythm_assess(strip, &w->median, w->analysis, &w->facts);
 	if (isnan(w->analysis->figures[ECG_FIGURE_RR]))
 		return ECG_REASON_TOO_FEW_BEATS;
-	if (find_markers(w, ecg_strip_independent(strip, w->median.leads)) < 0)
+	if (find_markers(w, w->median.guides) < 0)
 		return ecg_fail_memory(error);
 	if (w->options->moved && (r = move_markers(w, error)) < 0)
 		return r;
@@ -181,7 +193,8 @@ static void conclude(struct work *w, enum ecg_reason failure)
 {
 	struct ecg_analysis *analysis = w->analysis;
 
-	analysis->fault = failure;
+	if (failure)
+		analysis->fault = failure;
 	for (unsigned i = 0; failure && i < ECG_N_FIGURES; i++)
 		analysis->reasons[i] = failure;
 	for (unsigned l = 0; l < analysis->n_leads; l++) {

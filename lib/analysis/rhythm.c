@@ -37,12 +37,12 @@ static double st_change_uv(const struct ecg_strip *strip, const struct ecg_media
 	double sum = 0;
 	unsigned n = 0;
 
-	if (at_ms < LEVEL_TO_MS / 2 || at_ms + ST_TO_MS > strip->length_ms)
+	if (at_ms < LEVEL_TO_MS || at_ms + ST_TO_MS > strip->length_ms)
 		return NAN;
-	FOR_EACH_LEAD(l, ecg_strip_independent(strip, median->leads)) {
+	FOR_EACH_LEAD(l, median->guides) {
 		const float *x = strip->uv[l], *usual = median->uv[l];
 		double change = ecg_mean(x, at_ms + ST_FROM_MS, at_ms + ST_TO_MS) -
-				ecg_mean(x, from, MAX(at_ms - LEVEL_TO_MS, from + 1)) -
+				ecg_mean(x, from, at_ms - LEVEL_TO_MS + 1) -
 				ecg_mean(usual, centre + ST_FROM_MS, centre + ST_TO_MS) +
 				ecg_mean(usual, centre - LEVEL_FROM_MS, centre - LEVEL_TO_MS);
 

@@ -10,6 +10,8 @@
 #define LENGTH (2 * MIDDLE)
 #define STEP_MS 10 // a difference over 20 ms hides the baseline and 50 Hz
 #define SAME_SHAPE 0.85F
+#define PAUSE 1.6 // of the usual RR
+#define REFRACTORY_MS 250
 #define MAX_FAMILIES 8
 // A shape this common takes the place of the most common one if it is this much narrower.
 #define RIVAL_SHARE 0.45
@@ -174,6 +176,56 @@ static unsigned gather(struct ecg_strip *strip, uint32_t leads, struct family *f
 	return n;
 }
 
+// The mark of a complex of the dominant shape between these times, or -1.
+static int seek(const struct ecg_strip *strip, uint32_t leads, const struct family *dominant,
+		int from, int to)
+{
+	float most = 0;
+	int at_ms = -1;
+
+	for (int t = MAX(from, STEP_MS); t < MIN(to, strip->length_ms - STEP_MS); t += COARSE_MS) {
+		float sum = 0;
+
+		FOR_EACH_LEAD(l, leads)
+			sum += fabsf(strip->uv[l][t + STEP_MS] - strip->uv[l][t - STEP_MS]);
+		if (sum > most) {
+			most = sum;
+			at_ms = t;
+		}
+	}
+
+	struct shape shape;
+
+	if (at_ms < 0 || !take_shape(strip, leads, at_ms, &shape))
+		return -1;
+
+	struct match match = compare(dominant, &shape, leads);
+
+	return match.by_size >= SAME_SHAPE ? at_ms + match.shift : -1;
+}
+
+// A beat that the detector missed would read as a block, so look into each pause again.
+static void fill_pauses(struct ecg_strip *strip, uint32_t leads, const struct family *dominant)
+{
+	double pause_ms = PAUSE * ecg_strip_usual_rr_ms(strip);
+
+	for (unsigned i = 1, added = 0; i < strip->n_beats && added < ECG_STRIP_SPARE_BEATS; i++) {
+		struct ecg_strip_beat *beat = &strip->beats[i];
+
+		if (beat->after_gap || beat->at_ms - beat[-1].at_ms < pause_ms)
+			continue;
+
+		int at_ms = seek(strip, leads, dominant, beat[-1].at_ms + REFRACTORY_MS,
+				 beat->at_ms - REFRACTORY_MS);
+
+		if (at_ms < 0)
+			continue;
+		memmove(beat + 1, beat, (strip->n_beats++ - i) * sizeof(*beat));
+		*beat = (struct ecg_strip_beat){.at_ms = at_ms, .pulse_ms = NAN};
+		added++;
+	}
+}
+
 int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 {
 	CLEANUP(freep) struct family *families = calloc(MAX_FAMILIES, sizeof(*families));
@@ -189,6 +241,8 @@ int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 		return 0;
 
 	const struct family *dominant = choose(families, n);
+
+	fill_pauses(strip, leads, dominant);
 
 	for (unsigned i = 0; i < strip->n_beats; i++) {
 		struct ecg_strip_beat *beat = &strip->beats[i];

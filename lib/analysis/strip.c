@@ -124,7 +124,7 @@ struct ecg_strip *ecg_strip_new(const struct ecg_record *record, double start_s,
 	strip->n_leads = record->info.n_leads;
 	memcpy(strip->leads, record->info.leads, sizeof(strip->leads));
 	strip->uv[0] = malloc(((size_t)strip->length_ms * strip->n_leads + 1) * sizeof(float));
-	strip->beats = calloc(record->n_events + 1, sizeof(*strip->beats));
+	strip->beats = calloc(record->n_events + ECG_STRIP_SPARE_BEATS, sizeof(*strip->beats));
 	if (!strip->uv[0] || !strip->beats)
 		return NULL;
 	for (unsigned l = 1; l < strip->n_leads; l++)

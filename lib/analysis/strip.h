@@ -4,6 +4,8 @@
 
 #include "model/analysis.h"
 
+#define ECG_STRIP_SPARE_BEATS 4
+
 struct ecg_strip_beat {
 	int at_ms;
 	enum ecg_beat_class beat_class;
@@ -23,7 +25,7 @@ struct ecg_strip {
 	double flagged[ECG_MAX_LEADS][8]; // share of the samples with each enum ecg_sample_flag bit
 
 	unsigned n_beats;
-	struct ecg_strip_beat *beats;
+	struct ecg_strip_beat *beats; // with room for ECG_STRIP_SPARE_BEATS more
 };
 
 // From the unfiltered output of the chain, whose events give the beats. NULL if there is no memory.

@@ -1,10 +1,105 @@
 // SPDX-License-Identifier: MIT
+// Swapped limb electrodes leave the chest leads as they were, so each way of undoing a swap is
+// scored by how well leads I and II then agree with them.
 #include "analysis/swap.h"
+
+#include "analysis/measure.h"
+#include "analysis/numbers.h"
+
+#define EARLY_QRS_MS 40
+#define SMALL_UV 5.0 // a wave this small says little
+#define MARGIN 2.5   // by which a swap has to beat the leads as they are, in log odds
+
+enum part { PART_P, PART_EARLY_QRS, PART_QRS, PART_T };
+
+// Weights of the correlations with leads I and II, from a logistic regression on public
+// recordings (docs/analysis.md).
+static const struct term {
+	enum part part;
+	bool right; // against V1, otherwise against V6
+	double weights[2];
+} terms[] = {
+	{PART_P, false, {1.1, 0.8}},	   {PART_EARLY_QRS, false, {1.0, 0}},
+	{PART_EARLY_QRS, true, {-1.6, 0}}, {PART_QRS, false, {1.2, 1.2}},
+	{PART_T, false, {1.3, 0.2}},
+};
+
+// The true leads I and II as sums of the recorded ones.
+static const double undo[ECG_N_SWAPS][2][2] = {
+	[ECG_SWAP_NONE] = {{1, 0}, {0, 1}},
+	[ECG_SWAP_R_L] = {{-1, 0}, {-1, 1}},
+	[ECG_SWAP_R_F] = {{1, -1}, {0, -1}},
+};
+
+static const float *median_of(const struct ecg_analysis *analysis, enum ecg_lead_id id)
+{
+	const struct ecg_lead_analysis *lead = ecg_analysis_lead(analysis, id);
+
+	return lead && !isnan(lead->median_uv[ECG_MEDIAN_CENTRE]) ? lead->median_uv : NULL;
+}
+
+// `leads` are I, II and the chest lead.
+static void score_term(const struct term *term, const float *const leads[static 3], const int *at,
+		       double scores[static ECG_N_SWAPS])
+{
+	int onset = at[ECG_MARKER_QRS_ONSET], end = at[ECG_MARKER_QRS_END];
+	const int ranges[][2] = {
+		[PART_P] = {at[ECG_MARKER_P_ONSET], at[ECG_MARKER_P_END]},
+		[PART_EARLY_QRS] = {onset, MIN(onset + EARLY_QRS_MS, end)},
+		[PART_QRS] = {onset, end},
+		[PART_T] = {end, at[ECG_MARKER_T_END]},
+	};
+	int from = ranges[term->part][0], to = ranges[term->part][1], n = to - from;
+	double limb_power = 0, chest_power = 0, products[2] = {0};
+
+	for (int t = from; t < to; t++) {
+		double x[3];
+
+		for (int i = 0; i < 3; i++) {
+			const float *uv = leads[i];
+
+			x[i] = uv[t];
+			if (term->part == PART_P)
+				x[i] -= uv[from] + (uv[to] - uv[from]) * (double)(t - from) / n;
+		}
+		limb_power += (x[0] * x[0] + x[1] * x[1] + ecg_square(x[1] - x[0])) / (3 * n);
+		chest_power += x[2] * x[2] / n;
+		products[0] += x[0] * x[2] / n;
+		products[1] += x[1] * x[2] / n;
+	}
+
+	double scale =
+		sqrt((limb_power + SMALL_UV * SMALL_UV) * (chest_power + SMALL_UV * SMALL_UV));
+
+	for (unsigned swap = 0; swap < ECG_N_SWAPS; swap++)
+		for (int i = 0; i < 2; i++)
+			scores[swap] +=
+				term->weights[i] / scale *
+				(undo[swap][i][0] * products[0] + undo[swap][i][1] * products[1]);
+}
 
 enum ecg_swap ecg_swap_suspect(const struct ecg_analysis *analysis)
 {
-	const double *f = analysis->figures;
+	const float *left = median_of(analysis, ECG_LEAD_V6),
+		    *right = median_of(analysis, ECG_LEAD_V1);
+	const float *leads[] = {median_of(analysis, ECG_LEAD_I), median_of(analysis, ECG_LEAD_II),
+				NULL};
+	double scores[ECG_N_SWAPS] = {0};
+	int at[ECG_N_MARKERS];
 
-	return f[ECG_FIGURE_P_AXIS] > 100 && f[ECG_FIGURE_QRS_AXIS] > 100 ? ECG_SWAP_R_L
-									  : ECG_SWAP_NONE;
+	if (!left)
+		left = median_of(analysis, ECG_LEAD_V5);
+	if (!leads[0] || !leads[1] || !left)
+		return ECG_SWAP_NONE;
+	ecg_marker_places(analysis, at);
+	for (size_t i = 0; i < ARRAY_SIZE(terms); i++) {
+		leads[2] = terms[i].right ? right : left;
+		if (leads[2])
+			score_term(&terms[i], leads, at, scores);
+	}
+
+	enum ecg_swap best =
+		scores[ECG_SWAP_R_F] > scores[ECG_SWAP_R_L] ? ECG_SWAP_R_F : ECG_SWAP_R_L;
+
+	return scores[best] > scores[ECG_SWAP_NONE] + MARGIN ? best : ECG_SWAP_NONE;
 }
