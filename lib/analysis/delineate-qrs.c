@@ -19,6 +19,8 @@
 #define QRS_MOST_SPEED 40.0 // a taller complex begins no more steeply
 #define ABRUPT_MS 12
 #define ABRUPT_RATIO 11.0
+#define QRS_TIGHTEN_MS 8
+#define QRS_ROUNDING_MS 0.25
 #define QRS_TOLERANCE_UV 3.0
 
 static double floor_speed(const float *speed, int from, int to)
@@ -64,6 +66,15 @@ static int abrupt_end(const float *speed, int from, int end)
 	return best;
 }
 
+// The anti-alias filter rounds a corner too, the more the steeper the stroke beyond it.
+static int tighten(const struct ecg_median *median, uint32_t leads, const float *speed, int limit,
+		   int most)
+{
+	return ecg_trace_tighten(
+		median, leads, limit, most,
+		(float)fmax(QRS_TOLERANCE_UV, QRS_ROUNDING_MS * speed[limit + most]));
+}
+
 void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret_onset,
 		       int *ret_end)
 {
@@ -93,6 +104,6 @@ void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret
 		     END_OF_PEAK * top + END_OF_FLOOR * floor_speed(speed, peak, to), END_QUIET_MS);
 
 	end = abrupt_end(speed, last, end);
-	*ret_onset = ecg_trace_tighten(median, leads, onset, QRS_SMOOTH_MS + 1, QRS_TOLERANCE_UV);
-	*ret_end = ecg_trace_tighten(median, leads, end, -QRS_SMOOTH_MS - 1, QRS_TOLERANCE_UV);
+	*ret_onset = tighten(median, leads, speed, onset, QRS_TIGHTEN_MS);
+	*ret_end = tighten(median, leads, speed, end, -QRS_TIGHTEN_MS);
 }

@@ -20,7 +20,6 @@ static const struct {
 	[FACT_QTC] = {"QTc Fridericia", "ms"},
 	[FACT_P_AXIS] = {"P axis", "°"},
 	[FACT_QRS_AXIS] = {"QRS axis", "°"},
-	[FACT_PR_SEGMENT] = {"PR segment", "ms"},
 	[FACT_SOKOLOW_LYON] = {"S in V1 + R in V5 or V6", "µV"},
 	[FACT_CORNELL] = {"R in aVL + S in V3", "µV"},
 	[FACT_LIMB_VOLTAGE] = {"Largest QRS in the limb leads", "µV"},
@@ -163,7 +162,6 @@ void ecg_facts_from_analysis(const struct ecg_analysis *analysis, struct ecg_fac
 	for (unsigned f = FACT_RATE; f < ARRAY_SIZE(figures); f++)
 		of[f] = round(analysis->figures[figures[f]]);
 	of[FACT_TIED_P] = !isnan(of[FACT_PR]);
-	of[FACT_PR_SEGMENT] = of[FACT_PR] - of[FACT_P];
 	ecg_marker_places(analysis, at);
 	for (enum ecg_lead_id id = 0; id < ECG_N_STANDARD_LEADS; id++) {
 		const struct ecg_lead_analysis *measured = ecg_analysis_lead(analysis, id);

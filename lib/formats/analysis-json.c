@@ -1,103 +1,50 @@
 // SPDX-License-Identifier: MIT
 #include "formats/analysis-json.h"
 
-#include <json.h>
 #include <math.h>
 
+#include "formats/json-writer.h"
 #include "model/text.h"
 
 #define FAULTS_SIZE 512
 
-DEFINE_CLEANUP(struct json_object *, json_object_put)
-
-// Remembers a failed allocation, so that the code that builds the tree can go straight on.
-struct writer {
-	bool failed;
-};
-
-// Takes `value` over, and returns it. Without a key it goes to the end of an array.
-static struct json_object *add(struct writer *w, struct json_object *parent, const char *key,
-			       struct json_object *value)
-{
-	if (value && parent &&
-	    !(key ? json_object_object_add(parent, key, value)
-		  : json_object_array_add(parent, value)))
-		return value;
-	json_object_put(value);
-	w->failed = true;
-	return NULL;
-}
-
-static void add_null(struct writer *w, struct json_object *parent, const char *key)
-{
-	if (!parent ||
-	    (key ? json_object_object_add(parent, key, NULL) : json_object_array_add(parent, NULL)))
-		w->failed = true;
-}
-
-static void add_text(struct writer *w, struct json_object *parent, const char *key,
-		     const char *text)
-{
-	add(w, parent, key, json_object_new_string(text));
-}
-
-// Written by hand to `decimals` places, whatever the locale.
-static void add_number(struct writer *w, struct json_object *parent, const char *key, double value,
-		       int decimals)
-{
-	if (!isfinite(value)) {
-		add_null(w, parent, key);
-		return;
-	}
-
-	long long scale = llround(pow(10, decimals)), whole = llround(value * (double)scale);
-	char text[64];
-
-	if (whole % scale == 0) {
-		add(w, parent, key, json_object_new_int64(whole / scale));
-		return;
-	}
-	snprintf(text, sizeof(text), "%s%lld.%0*lld", whole < 0 ? "-" : "", llabs(whole) / scale,
-		 decimals, llabs(whole) % scale);
-	add(w, parent, key, json_object_new_double_s(value, text));
-}
-
 // The first member of each enumeration means "none", and is null.
-static void add_term(struct writer *w, struct json_object *parent, const char *key,
+static void add_term(struct ecg_json_writer *w, struct json_object *parent, const char *key,
 		     const struct ecg_term *terms, unsigned index)
 {
 	if (index)
-		add_text(w, parent, key, terms[index].key);
+		ecg_json_add_text(w, parent, key, terms[index].key);
 	else
-		add_null(w, parent, key);
+		ecg_json_add_null(w, parent, key);
 }
 
-static void add_figures(struct writer *w, struct json_object *parent, const struct ecg_term *terms,
-			const double *values, unsigned n)
+static void add_figures(struct ecg_json_writer *w, struct json_object *parent,
+			const struct ecg_term *terms, const double *values, unsigned n)
 {
 	for (unsigned i = 0; i < n; i++)
-		add_number(w, parent, terms[i].key, values[i], !strcmp(terms[i].unit, "/min"));
+		ecg_json_add_number(w, parent, terms[i].key, values[i],
+				    !strcmp(terms[i].unit, "/min"));
 }
 
-static void write_statement(struct writer *w, struct json_object *object,
+static void write_statement(struct ecg_json_writer *w, struct json_object *object,
 			    const struct ecg_statement *statement)
 {
-	add_text(w, object, "code", statement->code);
-	add_text(w, object, "text", statement->text);
+	ecg_json_add_text(w, object, "code", statement->code);
+	ecg_json_add_text(w, object, "text", statement->text);
 	add_term(w, object, "severity", ecg_class_terms, statement->severity);
 
-	struct json_object *list = add(w, object, "evidence", json_object_new_array());
+	struct json_object *list = ecg_json_add(w, object, "evidence", json_object_new_array());
 
 	for (unsigned i = 0; i < statement->n_evidence; i++) {
-		struct json_object *item = add(w, list, NULL, json_object_new_object());
+		struct json_object *item = ecg_json_add(w, list, NULL, json_object_new_object());
 
-		add_text(w, item, "name", statement->evidence[i].name);
-		add_number(w, item, "value", statement->evidence[i].value, 0);
-		add_text(w, item, "unit", statement->evidence[i].unit);
+		ecg_json_add_text(w, item, "name", statement->evidence[i].name);
+		ecg_json_add_number(w, item, "value", statement->evidence[i].value, 0);
+		ecg_json_add_text(w, item, "unit", statement->evidence[i].unit);
 	}
 }
 
-static void write_lead(struct writer *w, struct json_object *leads,
+static void write_lead(struct ecg_json_writer *w, struct json_object *leads,
 		       const struct ecg_lead_analysis *lead, unsigned flags)
 {
 	char name[ECG_LEAD_NAME_SIZE + 16];
@@ -107,52 +54,55 @@ static void write_lead(struct writer *w, struct json_object *leads,
 	for (unsigned copy = 2; json_object_object_get_ex(leads, name, NULL); copy++)
 		snprintf(name, sizeof(name), "%s (%u)", lead->lead.name, copy);
 
-	struct json_object *object = add(w, leads, name, json_object_new_object());
+	struct json_object *object = ecg_json_add(w, leads, name, json_object_new_object());
 
 	add_figures(w, object, ecg_wave_terms, lead->figures, ECG_N_WAVE_FIGURES);
 	add_term(w, object, "reason", ecg_reason_terms, lead->reason);
 	add_term(w, object, "fault", ecg_reason_terms, lead->fault);
-	add_number(w, object, "noise_uv", lead->noise_uv, 0);
+	ecg_json_add_number(w, object, "noise_uv", lead->noise_uv, 0);
 	if (flags & ECG_ANALYSIS_JSON_MEDIANS) {
-		struct json_object *median = add(w, object, "median_uv", json_object_new_array());
+		struct json_object *median =
+			ecg_json_add(w, object, "median_uv", json_object_new_array());
 
 		for (unsigned t = 0; t < ECG_MEDIAN_SAMPLES; t++)
-			add_number(w, median, NULL, lead->median_uv[t], 0);
+			ecg_json_add_number(w, median, NULL, lead->median_uv[t], 0);
 	}
 }
 
-static void write_quality(struct writer *w, struct json_object *root,
+static void write_quality(struct ecg_json_writer *w, struct json_object *root,
 			  const struct ecg_analysis *analysis)
 {
 	char text[FAULTS_SIZE];
 
-	add(w, root, "acceptable", json_object_new_boolean(analysis->acceptable));
+	ecg_json_add(w, root, "acceptable", json_object_new_boolean(analysis->acceptable));
 	add_term(w, root, "fault", ecg_reason_terms, analysis->fault);
 	add_term(w, root, "suspected_swap", ecg_swap_terms, analysis->swap);
-	add_text(w, root, "quality_text", ecg_analysis_faults(analysis, text, sizeof(text)));
+	ecg_json_add_text(w, root, "quality_text",
+			  ecg_analysis_faults(analysis, text, sizeof(text)));
 }
 
-static void write_beats(struct writer *w, struct json_object *list,
+static void write_beats(struct ecg_json_writer *w, struct json_object *list,
 			const struct ecg_analysis *analysis)
 {
 	for (unsigned i = 0; i < analysis->n_beats; i++) {
 		const struct ecg_analysed_beat *beat = &analysis->beats[i];
-		struct json_object *object = add(w, list, NULL, json_object_new_object());
+		struct json_object *object = ecg_json_add(w, list, NULL, json_object_new_object());
 
-		add_number(w, object, "time_s", beat->time_s, 3);
-		add_text(w, object, "class", (char[]){ecg_beat_class_letter(beat->beat_class), 0});
-		add(w, object, "dominant", json_object_new_boolean(beat->dominant));
+		ecg_json_add_number(w, object, "time_s", beat->time_s, 3);
+		ecg_json_add_text(w, object, "class",
+				  (char[]){ecg_beat_class_letter(beat->beat_class), 0});
+		ecg_json_add(w, object, "dominant", json_object_new_boolean(beat->dominant));
 	}
 }
 
 char *ecg_analysis_to_json(const struct ecg_analysis *analysis, unsigned flags)
 {
 	CLEANUP(json_object_putp) struct json_object *root = json_object_new_object();
-	struct writer writer = {0}, *w = &writer;
+	struct ecg_json_writer writer = {0}, *w = &writer;
 	struct json_object *part;
 
 	add_figures(w, root, ecg_figure_terms, analysis->figures, ECG_N_FIGURES);
-	part = add(w, root, "reasons", json_object_new_object());
+	part = ecg_json_add(w, root, "reasons", json_object_new_object());
 	for (unsigned i = 0; i < ECG_N_FIGURES; i++)
 		if (analysis->reasons[i])
 			add_term(w, part, ecg_figure_terms[i].key, ecg_reason_terms,
@@ -160,33 +110,24 @@ char *ecg_analysis_to_json(const struct ecg_analysis *analysis, unsigned flags)
 	write_quality(w, root, analysis);
 
 	add_term(w, root, "summary", ecg_class_terms, analysis->summary);
-	add(w, root, "confirmed", json_object_new_boolean(false));
-	part = add(w, root, "statements", json_object_new_array());
+	ecg_json_add(w, root, "confirmed", json_object_new_boolean(false));
+	part = ecg_json_add(w, root, "statements", json_object_new_array());
 	for (unsigned i = 0; i < analysis->n_statements; i++)
-		write_statement(w, add(w, part, NULL, json_object_new_object()),
+		write_statement(w, ecg_json_add(w, part, NULL, json_object_new_object()),
 				&analysis->statements[i]);
 
-	add_number(w, root, "start_s", analysis->start_s, 3);
-	add_number(w, root, "duration_s", analysis->duration_s, 3);
-	add_number(w, root, "age_years", analysis->age_years, 2);
-	add_text(w, root, "sex", ecg_sex_names[analysis->sex]);
-	add_figures(w, add(w, root, "markers", json_object_new_object()), ecg_marker_terms,
+	ecg_json_add_number(w, root, "start_s", analysis->start_s, 3);
+	ecg_json_add_number(w, root, "duration_s", analysis->duration_s, 3);
+	ecg_json_add_number(w, root, "age_years", analysis->age_years, 2);
+	ecg_json_add_text(w, root, "sex", ecg_sex_names[analysis->sex]);
+	add_figures(w, ecg_json_add(w, root, "markers", json_object_new_object()), ecg_marker_terms,
 		    analysis->markers_ms, ECG_N_MARKERS);
-	add(w, root, "markers_moved", json_object_new_boolean(analysis->markers_moved));
-	write_beats(w, add(w, root, "beats", json_object_new_array()), analysis);
-	part = add(w, root, "leads", json_object_new_object());
+	ecg_json_add(w, root, "markers_moved", json_object_new_boolean(analysis->markers_moved));
+	write_beats(w, ecg_json_add(w, root, "beats", json_object_new_array()), analysis);
+	part = ecg_json_add(w, root, "leads", json_object_new_object());
 	for (unsigned l = 0; l < analysis->n_leads; l++)
 		write_lead(w, part, &analysis->leads[l], flags);
-	if (w->failed)
-		return NULL;
-
-	const char *text = json_object_to_json_string_ext(
-		root, JSON_C_TO_STRING_NOSLASHESCAPE |
-			      (flags & ECG_ANALYSIS_JSON_PRETTY
-				       ? JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED
-				       : 0));
-
-	return text ? strdup(text) : NULL;
+	return ecg_json_finish(w, root, flags & ECG_ANALYSIS_JSON_PRETTY);
 }
 
 // A member that is missing or of another type reads as unknown.
