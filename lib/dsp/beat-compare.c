@@ -9,6 +9,8 @@
 
 #define P_FROM (-TICKS(272))
 #define P_SLOPE_TICKS 4
+#define SHRA 2.0F
+#define SHRB 0.04F
 
 #define SETTLED_BEATS 8.0F	  // a shape needs this weight to stand for normal beats
 #define SETTLED_VENTRICULAR 0.25F // and no more than this share of ventricular verdicts
@@ -20,8 +22,7 @@ static void doubt_leads(struct qrs_candidate *qrs, const struct beat_shape *norm
 {
 	uint32_t dead = 0;
 
-	FOR_EACH_LEAD(lead, qrs->leads)
-	{
+	FOR_EACH_LEAD(lead, qrs->leads) {
 		const float *uv = beat_signal_uv(signal, lead, qrs->tick - TICKS(448));
 		float shift_uv = 0;
 
@@ -50,8 +51,7 @@ static float p_likeness(const struct qrs_candidate *qrs, int64_t centre,
 	int n = (int)normal->bounds.onset - P_FROM - P_SLOPE_TICKS - 2;
 	float common = 0, total = 1e-6F;
 
-	FOR_EACH_LEAD(lead, qrs->leads)
-	{
+	FOR_EACH_LEAD(lead, qrs->leads) {
 		const float *a = beat_signal_uv(signal, lead, centre + P_FROM);
 		const float *b = &normal->lead[lead].wave_uv[WAVE_BEFORE + P_FROM];
 		float weight =
@@ -85,17 +85,17 @@ struct beat_contrast beat_compare(const struct beat *beat, const struct beat_sha
 	qrs.leads &= normal->leads;
 	doubt_leads(&qrs, normal, finder, signal);
 	match = beat_shape_match(normal, finder, signal, &qrs);
-	contrast.distance = contrast.nearest = match.distance;
+	contrast.distance = contrast.nearest =
+		fminf(match.distance, SHRA * match.shrunk_distance + SHRB);
 	for (const struct beat_shape *shape = shapes->shapes; shape < &shapes->shapes[MAX_SHAPES];
 	     shape++)
-		if (shape != normal && shape->weight > SETTLED_BEATS &&
+		if (contrast.nearest > 0.01F && shape != normal && shape->weight > SETTLED_BEATS &&
 		    shape->record.ventricular < SETTLED_VENTRICULAR)
 			contrast.nearest =
 				fminf(contrast.nearest,
 				      beat_shape_match(shape, finder, signal, &qrs).distance);
 
-	FOR_EACH_LEAD(lead, qrs.leads)
-	{
+	FOR_EACH_LEAD(lead, qrs.leads) {
 		const bands_t *bands = beat_signal_bands(signal, lead, qrs.tick - SHAPE_TICKS / 2);
 		bands_t power = bands_dot(bands, bands, SHAPE_TICKS) / SHAPE_TICKS;
 		float level = bands_sum(finder->level[lead]);

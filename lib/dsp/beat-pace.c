@@ -81,8 +81,7 @@ bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *fi
 	if (next_ns != INT64_MIN)
 		n = (int)((next_ns - pulse_ns) / TICK_NS) - 3;
 
-	FOR_EACH_LEAD(lead, candidate->leads)
-	{
+	FOR_EACH_LEAD(lead, candidate->leads) {
 		const float *uv = beat_signal_uv(signal, lead, pulse - FEWEST_TICKS - 1);
 		const float *at = &uv[FEWEST_TICKS + 1];
 		float level = bands_sum(finder->level[lead]),

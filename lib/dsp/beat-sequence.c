@@ -8,18 +8,22 @@
 #define BINS_PER_E 22.0F
 #define MEMORY 0.04F
 #define FLOOR 0.08F
-#define RRW 1.0F
+#define RRW 0.75F
 #define BIAS 0.0F
 #define CAP 8.0F
-#define TWAVE 3.0F
+#define TWAVE 1.0F
+#define TX 2.0F
 #define TEND 56.0F
-#define PWAVE 3.0F
+#define PWAVE 1.5F
 #define PEND 40.0F
 #define SHORTW 3.0F
 #define SHORTE 40.0F
 #define KERN 1.2F
-#define TB 1.5F
+#define TB 1.2F
 #define PB 1.0F
+#define TBULK 0.9F
+#define FRESH 0.6F
+#define PERW 10.0F
 
 static struct sequence_node *node_at(struct beat_sequence *sequence, int64_t index)
 {
@@ -41,6 +45,8 @@ static void learn_interval(struct beat_sequence *sequence, int64_t interval)
 {
 	float centre = bin_of(interval);
 
+	sequence->learnt += MEMORY * (1 - sequence->learnt);
+
 	for (int i = 0; i < INTERVAL_BINS; i++) {
 		float away = ((float)i - centre) / KERN;
 		float spread = 1 + away * away / 3;
@@ -48,6 +54,18 @@ static void learn_interval(struct beat_sequence *sequence, int64_t interval)
 		sequence->intervals[i] += MEMORY * (0.37F * BINS_PER_E / KERN / (spread * spread) -
 						    sequence->intervals[i]);
 	}
+}
+
+// From 0 at `low` to 1 at `high`.
+static float ramp(float value, float low, float high)
+{
+	return CLAMP((value - low) / (high - low), 0.0F, 1.0F);
+}
+
+// Even the best evidence may be an artefact's, so beyond a point it adds little.
+static float gain(const struct qrs_candidate *candidate)
+{
+	return MIN(candidate->evidence, CAP + 0.1F * candidate->evidence) + BIAS;
 }
 
 // The log odds of `next` following `beat`.
@@ -59,15 +77,24 @@ static float step_odds(const struct beat_sequence *sequence, const struct qrs_ca
 	if (interval < REFRACTORY)
 		return -INFINITY;
 	density = sequence->intervals[(int)(bin_of(next->tick - beat->tick) + 0.5F)];
+	density += FRESH * (1 - sequence->learnt);
 	odds = RRW * logf(FLOOR + density);
+	if (beat->period && next->period) {
+		float off = logf(interval / (float)MIN(beat->period, next->period));
+
+		return off < -0.35F ? -INFINITY : fmaxf(1 - PERW * fabsf(off), RRW * logf(FLOOR));
+	}
 	if (interval < SHORTE)
 		odds -= SHORTW * (SHORTE - interval) / (SHORTE - REFRACTORY) * FLOOR /
 			(FLOOR + density);
+	if (interval >= TEND)
+		return odds;
 	blunter = logf((beat->sharpness + 1e-6F) / (next->sharpness + 1e-6F));
-	if (interval < TEND && blunter > TB)
-		odds -= TWAVE * (blunter - TB) * fminf(1, (TEND - interval) / 12);
-	if (interval < PEND && blunter < -PB)
-		odds -= PWAVE * (-blunter - PB) * fminf(1, (PEND - interval) / 12);
+	if (next->bulk < TBULK || next->bulk < beat->bulk / 2)
+		odds -= ramp(blunter, TB, TB + TWAVE) * ramp(-interval, -TEND, 12 - TEND) *
+			fmaxf(gain(next) + TX, 0);
+	odds -= ramp(-blunter, PB, PB + PWAVE) * ramp(-interval, -PEND, 12 - PEND) *
+		fmaxf(gain(beat) + TX, 0);
 	return odds;
 }
 
@@ -89,8 +116,7 @@ static void link_node(struct beat_sequence *sequence, int64_t index)
 			node->from = i;
 		}
 	}
-	node->score +=
-		fminf(node->candidate.evidence, CAP + 0.1F * node->candidate.evidence) + BIAS;
+	node->score += gain(&node->candidate);
 }
 
 void beat_sequence_add(struct beat_sequence *sequence, const struct qrs_candidate *candidate)

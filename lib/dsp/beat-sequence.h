@@ -20,6 +20,7 @@ struct beat_sequence {
 	struct sequence_node nodes[MAX_PENDING];
 	struct sequence_node last; // the last beat decided
 	bool has_last;
+	float learnt;			// from 0 to 1, how much of the density comes from intervals
 	float intervals[INTERVAL_BINS]; // density of the logarithm of recent intervals
 };
 

@@ -23,6 +23,10 @@
 #define DIS3 0.3F
 #define DISF 0.1F
 #define DISN 1.0F
+#define ENOUGH 9.0F
+#define RARE 0.004F
+#define HOPELESS (-2.5F)
+#define SHRUNK 1.5F
 
 struct beat_match beat_shape_match(const struct beat_shape *shape, const struct qrs_finder *finder,
 				   const struct beat_signal *signal,
@@ -30,16 +34,17 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 {
 	uint32_t leads = candidate->leads & shape->leads;
 	bands_t cross[ECG_MAX_LEADS][N_SHIFTS], fit[N_SHIFTS] = {0};
-	bands_t odds = {0}, apart = {0}, total = {0};
+	bands_t apart = {0}, total = {0}, apart_shrunk = {0}, total_shrunk = {0};
+	float odds = 0;
 	int64_t first = candidate->tick - SHAPE_TICKS / 2 - MAX_SHIFT;
 	float sums[N_SHIFTS], part;
 	int best = 1;
 
 	if (!leads)
-		return (struct beat_match){.evidence = -INFINITY, .distance = INFINITY};
+		return (struct beat_match){
+			.evidence = -INFINITY, .distance = INFINITY, .shrunk_distance = INFINITY};
 
-	FOR_EACH_LEAD(lead, leads)
-	{
+	FOR_EACH_LEAD(lead, leads) {
 		const bands_t *bands = beat_signal_bands(signal, lead, first);
 		bands_t weight = 1 / (qrs_finder_clutter(finder, lead, candidate->noise[lead]) +
 				      DISF * shape->lead[lead].power);
@@ -56,8 +61,7 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 			best = i;
 	part = peak_offset(sums[best - 1], sums[best], sums[best + 1]);
 
-	FOR_EACH_LEAD(lead, leads)
-	{
+	FOR_EACH_LEAD(lead, leads) {
 		const bands_t *bands = beat_signal_bands(signal, lead, first + best);
 		const bands_t *c = &cross[lead][best];
 		bands_t common =
@@ -69,15 +73,31 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 		bands_t weight =
 			(bands_t){DIS0, DIS1, DIS2, DIS3} / (clutter + DISF * (own + expected));
 
-		odds += bands_log2((own + LAMBDA * clutter) /
-				   (left + LAMBDA * clutter + VARIATION * expected));
+		float gain = bands_sum(weight * common) / SHAPE_TICKS /
+			     (bands_sum(weight * expected) + 1e-9F);
+		gain = CLAMP(gain, 0.1F, 1);
+		bands_t shrunk = gain * gain * expected;
+		bands_t left_shrunk =
+			bands_max(own + shrunk - 2 * gain * common / SHAPE_TICKS, bands_all(0));
+		const bands_t tpl = {TPL0, TPL1, TPL2, TPL3};
+
+		odds += fmaxf(bands_sum(tpl * bands_log2((own + LAMBDA * clutter) /
+							 (left + LAMBDA * clutter +
+							  VARIATION * expected))),
+			      bands_sum(tpl * bands_log2((own + LAMBDA * clutter) /
+							 (left_shrunk + LAMBDA * clutter +
+							  VARIATION * shrunk))) -
+				      SHRUNK);
+		apart_shrunk += weight * bands_max(left_shrunk - noise, bands_all(0));
+		total_shrunk += weight * (own + shrunk);
 		apart += weight *
 			 bands_max(left - DISN * (noise + shape->lead[lead].doubt), bands_all(0));
 		total += weight * (own + expected);
 	}
 	return (struct beat_match){
 		.shift = (float)(best - MAX_SHIFT) + part,
-		.evidence = bands_sum(odds * (bands_t){TPL0, TPL1, TPL2, TPL3}) * candidate->share,
+		.evidence = odds * candidate->share,
+		.shrunk_distance = bands_sum(apart_shrunk) / (bands_sum(total_shrunk) + 1e-9F),
 		.distance = bands_sum(apart) / (bands_sum(total) + 1e-9F),
 	};
 }
@@ -87,13 +107,15 @@ float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_fi
 {
 	float best = NOVEL, total = 0;
 
-	for (int i = 0; i < MAX_SHAPES; i++)
+	for (unsigned i = 0; i < shapes->n_shapes; i++)
 		total += shapes->shapes[i].weight;
 	if (total < 4)
 		return 0;
-	for (int i = 0; i < MAX_SHAPES; i++) {
-		const struct beat_shape *shape = &shapes->shapes[i];
+	for (unsigned i = 0; i < shapes->n_shapes && candidate->evidence + best < ENOUGH; i++) {
+		const struct beat_shape *shape = beat_shapes_ranked(shapes, i);
 
+		if (shape->weight < RARE * total || (i && candidate->evidence < HOPELESS))
+			break;
 		if (shape->n_beats >= 3)
 			best = fmaxf(best,
 				     beat_shape_match(shape, finder, signal, candidate).evidence +
@@ -122,8 +144,7 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 	float w[4];
 
 	cubic_weights((float)(centre - (double)tick), w);
-	FOR_EACH_LEAD(lead, beat->leads)
-	{
+	FOR_EACH_LEAD(lead, beat->leads) {
 		const bands_t *in = beat_signal_bands(signal, lead, tick - SHAPE_TICKS / 2 - 1);
 		const float *uv = beat_signal_uv(signal, lead, tick - WAVE_BEFORE - 1);
 		__auto_type to = &shape->lead[lead];
@@ -137,6 +158,8 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 			wave_gain = bands_sum(to->doubt) / bands_sum(to->doubt + scatter);
 		}
 		to->doubt = gain * scatter;
+		to->trust = bands_sum(finder->level[lead]) /
+			    bands_sum(finder->level[lead] + 8 * gain * beat->noise[lead]);
 		for (int i = 0; i < SHAPE_TICKS; i++)
 			to->bands[i] += gain * (w[0] * in[i] + w[1] * in[i + 1] + w[2] * in[i + 2] +
 						w[3] * in[i + 3] - to->bands[i]);
@@ -153,35 +176,38 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 				     const struct beat_signal *signal,
 				     const struct qrs_candidate *beat, double *ret_centre)
 {
-	struct beat_shape *nearest = NULL, *rarest = &shapes->shapes[0];
-	struct beat_match best = {.distance = INFINITY};
+	struct beat_match best = {0};
+	struct beat_shape *nearest;
+	unsigned rank;
 
-	for (int i = 0; i < MAX_SHAPES; i++) {
-		struct beat_shape *shape = &shapes->shapes[i];
-		struct beat_match match = beat_shape_match(shape, finder, signal, beat);
-
-		if (shape->weight < rarest->weight)
-			rarest = shape;
-		if (match.distance < SAME_SHAPE && (!nearest || shape->weight > nearest->weight)) {
-			nearest = shape;
-			best = match;
-		}
+	for (rank = 0; rank < shapes->n_shapes; rank++) {
+		best = beat_shape_match(beat_shapes_ranked(shapes, rank), finder, signal, beat);
+		if (best.distance < SAME_SHAPE)
+			break;
 	}
-	if (!nearest) {
-		nearest = rarest;
-		memset(nearest, 0,
+	if (rank == shapes->n_shapes) {
+		if (shapes->n_shapes < MAX_SHAPES)
+			shapes->ranking[rank] = shapes->n_shapes++;
+		rank = shapes->n_shapes - 1;
+		memset(&shapes->shapes[shapes->ranking[rank]], 0,
 		       offsetof(struct beat_shape, lead) +
 			       signal->n_leads * sizeof(nearest->lead[0]));
+		best.shift = 0;
 	}
+	nearest = &shapes->shapes[shapes->ranking[rank]];
 
 	*ret_centre = (double)beat->tick + best.shift;
 	average(nearest, finder, signal, beat, *ret_centre);
 	nearest->weight = fminf(nearest->weight + 1, MEMORY_BEATS);
 	nearest->n_beats++;
-	if (nearest->n_beats == 1)
-		nearest->peak = qrs_peak(nearest);
+	for (; rank && beat_shapes_ranked(shapes, rank - 1)->weight < nearest->weight; rank--) {
+		shapes->ranking[rank] = shapes->ranking[rank - 1];
+		shapes->ranking[rank - 1] = nearest - shapes->shapes;
+	}
 	if (nearest->n_beats < 8 || nearest->n_beats % 8 == 0)
 		nearest->bounds = qrs_bounds_find(nearest);
+	if (nearest->n_beats == 1)
+		nearest->peak = qrs_peak(nearest);
 	return nearest;
 }
 

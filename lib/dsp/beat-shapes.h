@@ -30,17 +30,27 @@ struct beat_shape {
 		bands_t bands[SHAPE_TICKS];
 		bands_t power, doubt; // doubt: the power of the noise left in the average
 		float wave_uv[WAVE_TICKS];
+		float trust; // near 1 unless the average is noisy
 	} lead[ECG_MAX_LEADS];
 };
 
 struct beat_shapes {
+	unsigned n_shapes;
+	uint8_t ranking[MAX_SHAPES]; // indices, by falling weight
 	struct beat_shape shapes[MAX_SHAPES];
 };
 
+static inline const struct beat_shape *beat_shapes_ranked(const struct beat_shapes *shapes,
+							  unsigned rank)
+{
+	return &shapes->shapes[shapes->ranking[rank]];
+}
+
 struct beat_match {
-	float shift;	// ticks from the candidate to where the shape's centre fits
-	float evidence; // log odds of this shape against none
-	float distance; // unexplained power, beyond the noise, as a share of the two powers
+	float shift;	       // ticks from the candidate to where the shape's centre fits
+	float evidence;	       // log odds of this shape against none
+	float distance;	       // unexplained power, beyond the noise, as a share of the two powers
+	float shrunk_distance; // the same, with the shape scaled down in each lead as fits best
 };
 
 struct beat_match beat_shape_match(const struct beat_shape *shape, const struct qrs_finder *finder,

@@ -16,7 +16,8 @@
 #define HIGH_REACH 7.0F
 
 #define QUIET_UV2 0.25F // no power counts as less: the noise of a good amplifier in one band
-#define NOISE_CLIP 4.0F // blocks stronger than this times the geometric mean hold a beat
+#define NOISE_CLIP 2.5F // blocks stronger than this times the geometric mean hold a beat
+#define SIDE 0.5F
 #define LARGEST_UV 1e7F // beyond any electrode; keeps squares finite
 
 static void design_band(struct beat_signal *signal, int band, float hz, float reach)
@@ -175,8 +176,7 @@ uint32_t beat_signal_usable(const struct beat_signal *signal, int64_t tick, int 
 		always &= signal->valid[tick_slot(tick + i)];
 		ever |= signal->valid[tick_slot(tick + i)];
 	}
-	FOR_EACH_LEAD(lead, ever & ~always)
-	{
+	FOR_EACH_LEAD(lead, ever & ~always) {
 		int n = 0;
 
 		for (int i = -reach; i <= reach; i++)
@@ -187,23 +187,34 @@ uint32_t beat_signal_usable(const struct beat_signal *signal, int64_t tick, int 
 	return always;
 }
 
-bands_t beat_signal_noise(const struct beat_signal *signal, unsigned lead, int64_t block)
+// The mean power of NOISE_REACH_BLOCKS blocks, without the strong ones that hold a beat.
+static bands_t side_noise(const struct beat_signal *signal, unsigned lead, int64_t first)
 {
-	size_t slots[2 * NOISE_REACH_BLOCKS + 1];
+	size_t slots[NOISE_REACH_BLOCKS + 1];
 	bands_t log_sum = {0}, sum = {0}, limit;
 	int n = 0;
 
-	for (int64_t i = block - NOISE_REACH_BLOCKS; i <= block + NOISE_REACH_BLOCKS; i++) {
+	for (int64_t i = first; i <= first + NOISE_REACH_BLOCKS; i++) {
 		if (!(signal->valid[tick_slot(i * BLOCK_TICKS)] & BIT(lead)))
 			continue;
 		slots[n++] = block_slot(i);
 		log_sum += signal->leads[lead].log_power[block_slot(i)];
 	}
-	if (!n)
-		return bands_all(QUIET_UV2);
+	if (n <= NOISE_REACH_BLOCKS / 2)
+		return bands_all(0);
 
 	limit = NOISE_CLIP * bands_exp2(log_sum / (float)n);
 	for (int i = 0; i < n; i++)
 		sum += bands_min(signal->leads[lead].power[slots[i]], limit);
 	return sum / (float)n;
+}
+
+// Each side is judged by itself, so that the edge of a burst is not taken for a beat.
+bands_t beat_signal_noise(const struct beat_signal *signal, unsigned lead, int64_t block)
+{
+	bands_t before = side_noise(signal, lead, block - NOISE_REACH_BLOCKS),
+		after = side_noise(signal, lead, block);
+
+	return bands_max(SIDE * bands_max(before, after) + (1 - SIDE) * bands_min(before, after),
+			 bands_all(QUIET_UV2));
 }

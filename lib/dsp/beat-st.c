@@ -31,8 +31,7 @@ void beat_st_add(struct beat_st *st, const struct beat_signal *signal, const str
 	for (int64_t tick = (int64_t)from - 2; tick <= (int64_t)to + 2; tick++)
 		leads &= signal->valid[tick_slot(tick)];
 
-	FOR_EACH_LEAD(lead, leads)
-	{
+	FOR_EACH_LEAD(lead, leads) {
 		__auto_type own = &st->leads[lead];
 		int64_t since_ns = beat->time_ns - own->time_ns;
 		float isoelectric_uv = level_uv(signal, lead, from), drift_uv = 0;

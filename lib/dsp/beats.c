@@ -24,6 +24,7 @@
 #define HIDING_TICKS TICKS(48)		 // a loss of all leads for longer may hide a beat
 #define FORGET_RATE_TICKS TICKS(2000)
 #define VF_EVERY_BLOCKS 8
+#define FLUTTER_PERIOD TICKS(272) // 220 a minute
 #define ST_EVERY_NS (5 * NS_PER_S)
 #define TAIL_TRIGGER_NS (40 * NS_PER_MS) // a peak this soon after a pulse is its tail
 
@@ -169,8 +170,7 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 
 static void report_st(struct ecg_beats *beats, int64_t time_ns)
 {
-	FOR_EACH_LEAD(lead, beats->signal.valid[tick_slot(beats->decided)])
-	{
+	FOR_EACH_LEAD(lead, beats->signal.valid[tick_slot(beats->decided)]) {
 		struct ecg_event event = ecg_event_make(ECG_EVENT_ST_LEVEL, time_ns);
 
 		event.code = lead;
@@ -198,7 +198,7 @@ static enum rhythm_view view(const struct ecg_beats *beats)
 {
 	if (beats->fibrillating)
 		return RHYTHM_FIBRILLATING;
-	if (beats->n_lost || !beats->learnt.finder.could_see)
+	if (beats->n_lost || !(beats->learnt.finder.could_see >> SEQUENCE_LAG / BLOCK_TICKS & 1))
 		return RHYTHM_BLIND;
 	return RHYTHM_CLEAR;
 }
@@ -247,7 +247,9 @@ static void search_block(struct ecg_beats *beats)
 			beat_shapes_evidence(&learnt->shapes, finder, &beats->signal, &candidate);
 		beat_sequence_add(&learnt->sequence, &candidate);
 	}
-	if (finder->block % VF_EVERY_BLOCKS == 0)
+	// Waves that repeat slowly enough are a tachycardia, however smooth.
+	if (finder->block % VF_EVERY_BLOCKS == 0 &&
+	    (beats->fibrillating || finder->repeat.period < FLUTTER_PERIOD))
 		beats->fibrillating = rhythm_vf_present(
 			&beats->signal, finder->block + FINDER_LAG_BLOCKS - 3 - VF_BLOCKS,
 			beats->fibrillating);

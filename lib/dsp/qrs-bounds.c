@@ -5,7 +5,7 @@
 
 #include "dsp/beat-shapes.h"
 
-#define PEAK_REACH 7
+#define PEAK_REACH 9
 #define BOUNDS_REACH 18
 #define PR_TICKS 4
 #define SLOPE_REACH (BOUNDS_REACH + PR_TICKS + 2)
@@ -17,13 +17,13 @@ float qrs_peak(const struct beat_shape *shape)
 	float size[2 * PEAK_REACH + 3] = {0};
 	int top = 1;
 
-	FOR_EACH_LEAD(lead, shape->leads)
-	{
+	FOR_EACH_LEAD(lead, shape->leads) {
 		const float *uv = &shape->lead[lead].wave_uv[WAVE_BEFORE];
-		float zero_uv = (uv[-PEAK_REACH - 3] + uv[PEAK_REACH + 3]) / 2;
+		float zero_uv = without_hum(&uv[(int)shape->bounds.isoelectric]);
 
 		for (int i = 0; i < (int)ARRAY_SIZE(size); i++) {
-			float deflection = uv[i - PEAK_REACH - 1] - zero_uv;
+			float deflection =
+				shape->lead[lead].trust * (uv[i - PEAK_REACH - 1] - zero_uv);
 
 			size[i] += deflection * deflection;
 		}
@@ -56,12 +56,11 @@ struct qrs_bounds qrs_bounds_find(const struct beat_shape *shape)
 	int flattest;
 	float slopes[2 * SLOPE_REACH + 1] = {0}, *slope = &slopes[SLOPE_REACH], steepest = 0;
 
-	FOR_EACH_LEAD(lead, shape->leads)
-	{
+	FOR_EACH_LEAD(lead, shape->leads) {
 		const float *uv = &shape->lead[lead].wave_uv[WAVE_BEFORE];
 
 		for (int i = -SLOPE_REACH; i <= SLOPE_REACH; i++)
-			slope[i] += fabsf(uv[i + 1] - uv[i - 1]);
+			slope[i] += shape->lead[lead].trust * fabsf(uv[i + 1] - uv[i - 1]);
 	}
 	for (int i = -PEAK_REACH; i <= PEAK_REACH; i++)
 		steepest = MAX(steepest, slope[i]);

@@ -12,6 +12,22 @@
 #define ATRM 0.1F
 #define ATRC 1.0F
 #define SEE 3.0F
+#define REPU 60.0F
+#define ROUND 0.15F
+#define SMALLZ 0.45F
+#define SMALLB 0.06F
+#define SMALLW 1.0F
+#define REPF 0.05F
+#define ENVG 0.003F
+#define REPB 0.2F
+#define REPS 0.6F
+#define REPC 10.0F
+#define REPE 2.0F
+#define WIDE0 0.5F
+#define WIDE1 0.3F
+#define WIDEC 2.0F
+#define WIDEL 3.0F
+#define CENT 10.0F
 #define LEAST_SIZE 0.1F
 
 #define ENV0 0.1F
@@ -36,6 +52,7 @@ void qrs_finder_restart(struct qrs_finder *finder)
 {
 	finder->block = 0;
 	finder->last_beat = 0;
+	finder->repeat.period = 0;
 	memset(finder->last_valid, 0, sizeof(finder->last_valid));
 	memset(finder->power, 0, sizeof(finder->power));
 	memset(finder->envelope, 0, sizeof(finder->envelope));
@@ -52,6 +69,11 @@ static bands_t strongest(const struct beat_signal *signal, unsigned lead, int64_
 	return most / 2;
 }
 
+static float noise_share(struct qrs_repeat repeat)
+{
+	return repeat.period ? fminf(repeat.residue, 0.1F) + REPF : 1;
+}
+
 static void update_levels(struct qrs_finder *finder, const struct beat_signal *signal)
 {
 	int64_t tick = finder->block * BLOCK_TICKS;
@@ -59,10 +81,12 @@ static void update_levels(struct qrs_finder *finder, const struct beat_signal *s
 			 signal->valid[tick_slot(tick + 4 * BLOCK_TICKS)];
 	bool silent = tick - finder->last_beat > TICKS(3000);
 
-	finder->could_see = false;
-	FOR_EACH_LEAD(lead, valid)
-	{
-		bands_t noise = beat_signal_noise(signal, lead, finder->block);
+	finder->could_see &= ~UINT64_C(1);
+	if (tick - finder->repeat_tick > TICKS(600))
+		finder->repeat.period = 0;
+	FOR_EACH_LEAD(lead, valid) {
+		bands_t noise = beat_signal_noise(signal, lead, finder->block) *
+				noise_share(finder->repeat);
 		bands_t *level = &finder->level[lead];
 
 		if (!(finder->known & BIT(lead)) || finder->n_beats < 3 ||
@@ -70,7 +94,8 @@ static void update_levels(struct qrs_finder *finder, const struct beat_signal *s
 			*level =
 				strongest(signal, lead, finder->block - TICKS(1500) / BLOCK_TICKS) /
 				2;
-			finder->atrial[lead] = bands_all(0);
+			finder->atrial[lead] = CLUTTER_SHARE * *level;
+			finder->t_wave[lead] = *level;
 		} else if (silent) {
 			*level = bands_min(
 				*level, bands_max(*level * 0.7F,
@@ -78,7 +103,8 @@ static void update_levels(struct qrs_finder *finder, const struct beat_signal *s
 		}
 		finder->last_valid[lead] = tick;
 		finder->weight[lead] = (bands_t){ENV0, ENV1, ENV2, ENV3} /
-				       (qrs_finder_clutter(finder, lead, noise) + ENVF * *level);
+				       (qrs_finder_clutter(finder, lead, noise) + ENVF * *level +
+					ENVG * bands_sum(*level));
 		finder->weight[lead] *= *level / (*level + noise);
 
 		finder->alive |= bands_sum(noise) > 1.1F;
@@ -96,8 +122,7 @@ static void extend_envelope(struct qrs_finder *finder, const struct beat_signal 
 	float power[BLOCK_TICKS + 2 * SMOOTH_REACH];
 	bands_t sum[BLOCK_TICKS] = {0};
 
-	FOR_EACH_LEAD(lead, finder->known)
-	{
+	FOR_EACH_LEAD(lead, finder->known) {
 		const bands_t *bands = beat_signal_bands(signal, lead, first);
 
 		for (int i = 0; i < BLOCK_TICKS; i++)
@@ -131,6 +156,15 @@ static bool find_peak(const struct qrs_finder *finder, int64_t first, int64_t *r
 		    envelope[tick_slot(top + i)] > envelope[tick_slot(top)])
 			return false;
 	*ret = top;
+	if (CENT > 0) {
+		float sum = 0, moment = 0;
+		for (int i = 1 - (int)CENT; i < (int)CENT; i++) {
+			float p = finder->power[tick_slot(top + i)];
+			sum += p;
+			moment += p * i;
+		}
+		*ret += CLAMP(lroundf(moment / sum), -4, 4);
+	}
 	return true;
 }
 
@@ -143,47 +177,93 @@ static bands_t log_odds(bands_t power, bands_t clutter, bands_t level)
 	return bands_log2(ratio * ratio * beat / clutter);
 }
 
-static bool weigh(const struct qrs_finder *finder, const struct beat_signal *signal,
-		  struct qrs_candidate *candidate)
+// Finds the candidate's power, size, sharpness and bulk.
+static void measure(const struct qrs_finder *finder, const struct beat_signal *signal,
+		    struct qrs_candidate *candidate)
 {
-	bands_t found = {0}, usual = {0}, hidden = {0};
-	float odds = 0;
+	const bands_t lower = {1, 1, 0, 0};
+	bands_t found = {0}, usual = {0};
+	float bulk = 0, usual_bulk = 0;
 
-	FOR_EACH_LEAD(lead, candidate->leads)
-	{
+	FOR_EACH_LEAD(lead, candidate->leads) {
 		const bands_t *bands = beat_signal_bands(signal, lead, candidate->tick - QRS_REACH);
+		bands_t power = bands_dot(bands, bands, 2 * QRS_REACH) / (2 * QRS_REACH);
+		bands_t level = finder->level[lead] + FLOORK * SMALLEST_UV2 * BANDS_SPECTRUM;
 
-		candidate->power[lead] = bands_dot(bands, bands, 2 * QRS_REACH) / (2 * QRS_REACH);
-		found += finder->weight[lead] * candidate->power[lead];
+		candidate->power[lead] = power;
+		found += finder->weight[lead] * power;
 		usual += finder->weight[lead] * finder->level[lead];
+		bulk += bands_sum(lower * power) / bands_sum(level);
+		usual_bulk +=
+			bands_sum(lower * (level + 4 * finder->t_wave[lead])) / bands_sum(level);
 	}
 	candidate->size = sqrtf(bands_sum(found) / bands_sum(usual));
 	candidate->sharpness =
 		(found[BAND_MID] + found[BAND_HIGH]) / (usual[BAND_MID] + usual[BAND_HIGH]);
-	if (!(candidate->size > LEAST_SIZE))
-		return false;
+	candidate->bulk = bulk / usual_bulk;
+}
 
-	FOR_EACH_LEAD(lead, candidate->leads)
-	{
-		bands_t clutter, level = bands_max(finder->level[lead],
-						   FLOORK * SMALLEST_UV2 * BANDS_SPECTRUM);
+static void find_noise(struct qrs_finder *finder, const struct beat_signal *signal,
+		       struct qrs_candidate *candidate)
+{
+	float weights[ECG_MAX_LEADS], power = 0, noise = 0, largest = 0;
+	struct qrs_repeat repeat;
 
-		level = bands_max(level, ATRK * finder->atrial[lead]);
+	FOR_EACH_LEAD(lead, candidate->leads) {
 		candidate->noise[lead] = beat_signal_noise(signal, lead, finder->block);
-		clutter = qrs_finder_clutter(
-			finder, lead,
-			bands_max(candidate->noise[lead], ATR * finder->atrial[lead]));
-		hidden += finder->weight[lead] *
-			  bands_max(candidate->noise[lead],
-				    ATRC * finder->atrial[lead] + SMALLEST_UV2 * BANDS_SPECTRUM);
+		weights[lead] = 1 / sqrtf(bands_sum(finder->level[lead] + candidate->noise[lead]));
+		power += weights[lead] * bands_sum(candidate->power[lead]);
+		largest = MAX(largest, bands_sum(candidate->power[lead]));
+		noise += weights[lead] * bands_sum(candidate->noise[lead]);
+	}
+	candidate->period = 0;
+	if (largest < REPU * REPU || power > REPC * noise || power < noise / 2 ||
+	    (candidate->bulk < REPB && candidate->size < REPS))
+		return;
+	repeat = qrs_repeat_find(signal, candidate->tick, candidate->leads, weights,
+				 finder->repeat.period);
+	if (!repeat.period)
+		return;
+	finder->repeat = repeat;
+	finder->repeat_tick = candidate->tick;
+	candidate->period = repeat.period;
+	FOR_EACH_LEAD(lead, candidate->leads)
+		candidate->noise[lead] *= noise_share(repeat);
+}
+
+static void weigh(const struct qrs_finder *finder, struct qrs_candidate *candidate)
+{
+	float odds = 0, wide_odds = 0, clear;
+	bands_t raw = {0}, found = {0}, hidden = {0};
+
+	FOR_EACH_LEAD(lead, candidate->leads) {
+		bands_t power = candidate->power[lead],
+			noise = bands_max(candidate->noise[lead], ATR * finder->atrial[lead]);
+		bands_t clutter = qrs_finder_clutter(finder, lead, noise);
+		bands_t level = bands_max(finder->level[lead],
+					  bands_max(ATRK * finder->atrial[lead],
+						    FLOORK * SMALLEST_UV2 * BANDS_SPECTRUM));
+
 		odds += fmaxf(-VETO, bands_sum((bands_t){GEN0, GEN1, GEN2, GEN3} *
-					       log_odds(candidate->power[lead], clutter, level)));
+					       log_odds(power, clutter, level)));
+		wide_odds += bands_sum((bands_t){WIDE0, WIDE1} *
+				       log_odds(power, clutter + finder->t_wave[lead],
+						WIDEL * (level + 4 * finder->t_wave[lead])));
+		raw += power;
+		found += finder->weight[lead] * power;
+		hidden += finder->weight[lead] * (noise + SMALLEST_UV2 * BANDS_SPECTRUM);
 	}
 	candidate->share = powf(2.0F / (float)__builtin_popcount(candidate->leads), 0.7F);
-	candidate->evidence = odds * candidate->share;
-	float clear = CLEARW * logf(bands_sum(found) / bands_sum(hidden) / CLEAR0);
+	candidate->evidence = fmaxf(odds, wide_odds - WIDEC) * candidate->share;
+	clear = CLEARW * logf(bands_sum(found) / bands_sum(hidden) / CLEAR0);
 	candidate->evidence += CLAMP(clear, 0, CLEARM) * fminf(1, candidate->size * 3);
-	return true;
+	if (candidate->size < SMALLZ && candidate->bulk < SMALLB &&
+	    raw[BAND_HIGH] < ROUND * raw[BAND_LOW])
+		candidate->evidence -= SMALLW * fminf(logf(SMALLB / candidate->bulk), 2) *
+				       fminf(1, (SMALLZ - candidate->size) / 0.15F);
+	if (candidate->period && candidate->bulk > REPB)
+		candidate->evidence =
+			fmaxf(candidate->evidence, REPE + fminf(logf(candidate->bulk), 1));
 }
 
 bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal,
@@ -192,6 +272,7 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 	int64_t first = finder->block * BLOCK_TICKS;
 	bool found;
 
+	finder->could_see = finder->could_see << 1 | (finder->could_see & 1);
 	if (finder->block % 4 == 0)
 		update_levels(finder, signal);
 	if (finder->block == 0) {
@@ -202,25 +283,51 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 
 	found = find_peak(finder, first, &ret->tick);
 	if (found) {
-		ret->leads = beat_signal_usable(signal, ret->tick, 4) & finder->known;
-		found = ret->leads && weigh(finder, signal, ret);
+		ret->leads = beat_signal_usable(signal, ret->tick, 10) & finder->known;
+		found = ret->leads;
+	}
+	if (found) {
+		measure(finder, signal, ret);
+		found = ret->size > LEAST_SIZE;
+	}
+	if (found) {
+		find_noise(finder, signal, ret);
+		weigh(finder, ret);
 	}
 	finder->block++;
 	return found;
 }
 
-static void learn_atrial(struct qrs_finder *finder, const struct beat_signal *signal,
-			 const struct qrs_candidate *beat, unsigned lead)
+// The power of the largest wave from `first` to before `end`, as weigh() would find it.
+static bands_t wave_power(const struct beat_signal *signal, unsigned lead, int64_t first,
+			  int64_t end)
 {
-	int64_t end = beat->tick - TICKS(128);
-	int64_t first = CLAMP(finder->last_beat + TICKS(500), end - TICKS(800), end - TICKS(96));
 	const bands_t *bands = beat_signal_bands(signal, lead, first);
-	bands_t *atrial = &finder->atrial[lead], most = {0};
+	bands_t most = {0};
 
 	for (int i = 0; i < end - first; i++)
 		most = bands_max(most, bands[i] * bands[i]);
-	most = bands_min(most / 3, ATRM * finder->level[lead]);
-	*atrial += (bands_min(most, 3 * *atrial + SMALLEST_UV2 * BANDS_SPECTRUM) - *atrial) / 6;
+	return most * (bands_t){0.45F, 0.35F, 0.3F, 0.3F};
+}
+
+// Rises slowly, so that an odd beat or a burst of noise is not taken for the rule.
+static void follow_wave(bands_t *usual, bands_t power, float step)
+{
+	*usual += step * (bands_min(power, 3 * *usual + SMALLEST_UV2 * BANDS_SPECTRUM) - *usual);
+}
+
+static void learn_waves(struct qrs_finder *finder, const struct beat_signal *signal, int64_t tick,
+			unsigned lead)
+{
+	int64_t end = tick - TICKS(128);
+	int64_t first = CLAMP(finder->last_beat + TICKS(500), end - TICKS(800), end - TICKS(96));
+
+	follow_wave(&finder->atrial[lead],
+		    bands_min(wave_power(signal, lead, first, end), ATRM * finder->level[lead]),
+		    finder->n_beats < 6 ? 0.6F : 1.0F / 6);
+	follow_wave(&finder->t_wave[lead],
+		    wave_power(signal, lead, tick + TICKS(176), tick + TICKS(400)),
+		    finder->n_beats < 6 ? 0.6F : 1.0F / 12);
 }
 
 void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signal,
@@ -228,8 +335,7 @@ void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signa
 {
 	float step = MAX(LEVEL_STEP, 1.0F / (float)(finder->n_beats + 2));
 
-	FOR_EACH_LEAD(lead, beat->leads)
-	{
+	FOR_EACH_LEAD(lead, beat->leads) {
 		bands_t *level = &finder->level[lead];
 		bands_t change = bands_log2((beat->power[lead] + 1) / (*level + 1));
 		bands_t trust = *level / (*level + 4 * beat->noise[lead]);
@@ -238,7 +344,7 @@ void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signa
 		change = bands_clamp(change, -3, 0) + trust * bands_clamp(change, 0, 2);
 		*level = (*level + 1) * bands_exp2(step * change) - 0.99F;
 		*level = bands_max(*level, bands_all(0.25F));
-		learn_atrial(finder, signal, beat, lead);
+		learn_waves(finder, signal, beat->tick, lead);
 	}
 	finder->last_beat = beat->tick;
 	finder->n_beats = MIN(finder->n_beats + 1, 1000);

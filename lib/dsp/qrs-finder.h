@@ -2,19 +2,21 @@
 // Proposes moments that may be QRS complexes, and weighs each by its power alone.
 #pragma once
 
-#include "dsp/beat-signal.h"
+#include "dsp/qrs-repeat.h"
 
 #define QRS_REACH 6 // a complex's power is the mean over this many ticks on each side
 // The finder runs this many blocks behind the signal, to know the noise that follows.
-#define FINDER_LAG_BLOCKS (NOISE_REACH_BLOCKS + 1)
+#define FINDER_LAG_BLOCKS (REPEAT_REACH / BLOCK_TICKS + 2)
 
 struct qrs_candidate {
 	int64_t tick;
 	uint32_t leads;	 // those usable here
+	int period;	 // as in struct qrs_repeat
 	float share;	 // leads have noise in common, so each one's evidence counts for this much
 	float evidence;	 // log odds of a beat against noise, P or T
 	float size;	 // amplitude against that of recent beats
 	float sharpness; // power in the two upper bands, against that of recent beats
+	float bulk; // power in the two lower bands, against that of recent beats and their T waves
 	bands_t power[ECG_MAX_LEADS], noise[ECG_MAX_LEADS];
 };
 
@@ -23,12 +25,16 @@ struct qrs_finder {
 	int64_t last_beat;
 	uint32_t known; // leads that have a level
 	unsigned n_beats;
+	struct qrs_repeat repeat; // of the last candidate in a run, until that is past
+	int64_t repeat_tick;
 	bands_t level[ECG_MAX_LEADS];  // power of recent beats
 	bands_t atrial[ECG_MAX_LEADS]; // power of the largest wave between them
+	bands_t t_wave[ECG_MAX_LEADS]; // and of their T waves
 	bands_t weight[ECG_MAX_LEADS];
 	int64_t last_valid[ECG_MAX_LEADS]; // tick
 	bool alive;			   // the signal has been more than a flat line
-	bool could_see;			   // and a beat would show above its noise now
+	uint64_t could_see; // a bit for each block searched, the last lowest: a beat would have
+			    // shown
 	float power[HISTORY_TICKS], envelope[HISTORY_TICKS];
 };
 

@@ -45,8 +45,7 @@ void qrs_trigger_learn(struct qrs_trigger *trigger, const struct qrs_finder *fin
 {
 	float usual_slope = 1e-9F;
 
-	FOR_EACH_LEAD(lead, beat->leads)
-	{
+	FOR_EACH_LEAD(lead, beat->leads) {
 		const float *uv = beat_signal_uv(signal, lead, beat->tick - REACH - 2) + 2;
 		float slope = 0, deflection = 0;
 
@@ -63,8 +62,7 @@ void qrs_trigger_learn(struct qrs_trigger *trigger, const struct qrs_finder *fin
 	}
 	trigger->leads = beat->leads;
 	trigger->usual_deflection = 0;
-	FOR_EACH_LEAD(lead, beat->leads)
-	{
+	FOR_EACH_LEAD(lead, beat->leads) {
 		trigger->weight[lead] /= usual_slope;
 		trigger->usual_deflection += trigger->weight[lead] * trigger->deflection[lead];
 	}
@@ -75,9 +73,9 @@ static bool at_peak(struct qrs_trigger *trigger, const struct beat_signal *signa
 	float sum = 0, deflection, growth;
 
 	FOR_EACH_LEAD(lead, trigger->leads)
-	sum += trigger->weight[lead] *
-	       square(without_hum(beat_signal_uv(signal, lead, now - 2) + 1) -
-		      trigger->base_uv[lead]);
+		sum += trigger->weight[lead] *
+		       square(without_hum(beat_signal_uv(signal, lead, now - 2) + 1) -
+			      trigger->base_uv[lead]);
 	deflection = sqrtf(sum);
 	growth = deflection - trigger->last_deflection;
 	trigger->last_deflection = deflection;
@@ -93,7 +91,8 @@ bool qrs_trigger_step(struct qrs_trigger *trigger, const struct beat_signal *sig
 	float slope = 0;
 
 	FOR_EACH_LEAD(lead, trigger->leads)
-	slope += trigger->weight[lead] * slope_at(beat_signal_uv(signal, lead, now - 4) + 2);
+		slope +=
+			trigger->weight[lead] * slope_at(beat_signal_uv(signal, lead, now - 4) + 2);
 
 	if (since < REFRACTORY) {
 		if (since < REACH)
@@ -111,7 +110,8 @@ bool qrs_trigger_step(struct qrs_trigger *trigger, const struct beat_signal *sig
 		trigger->armed = now;
 		trigger->last_deflection = trigger->fastest_growth = trigger->fired_slope = 0;
 		FOR_EACH_LEAD(lead, trigger->leads)
-		trigger->base_uv[lead] = without_hum(beat_signal_uv(signal, lead, now - 6) + 1);
+			trigger->base_uv[lead] =
+				without_hum(beat_signal_uv(signal, lead, now - 6) + 1);
 	}
 	trigger->fired_slope = MAX(trigger->fired_slope, slope);
 	if (at_peak(trigger, signal, now)) {

@@ -23,7 +23,7 @@ static float scatter(const struct rhythm_af *af)
 {
 	float least = INFINITY;
 
-	for (unsigned lag = 1; lag <= LONGEST_PATTERN; lag++) {
+	for (unsigned lag = 1; lag <= LONGEST_PATTERN && least > END_SCATTER; lag++) {
 		float steps[AF_BEATS];
 
 		for (unsigned i = 0; i + lag < AF_BEATS; i++)

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #define VF_TICKS (VF_BLOCKS * BLOCK_TICKS)
-#define LEAST_UV 30.0F // rms over the bands: waves of about 0.1 mV from peak to peak
+#define LEAST_UV 45.0F // rms over the bands: waves of about 0.13 mV from peak to peak
 #define DRIFT_TICKS 64
 
 // To start, and to go on.
@@ -54,8 +54,7 @@ bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was
 
 	for (int64_t block = first; block <= first + VF_BLOCKS; block++)
 		leads &= signal->valid[tick_slot(block * BLOCK_TICKS)];
-	FOR_EACH_LEAD(lead, leads)
-	{
+	FOR_EACH_LEAD(lead, leads) {
 		bands_t power = {0};
 		float amplitude = 0, total, steadiness;
 
@@ -80,8 +79,7 @@ bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was
 	// A lead that shows complexes tells that the others only shake.
 	if (4 * __builtin_popcount(restless) < (was_present ? 2 : 3) * n_strong)
 		return false;
-	FOR_EACH_LEAD(lead, restless)
-	{
+	FOR_EACH_LEAD(lead, restless) {
 		float hz, left = leakage(signal, lead, first * BLOCK_TICKS, &hz);
 
 		n_swinging += left < (was_present ? KEEP_LEAKAGE : START_LEAKAGE) &&

@@ -127,6 +127,9 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
 {
 	const struct ecg_rhythm_limits *limits = &rhythm->limits;
 	float bpm = roundf(beat->rate_bpm);
+	// One pause lowers the mean rate for long, but is not bradycardia.
+	bool slow_pair =
+		(beat->rr_ms + rhythm->last_rr_ms) * (float)limits->bradycardia_bpm > 2 * 60000;
 	int64_t change_ns;
 
 	if (rhythm_has(rhythm, ECG_EPISODE_ASYSTOLE)) {
@@ -141,7 +144,9 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
 	}
 	if (!isnan(bpm)) {
 		follow_rate(rhythm, ECG_EPISODE_BRADYCARDIA, &rhythm->slow,
-			    bpm < (float)limits->bradycardia_bpm, beat);
+			    bpm < (float)limits->bradycardia_bpm &&
+				    (rhythm_has(rhythm, ECG_EPISODE_BRADYCARDIA) || slow_pair),
+			    beat);
 		follow_rate(rhythm, ECG_EPISODE_TACHYCARDIA, &rhythm->fast,
 			    bpm > (float)limits->tachycardia_bpm, beat);
 	}
@@ -152,6 +157,7 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
 		    beat->rate_bpm);
 
 	rhythm->last_class = beat->class;
+	rhythm->last_rr_ms = beat->rr_ms;
 	rhythm->quiet_ns = rhythm->seen_ns = rhythm->now_ns = beat->time_ns;
 	rhythm->hidden_ns = 0;
 	rhythm->after_beat = rhythm->watching = true;

@@ -31,6 +31,7 @@ struct rhythm {
 	int64_t now_ns, seen_ns; // the last advance, and the last that was not blind
 	bool after_beat;	 // nothing was hidden since the last beat
 	enum ecg_beat_class last_class;
+	float last_rr_ms;
 	struct rhythm_streak slow, fast; // beats that contradict the state of the episode
 	struct rhythm_streak run, fast_run, pairs;
 	struct rhythm_af af;
