@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-// GOST 19687 asks for 3.2 s or more. 4 s leaves a margin there, and in the impulse and ST tests
-// of IEC 60601-2-25 201.12.4.107.1.
-#define DIAGNOSTIC_TIME_CONSTANT_S 4.0
+// GOST 19687 asks for 3.2 s or more, but the ST slope of CAL20110 needs 6.5 s
+// (IEC 60601-2-25 201.12.4.107.1.2).
+#define DIAGNOSTIC_TIME_CONSTANT_S 7.0
 #define DRIFT_TIME_CONSTANT_S 0.5
 
 // The range is 10 mV in each channel, so 20 mV in a difference of two. Beyond it is no ECG.
@@ -16,8 +16,10 @@
 #define DISPLACED_UV 2500.0F
 // In a round the baseline is the mean of the signal since the round began.
 #define ROUND_S 0.75
-// An electrode that is still recovering leaves a mean output, and gets another round.
+// An electrode that is still recovering leaves a mean output that no ECG would, and gets more
+// rounds until that has faded or changed sign.
 #define RECOVERING_UV 300.0F
+#define RECOVERED_UV 30.0F
 #define MOST_ROUNDS 6
 // Keeps a decaying output from becoming denormal, which is slow.
 #define TINY_UV 1e-20F
@@ -98,9 +100,13 @@ static void settle_lead(struct ecg_baseline *baseline, unsigned i)
 	lead->sum_uv += uv;
 	if (lead->age < baseline->round_frames)
 		return;
-	if (fabsf(lead->sum_uv) < RECOVERING_UV * (float)lead->age ||
-	    ++lead->n_rounds == MOST_ROUNDS)
+
+	const float mean_uv = lead->sum_uv / (float)lead->age;
+	const bool recovering =
+		fabsf(mean_uv) > RECOVERING_UV || mean_uv * lead->side > RECOVERED_UV;
+	if (!recovering || ++lead->n_rounds == MOST_ROUNDS)
 		baseline->settling &= ~BIT(i);
+	lead->side = copysignf(1, mean_uv);
 	lead->age = 0;
 	lead->sum_uv = 0;
 }

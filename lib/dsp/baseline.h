@@ -24,6 +24,7 @@ struct ecg_baseline {
 		int n_astray; // frames out of range, with the sign of the side
 		int age, n_rounds;
 		float sum_uv;
+		float side; // the sign of the last round's mean; 0 in the first
 	} leads[ECG_MAX_LEADS];
 };
 

@@ -19,7 +19,7 @@ static double gain(struct rig *rig, double hz, double from_s, double to_s)
 static double file_gain(double rate_hz, const char *setting, const char *value, double hz)
 {
 	const double span_s = hz < 5 ? 1 / hz : 1;
-	const double from_s = hz < 0.5 ? 20 : 0.2;
+	const double from_s = hz < 0.5 ? 40 : 0.2;
 	RIG(rig, rig_file(rate_hz, "II"));
 
 	rig_set(&rig, "highpass", "off");
@@ -146,8 +146,8 @@ static double time_constant_s(const char *highpass, double step_uv)
 static void time_constants(void **state)
 {
 	(void)state;
-	assert_between(time_constant_s("diagnostic", 1000), 3.2, 6);
-	assert_between(time_constant_s("diagnostic", 10000), 3.2, 6);
+	assert_between(time_constant_s("diagnostic", 1000), 3.2, 7.5);
+	assert_between(time_constant_s("diagnostic", 10000), 3.2, 7.5);
 	assert_between(time_constant_s("drift", 1000), 0.35, 0.70);
 }
 
@@ -240,13 +240,13 @@ static void check_calibration_ecg(const char *name)
 
 	require(ecg_test_signal_new(name, NULL, &signal, NULL) == 0);
 	rig.generator.ecg = ecg_test_signal_source(signal);
-	rig_finish(&rig, 13);
+	rig_finish(&rig, 32);
 	assert_int_equal(rig_count(&rig, ECG_EVENT_PACE), 0);
 
 	const struct ecg_reference *reference = ecg_test_signal_reference(signal);
 	const double *wanted = reference->leads[II].figures;
 	const double rr_s = reference->figures[ECG_FIGURE_RR] / 1000;
-	const double onset_s = reference->first_qrs_s + floor(11 / rr_s) * rr_s;
+	const double onset_s = reference->first_qrs_s + floor(30 / rr_s) * rr_s;
 	const double end_s = onset_s + reference->figures[ECG_FIGURE_QRS] / 1000;
 	const struct span before = rig_span(&rig, 0, onset_s - 0.02, onset_s - 0.002);
 	const struct span qrs = rig_span(&rig, 0, onset_s, end_s);
@@ -260,8 +260,7 @@ static void check_calibration_ecg(const char *name)
 	assert_near(st.mean - before.mean, wanted[ECG_WAVE_ST20_UV], 25);
 	assert_between(MAX(before.high - before.mean, before.mean - before.low), 0, 25);
 	assert_between(MAX(ringing.high - st.mean, st.mean - ringing.low), -25, 25);
-	if (wanted[ECG_WAVE_ST20_UV] == 0)
-		assert_between((st.high - st.low) / 0.02, 0, 50);
+	assert_between((st.high - st.low) / 0.02, 0, 50);
 }
 
 static void calibration_ecgs_keep_their_shape(void **state)
