@@ -23,6 +23,7 @@ struct ecg_chain {
 	struct ecg_track input, resampled;
 	const struct ecg_event *stored, *stored_end;
 	bool flowing;  // the input track has a past
+	int64_t start; // the first input frame since the last break
 	int64_t ready; // the first input frame that the resampler may not read yet
 };
 
@@ -66,14 +67,14 @@ static void apply_settings(struct ecg_chain *chain, const struct ecg_montage *mo
 	const double in_hz = chain->config.input.rate_hz;
 	const double rate_hz = MIN(chain->config.settings.output_rate_hz, in_hz);
 
-	chain->pace.enabled = chain->config.settings.pace_detection;
+	ecg_pace_enable(&chain->pace, chain->config.settings.pace_detection);
 	if (rate_hz != resampler->rate_hz) {
 		// At a faster rate the next frame comes sooner than the old rate's would have.
-		double position = 0;
+		double position = ecg_resampler_position(resampler, resampler->next - 1) +
+				  in_hz / MAX(rate_hz, resampler->rate_hz);
 
-		if (resampler->next > 0)
-			position = ecg_resampler_position(resampler, resampler->next - 1) +
-				   in_hz / MAX(rate_hz, resampler->rate_hz);
+		if (resampler->next == 0 || position < (double)chain->start)
+			position = (double)chain->start;
 		ecg_resampler_set_rate(resampler, rate_hz, position);
 	}
 	ecg_output_configure(&chain->output, montage, rate_hz,
@@ -195,7 +196,7 @@ static void drain(struct ecg_chain *chain, uint64_t skipped)
 	ecg_output_flush(&chain->output);
 
 	chain->flowing = false;
-	chain->ready = end + (int64_t)skipped;
+	chain->start = chain->ready = end + (int64_t)skipped;
 	ecg_track_restart(&chain->input, chain->input.groups, chain->ready);
 	ecg_pace_restart(&chain->pace, chain->ready);
 	ecg_resampler_seek(&chain->resampler, (double)chain->ready);
@@ -210,7 +211,7 @@ static void bridge_gap(struct ecg_chain *chain, uint64_t lost, bool estimated)
 	if ((double)lost > LONGEST_FILLED_GAP_S * chain->config.input.rate_hz) {
 		drain(chain, lost);
 		ecg_clock_break(&chain->intake.clock);
-		ecg_baseline_settle(&chain->output.baseline, false);
+		ecg_output_resume(&chain->output);
 		return;
 	}
 	for (size_t n; (n = MIN(lost, ECG_TRACK_CHUNK)) > 0; lost -= n) {

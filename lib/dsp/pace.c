@@ -12,6 +12,7 @@
 #define PERIOD_S 0.004
 #define LEAST_PERIOD 8
 #define FOLLOW 0.1F
+#define BURST_FRAMES 18
 // A contact that is breaking makes spikes of its own.
 #define CONTACT_MEMORY_S 0.05
 // A channel shows a pulse, and is mended, from this surprise on.
@@ -20,6 +21,11 @@
 #define SHOWN_SHARE 0.02F
 #define MANY_CHANNELS 8
 #define LONE_SPIKE_UV 1500.0F
+#define FROZEN_FRAMES 4
+#define FROZEN_UV 2.0F
+#define STILL_FRAMES 12
+#define STILL_UV 80.0F
+#define MOST_FROZEN_STEP_UV 5000.0F
 #define LEAST_TAIL_UV 60.0F
 
 void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
@@ -47,12 +53,21 @@ void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
 	}
 	pace->noise_per_surprise = RMS_PER_MEAN / sqrtf(1 + pace->guess[0] * pace->guess[0] +
 							pace->guess[1] * pace->guess[1]);
+	ecg_pace_restart(pace, 0);
+}
+
+void ecg_pace_enable(struct ecg_pace *pace, bool enabled)
+{
+	if (enabled == pace->enabled)
+		return;
+	pace->enabled = enabled;
+	pace->n_summed = 0;
 	for (unsigned g = 0; g < MAX_GROUPS; g++) {
 		// It starts high and comes down, so that noise at the start gives no pulses.
 		pace->mean_uv[g] = vec_all(LEAST_SURPRISE_UV / 2);
 		pace->threshold_uv[g] = THRESHOLD_MEANS * pace->mean_uv[g];
+		pace->sum_uv[g] = (vec){0};
 	}
-	ecg_pace_restart(pace, 0);
 }
 
 void ecg_pace_restart(struct ecg_pace *pace, int64_t frame)
@@ -69,9 +84,35 @@ static inline vec surprise(const struct ecg_pace *pace, const vec *uv, ptrdiff_t
 	return vec_abs(*uv - (pace->guess[0] * earlier[0] + pace->guess[1] * earlier[-groups]));
 }
 
+static float surprise_at(const struct ecg_pace *pace, const struct ecg_track *track, int64_t frame,
+			 unsigned channel)
+{
+	return surprise(pace, track_uv(track, frame) + channel / LANES,
+			track->groups)[channel % LANES];
+}
+
 static float noise_uv(const struct ecg_pace *pace, unsigned channel)
 {
 	return LANE(pace->mean_uv, channel) * pace->noise_per_surprise;
+}
+
+// The running mean takes some periods to follow a burst of noise. Returns 0 outside of one.
+static float burst_noise_uv(const struct ecg_pace *pace, const struct ecg_track *track,
+			    int64_t frame, unsigned channel)
+{
+	float sum_uv = 0;
+	int n_over = 0;
+
+	for (int i = 0; i < BURST_FRAMES; i++) {
+		float uv = surprise_at(pace, track, frame - pace->scale.edge - i, channel);
+
+		sum_uv += uv;
+		n_over += uv > LANE(pace->threshold_uv, channel);
+	}
+	// An earlier pulse accounts for a few.
+	if (n_over < BURST_FRAMES / 3 + pace->scale.edge / 2)
+		return 0;
+	return sum_uv / BURST_FRAMES * pace->noise_per_surprise;
 }
 
 static const float *channel_at(const struct ecg_track *track, int64_t frame, unsigned channel)
@@ -121,12 +162,9 @@ static bool shows_pulse(const struct ecg_pace *pace, const struct ecg_track *tra
 {
 	const float least_uv = MAX(SHOWN_UV, 3 * LANE(pace->mean_uv, channel));
 
-	for (int i = shape->before + 1; i <= shape->top_first; i++) {
-		vec v = surprise(pace, track_uv(track, frame + i) + channel / LANES, track->groups);
-
-		if (v[channel % LANES] >= least_uv)
+	for (int i = shape->before + 1; i <= shape->top_first; i++)
+		if (surprise_at(pace, track, frame + i, channel) >= least_uv)
 			return is_trusted(pace, track, frame, channel, shape);
-	}
 	return false;
 }
 
@@ -176,36 +214,84 @@ static void report(struct ecg_pace *pace, const struct ecg_track *track, int64_t
 	ecg_event_queue_add(pace->events, &event, track_time(track, frame + shape->before));
 }
 
+// Some recorders blank a pulse themselves: every channel freezes on the pulse's first sample, and
+// thaws in the paced complex. That leaves a step whose time is the pulse's.
+static void report_if_frozen(struct ecg_pace *pace, const struct ecg_track *track, int64_t frame)
+{
+	const vec *uv = track_uv(track, frame);
+	const ptrdiff_t groups = track->groups;
+	vec steps_uv[MAX_GROUPS] = {0};
+	int n_stepping = 0;
+	int n_thawed = 0;
+
+	for (ptrdiff_t g = 0; g < groups; g++) {
+		steps_uv[g] = uv[g] - uv[g - groups];
+
+		const vec size_uv = vec_abs(steps_uv[g]);
+		const ivec stepping =
+			(size_uv > pace->scale.least_uv) & (size_uv > pace->threshold_uv[g]);
+		for (int i = 1; i < FROZEN_FRAMES; i++)
+			if (vec_any(vec_abs(uv[g + i * groups] - uv[g]) > FROZEN_UV))
+				return;
+		// The same recorders sometimes freeze in a steep QRS.
+		for (int i = 2; i <= STILL_FRAMES; i++)
+			if (vec_any(vec_abs(uv[g - i * groups] - uv[g - groups]) > STILL_UV))
+				return;
+		if (vec_any(size_uv > MOST_FROZEN_STEP_UV))
+			return;
+		n_stepping += (int)vec_sum(vec_if(stepping, vec_all(1)));
+	}
+	// A square wave stays frozen until it steps again.
+	for (int i = FROZEN_FRAMES; i <= pace->scale.ahead; i++) {
+		ivec drifting = {0};
+
+		for (ptrdiff_t g = 0; g < groups; g++) {
+			vec change_uv = vec_abs(uv[g + i * groups] - uv[g + (i - 1) * groups]);
+
+			drifting |=
+				(change_uv > FROZEN_UV) & (2 * change_uv < vec_abs(steps_uv[g]));
+		}
+		n_thawed += vec_any(drifting);
+	}
+	if (n_stepping < 2 || n_thawed < FROZEN_FRAMES ||
+	    flags_any(track_flags_within(track, frame - 1, frame + pace->scale.ahead)))
+		return;
+	report(pace, track, frame, &(struct ecg_pace_shape){.onset = -0.5F, .width = NAN},
+	       steps_uv);
+	pace->resume = frame + pace->scale.ahead;
+}
+
 static void examine(struct ecg_pace *pace, struct ecg_track *track, int64_t frame)
 {
 	const unsigned n_channels = pace->contact->format->n_channels;
 	struct ecg_pace_shape best = {0};
-	ivec surprising[MAX_GROUPS] = {0};
 
-	for (unsigned g = 0; g < track->groups; g++)
-		surprising[g] = surprise(pace, track_uv(track, frame) + g, track->groups) >
-				pace->threshold_uv[g];
 	for (unsigned c = 0; c < n_channels; c++) {
 		struct ecg_pace_shape shape;
 
-		if (LANE(surprising, c) &&
+		if (surprise_at(pace, track, frame, c) > LANE(pace->threshold_uv, c) &&
 		    ecg_pace_recognise(&pace->scale, channel_at(track, frame, c),
 				       (ptrdiff_t)track->groups * LANES, noise_uv(pace, c),
 				       &shape) &&
+		    fabsf(shape.height_uv) >
+			    pace->scale.least_ratio * burst_noise_uv(pace, track, frame, c) &&
 		    fabsf(shape.height_uv) > fabsf(best.height_uv) &&
 		    is_trusted(pace, track, frame, c, &shape))
 			best = shape;
 	}
-	if (best.height_uv == 0)
+	const bool many_slow = pace->scale.slow && n_channels >= MANY_CHANNELS;
+	if (best.height_uv == 0) {
+		if (many_slow)
+			report_if_frozen(pace, track, frame);
 		return;
+	}
 
 	uint32_t showing = 0;
 	for (unsigned c = 0; c < n_channels; c++)
 		showing |= shows_pulse(pace, track, frame, c, &best) ? BIT(c) : 0;
 	// A pacemaker reaches every lead. A small spike in one of many is that electrode's own, and
 	// at a slow rate its shape cannot say otherwise.
-	if (pace->scale.slow && n_channels >= MANY_CHANNELS && __builtin_popcount(showing) < 2 &&
-	    fabsf(best.height_uv) < LONE_SPIKE_UV)
+	if (many_slow && __builtin_popcount(showing) < 2 && fabsf(best.height_uv) < LONE_SPIKE_UV)
 		return;
 
 	vec heights_uv[MAX_GROUPS] = {0};
@@ -277,10 +363,14 @@ void ecg_pace_run(struct ecg_pace *pace, struct ecg_track *track)
 {
 	const int64_t end = track->end - pace->scale.ahead;
 
-	while (pace->possible && pace->next < end) {
+	if (!pace->possible || (!pace->enabled && !pace_tail_busy(&pace->tail))) {
+		pace->next = MAX(pace->next, end);
+		return;
+	}
+	while (pace->next < end) {
 		int n = (int)MIN(end - pace->next, pace->period - pace->n_summed);
 
-		if (!pace_tail_busy(&pace->tail) && skim(pace, track, n, !pace->enabled))
+		if (!pace_tail_busy(&pace->tail) && skim(pace, track, n, false))
 			pace->next += n;
 		else
 			step_through(pace, track, n);

@@ -14,9 +14,9 @@ struct ecg_pace {
 	struct ecg_pace_scale scale;
 	struct ecg_pace_tail tail;
 	bool possible; // at this rate
-	bool enabled;
-	int delay;  // frames held back, whether enabled or not
-	int memory; // frames read behind those
+	bool enabled;  // set through ecg_pace_enable()
+	int delay;     // frames held back, whether enabled or not
+	int memory;    // frames read behind those
 
 	// A sample's surprise is how far it is from a guess made of two samples, `lag` and
 	// `lag` + 1 frames earlier. A large one is examined.
@@ -32,6 +32,8 @@ struct ecg_pace {
 
 void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
 		   const struct ecg_montage *montage, struct ecg_event_queue *events);
+
+void ecg_pace_enable(struct ecg_pace *pace, bool enabled);
 
 // The stream goes on, after a break, at this frame.
 void ecg_pace_restart(struct ecg_pace *pace, int64_t frame);

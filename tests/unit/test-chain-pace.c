@@ -175,7 +175,7 @@ static void nothing_else_is_a_pulse(void **state)
 	(void)state;
 	for (size_t r = 0; r < ARRAY_SIZE(rates_hz); r++) {
 		for (size_t i = 0; i < ARRAY_SIZE(generators); i++) {
-			RIG(rig, rig_file(rates_hz[r], "II"));
+			RIG(rig, rig_file(rates_hz[r], "I II V1 V2 V3 V4 V5 V6"));
 
 			rig_run(&rig, 0.3);
 			rig.generator = generators[i];
