@@ -103,7 +103,7 @@ static void find_place(struct ecg_clock *clock, int64_t frame, int64_t ns)
 {
 	// Time never runs back: a step that way is made up by slewing.
 	if (frame > 0)
-		ns = MAX(ns, along_line(clock, frame) - (int64_t)(clock->step_ns / 2));
+		ns = MAX(ns, clock->last_ns + (int64_t)(clock->step_ns / 2));
 	move_anchor(clock, frame, ns);
 	clock->step_ns = clock->period_ns;
 	clock->weight = 0;
@@ -138,6 +138,7 @@ void ecg_clock_run(struct ecg_clock *clock, int64_t frame, size_t n, const int64
 				clock->best_ns = y;
 			}
 		}
+		clock->last_ns = ret_ns[end - 1];
 		frame += (int64_t)(end - i);
 		i = end;
 	}

@@ -14,6 +14,7 @@ struct ecg_clock {
 	// Times are given out along this line, which bends towards the fitted one.
 	int64_t anchor_frame, anchor_ns;
 	double step_ns;
+	int64_t last_ns; // the latest given out
 
 	// The earliest timestamp of the segment, which is the least delayed. It and the fit are
 	// in frames and ns from the anchor.

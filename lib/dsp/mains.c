@@ -27,16 +27,6 @@ struct fit {
 	double correction; // to the step, by Newton's method
 };
 
-void ecg_mains_init(struct ecg_mains *mains, unsigned n_leads, double rate_hz)
-{
-	*mains = (struct ecg_mains){
-		.groups = groups_for(n_leads),
-		.rate_hz = rate_hz,
-		.oscillator = 1,
-		.smoothing = (float)-expm1(-1 / (SMOOTHING_S * rate_hz)),
-	};
-}
-
 // About the middle of the block the sine and the cosine are orthogonal at any frequency.
 static void tune(struct ecg_mains *mains, double step)
 {
@@ -54,26 +44,68 @@ static void tune(struct ecg_mains *mains, double step)
 	}
 }
 
-void ecg_mains_set(struct ecg_mains *mains, unsigned mains_hz)
+// Begins to measure anew, while what is being subtracted carries on.
+static void start(struct ecg_mains *mains, double step)
 {
-	const double nominal = 2 * M_PI * mains_hz / mains->rate_hz;
+	const double cycle = mains->rate_hz / mains->mains_hz;
 
-	if (mains->on ? nominal == mains->nominal : mains_hz == 0)
-		return;
-	memset(mains->fitted, 0, sizeof(mains->fitted));
-	mains->on = mains_hz > 0;
-	mains->n_fading = mains->on ? 0 : (int)(FADE_S * mains->rate_hz);
-	if (!mains->on)
-		return;
-
-	const double cycle = mains->rate_hz / mains_hz;
-	mains->nominal = nominal;
+	mains->nominal = 2 * M_PI / cycle;
 	mains->lag = (int)MAX(lround(cycle / 2), 1);
 	mains->block = (int)MAX(lround(cycle), LEAST_BLOCK);
 	mains->n_in_block = 0;
 	mains->n_blocks = 0;
 	memset(mains->n_usable, 0, sizeof(mains->n_usable));
-	tune(mains, nominal);
+	tune(mains, step);
+}
+
+void ecg_mains_forget(struct ecg_mains *mains)
+{
+	memset(mains->fitted, 0, sizeof(mains->fitted));
+	memset(mains->used, 0, sizeof(mains->used));
+	mains->oscillator = 1;
+	mains->n_fading = 0;
+	if (mains->mains_hz > 0)
+		start(mains, mains->step);
+}
+
+void ecg_mains_set_format(struct ecg_mains *mains, unsigned n_leads, const int *former,
+			  double rate_hz)
+{
+	struct ecg_phasors kept[MAX_GROUPS] = {0};
+
+	mains->step *= mains->rate_hz / rate_hz;
+	mains->rate_hz = rate_hz;
+	mains->groups = groups_for(n_leads);
+	mains->smoothing = (float)-expm1(-1 / (SMOOTHING_S * rate_hz));
+	mains->out_of_step = mains->mains_hz > 0;
+	if (mains->mains_hz == 0) {
+		ecg_mains_forget(mains);
+		return;
+	}
+	for (unsigned i = 0; i < n_leads; i++) {
+		if (former[i] < 0)
+			continue;
+		kept[i / LANES].re[i % LANES] =
+			mains->used[former[i] / LANES].re[former[i] % LANES];
+		kept[i / LANES].im[i % LANES] =
+			mains->used[former[i] / LANES].im[former[i] % LANES];
+	}
+	memcpy(mains->fitted, kept, sizeof(kept));
+	memcpy(mains->used, kept, sizeof(kept));
+	mains->oscillator *= conj(mains->turn);
+	start(mains, mains->step);
+	mains->oscillator *= mains->turn;
+}
+
+void ecg_mains_set(struct ecg_mains *mains, unsigned mains_hz)
+{
+	if (mains_hz == mains->mains_hz)
+		return;
+	mains->mains_hz = mains_hz;
+	memset(mains->fitted, 0, sizeof(mains->fitted));
+	mains->n_fading = mains_hz > 0 ? 0 : (int)(FADE_S * mains->rate_hz);
+	if (mains_hz > 0)
+		start(mains, 2 * M_PI * mains_hz / mains->rate_hz);
 }
 
 static struct ecg_phasors times(struct ecg_phasors a, double complex b)
@@ -257,7 +289,8 @@ static void observe(struct ecg_mains *mains, const vec *uv, flagvec flags)
 		mains->prefiltered[mains->n_in_block][g] = (half[g] - uv[g]) + (half[g] - whole[g]);
 		// A true comparison is -1.
 		n -= n < ECG_MAINS_MOST_BLOCK + ECG_MAINS_PAST;
-		mains->n_usable[g] = n & ~flags_test(flags, g, ECG_SAMPLE_INVALID);
+		mains->n_usable[g] =
+			n & ~flags_test(flags, g, ECG_SAMPLE_INVALID | ECG_SAMPLE_CALIBRATION);
 	}
 	mains->n_in_block++;
 }
@@ -266,12 +299,21 @@ void ecg_mains_run(struct ecg_mains *mains, const struct ecg_track *leads, int64
 {
 	const unsigned groups = mains->groups;
 
+	if (mains->out_of_step) {
+		double frames = (double)(track_time(leads, from) - mains->last_ns) / NS_PER_S *
+				mains->rate_hz;
+
+		mains->oscillator *= cexp(I * mains->step * (frames - 1));
+		mains->out_of_step = false;
+	}
+	mains->last_ns = track_time(leads, leads->end - 1);
+
 	for (int64_t frame = from; frame < leads->end; frame++, uv += groups) {
 		const flagvec flags = track_flags(leads, frame);
 		const float cosine = (float)creal(mains->oscillator);
 		const float sine = (float)cimag(mains->oscillator);
 
-		if (mains->on)
+		if (mains->mains_hz > 0)
 			observe(mains, track_uv(leads, frame), flags);
 		else if (mains->n_fading == 0)
 			return;

@@ -19,7 +19,7 @@ struct ecg_phasors {
 struct ecg_mains {
 	unsigned groups;
 	double rate_hz;
-	bool on;
+	unsigned mains_hz;    // 0: off
 	int n_fading;	      // frames until it has faded out
 	double nominal, step; // radians in a frame
 	int lag, block;	      // in frames
@@ -47,9 +47,18 @@ struct ecg_mains {
 	struct ecg_phasors fitted[MAX_GROUPS], used[MAX_GROUPS];
 	double _Complex oscillator, turn;
 	float smoothing;
+
+	// The frame after a change of format need not come when the oscillator expects it.
+	bool out_of_step;
+	int64_t last_ns;
 };
 
-void ecg_mains_init(struct ecg_mains *mains, unsigned n_leads, double rate_hz);
+// Starts as all zeros. Lead i carries on from the former lead former[i], unless that is negative.
+void ecg_mains_set_format(struct ecg_mains *mains, unsigned n_leads, const int *former,
+			  double rate_hz);
+
+// After a break in the stream, across which the phase is unknown.
+void ecg_mains_forget(struct ecg_mains *mains);
 
 // 0 turns it off.
 void ecg_mains_set(struct ecg_mains *mains, unsigned mains_hz);

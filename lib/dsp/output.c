@@ -188,6 +188,12 @@ void ecg_output_flush(struct ecg_output *output)
 	restart_tracks(output);
 }
 
+void ecg_output_resume(struct ecg_output *output)
+{
+	ecg_baseline_settle(&output->baseline, false);
+	ecg_mains_forget(&output->mains);
+}
+
 static bool same_leads(const struct ecg_montage *a, const struct ecg_montage *b)
 {
 	bool same = a->n_leads == b->n_leads;
@@ -221,7 +227,7 @@ static void change_format(struct ecg_output *output, const struct ecg_montage *m
 	ecg_watch_init(&output->watch, montage->n_leads, rate_hz, &output->events);
 	ecg_quality_init(&output->quality, montage->n_leads, rate_hz);
 	ecg_baseline_set_leads(&output->baseline, montage->n_leads, former);
-	ecg_mains_init(&output->mains, montage->n_leads, rate_hz);
+	ecg_mains_set_format(&output->mains, montage->n_leads, former, rate_hz);
 }
 
 void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *montage,

@@ -56,6 +56,9 @@ void ecg_output_run(struct ecg_output *output, const struct ecg_track *channels,
 // Gives out the frames that the low-pass holds, before a break in the stream.
 void ecg_output_flush(struct ecg_output *output);
 
+// After a flush, when the stream goes on from another time.
+void ecg_output_resume(struct ecg_output *output);
+
 // At the end of the input, after a flush.
 void ecg_output_finish(struct ecg_output *output);
 

@@ -103,6 +103,25 @@ static void time_rises_whatever_the_stamps_do(void **state)
 	assert_near(seconds(rig.frames[rig.n_frames - 1].time_ns), seconds(stamp_ns), 1e-4);
 }
 
+static void a_misjudged_gap_does_not_move_the_clock(void **state)
+{
+	RIG(rig, rig_file(1000, "II"));
+
+	(void)state;
+	for (int i = 0; i < 2000; i++) {
+		const int64_t stamp_ns = (i < 1000 ? i : i + 60000) * NS_PER_MS;
+
+		rig_push(&rig, &(struct ecg_input){.n_frames = 1,
+						   .uv = &(float){0},
+						   .time_ns = &stamp_ns,
+						   .lost = i == 1000 ? 61500 : 0,
+						   .lost_estimated = true});
+	}
+	assert_int_equal(rig_event(&rig, ECG_EVENT_GAP, 0)->code, 1);
+	assert_near(seconds(rig.frames[1000].time_ns), 61, 1e-6);
+	assert_near(seconds(rig.frames[1900].time_ns), 61.9, 1e-6);
+}
+
 static void gaps_are_marked_and_counted(void **state)
 {
 	struct ecg_chain_status status;
@@ -178,7 +197,7 @@ static void the_trace_is_back_5_s_after_defibrillation(void **state)
 						   .decay_s = 0.2 * i,
 						   .decay_at_s = 0.5};
 		rig_finish(&rig, 6.5);
-		assert_near(rig_span(&rig, II, 5.5, 6.5).mean, 0, 1000);
+		assert_near(rig_span(&rig, II, 5.5, 6.5).mean, 0, i < 3 ? 150 : 1000);
 		assert_near(rig_span(&rig, II, 6, 6.1).rms * M_SQRT2, 500, 25);
 	}
 }
@@ -318,6 +337,26 @@ static void settings_change_without_a_gap_or_a_jump(void **state)
 	}
 }
 
+static void hum_stays_cancelled_when_the_format_changes(void **state)
+{
+	RIG(rig, rig_file(2000, "I II"));
+
+	(void)state;
+	rig.generator = (struct generator){.sine_uv = 1000, .sine_hz = 50.3};
+	rig_set(&rig, "mains", "50");
+	rig_run(&rig, 1.5031);
+	rig_set(&rig, "output-rate", "250");
+	rig_run(&rig, 2.0017);
+	rig_set(&rig, "output-rate", "500");
+	rig_run(&rig, 2.5);
+	// The third lead, -aVR, is new.
+	rig_set(&rig, "leads", "cabrera");
+	rig_finish(&rig, 3);
+	for (unsigned lead = 0; lead < 6; lead++)
+		if (lead != 2)
+			assert_between(rig_span(&rig, lead, 1.4, 2.9).high, -50, 50);
+}
+
 // IEC 60601-2-25 201.12.4.102.4
 static void new_leads_start_on_the_baseline(void **state)
 {
@@ -450,6 +489,7 @@ int main(void)
 		cmocka_unit_test(the_stated_delay_is_the_real_one),
 		cmocka_unit_test(time_follows_the_true_clock),
 		cmocka_unit_test(time_rises_whatever_the_stamps_do),
+		cmocka_unit_test(a_misjudged_gap_does_not_move_the_clock),
 		cmocka_unit_test(gaps_are_marked_and_counted),
 		cmocka_unit_test(a_step_settles_by_itself),
 		cmocka_unit_test(a_small_step_settles_on_command),
@@ -459,6 +499,7 @@ int main(void)
 		cmocka_unit_test(hum_and_noise_are_measured),
 		cmocka_unit_test(the_calibrator_gives_1_mv_in_every_lead),
 		cmocka_unit_test(settings_change_without_a_gap_or_a_jump),
+		cmocka_unit_test(hum_stays_cancelled_when_the_format_changes),
 		cmocka_unit_test(new_leads_start_on_the_baseline),
 		cmocka_unit_test(a_stored_record_keeps_its_marks),
 		cmocka_unit_test(the_cutting_of_blocks_changes_nothing),
