@@ -5,6 +5,7 @@
 #include "model/record.h"
 
 #define ECG_DATETIME_SIZE 64
+#define ECG_MAX_ZONE_MINUTES (14 * 60)
 
 // Day first ("26/10/1994", "26.10.94", "26-Oct-1994") or year first ("1994-10-26").
 bool ecg_date_parse(const char *text, struct ecg_date *ret);

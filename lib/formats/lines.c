@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "formats/lines.h"
 
+#include "formats/charset.h"
 #include "formats/file.h"
 #include "model/text.h"
 
@@ -96,32 +97,6 @@ static inline int next_unit(struct ecg_lines *lines, uint32_t *ret, struct ecg_e
 	return 1;
 }
 
-static size_t put_utf8(char *to, uint32_t code)
-{
-	size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-
-	for (size_t i = length - 1; i > 0; i--, code >>= 6)
-		to[i] = (char)(0x80 | (code & 0x3f));
-	to[0] = (char)(length == 1 ? code : (0xff00U >> length) | code);
-	return length;
-}
-
-void ecg_latin1_to_utf8(char *text)
-{
-	size_t from = strlen(text);
-	size_t to = from;
-
-	for (size_t i = 0; i < from; i++)
-		to += (uint8_t)text[i] >> 7;
-	text[to] = '\0';
-	while (from-- > 0) {
-		uint8_t code = (uint8_t)text[from];
-
-		to -= 1U + (code >> 7);
-		put_utf8(text + to, code);
-	}
-}
-
 static uint32_t whole_character(struct ecg_lines *lines, uint32_t unit)
 {
 	uint32_t low;
@@ -156,7 +131,7 @@ int ecg_lines_next(struct ecg_lines *lines, char **ret, struct ecg_error *error)
 		if (lines->unit_size == 1)
 			line[length++] = (char)unit;
 		else
-			length += put_utf8(line + length, whole_character(lines, unit));
+			length += ecg_utf8_put(line + length, whole_character(lines, unit));
 	}
 	if (r < 0 || (r == 0 && length == 0))
 		return r;
@@ -166,7 +141,7 @@ int ecg_lines_next(struct ecg_lines *lines, char **ret, struct ecg_error *error)
 	lines->after_cr = r > 0 && unit == '\r';
 
 	char mark[4];
-	size_t mark_size = put_utf8(mark, BYTE_ORDER_MARK);
+	size_t mark_size = ecg_utf8_put(mark, BYTE_ORDER_MARK);
 	while (all_bits >= 0x80 && strncmp(line, mark, mark_size) == 0)
 		line += mark_size;
 	lines->guessed = all_bits >= 0x80 && lines->unit_size == 1 && !ecg_text_is_utf8(line);

@@ -27,6 +27,3 @@ bool ecg_lines_ended(const struct ecg_lines *lines);
 double ecg_lines_fraction(const struct ecg_lines *lines);
 
 void ecg_lines_rewind(struct ecg_lines *lines);
-
-// Rewrites Latin-1 as UTF-8 in place. `text` has room for twice its length.
-void ecg_latin1_to_utf8(char *text);

@@ -5,7 +5,9 @@
 int ecg_reader_open(const char *path, const struct ecg_read_options *options,
 		    struct ecg_reader **ret, struct ecg_error *error)
 {
-	static const struct ecg_read_format *const formats[] = {&ecg_read_wfdb, NULL};
+	static const struct ecg_read_format *const formats[] = {
+		&ecg_read_wfdb,	 &ecg_read_edf, &ecg_read_bdf,	&ecg_read_csv,
+		&ecg_read_dicom, &ecg_read_scp, &ecg_read_aecg, NULL};
 
 	return ecg_reader_open_as(formats, path, options, ret, error);
 }

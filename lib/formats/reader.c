@@ -2,10 +2,9 @@
 #include "formats/reader.h"
 
 #include <math.h>
-#include <sys/stat.h>
 
 #include "formats/decoder.h"
-#include "formats/file.h"
+#include "formats/message.h"
 
 // A record keeps the measured rate of a clock that may be 2.5 % off.
 #define CLOCK_TOLERANCE 0.03
@@ -22,9 +21,9 @@ struct ecg_reader {
 
 static bool is_file(const char *path)
 {
-	struct stat status;
+	struct ecg_file_id id;
 
-	return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+	return ecg_file_identify(path, &id);
 }
 
 // A WFDB record is also named without its extension, or by its signal file.
@@ -35,7 +34,7 @@ static int resolve_path(const char *path, char ret[static PATH_MAX], struct ecg_
 		ecg_path_has_extension(path, ".dat") || ecg_path_has_extension(path, ".mat");
 
 	for (size_t i = 0; i < ARRAY_SIZE(headers); i++) {
-		if (signal_file && ecg_path_with_extension(path, headers[i], ret) == 0 &&
+		if (signal_file && ecg_path_with_extension(path, headers[i], ret, NULL) == 0 &&
 		    is_file(ret))
 			return 0;
 		if (!is_file(path) &&
@@ -48,13 +47,13 @@ static int resolve_path(const char *path, char ret[static PATH_MAX], struct ecg_
 }
 
 // What a file holds counts for more than what it is called.
-static int find_format(struct ecg_reader *reader, const struct ecg_read_format *const *formats,
-		       struct ecg_error *error)
+static int find_format(const char *path, const struct ecg_read_format *const *formats,
+		       const struct ecg_read_format **ret, struct ecg_error *error)
 {
 	uint8_t head[ECG_PROBE_SIZE] = {0};
-	char names[128] = "";
+	char names[ECG_LIST_SIZE] = "";
 	uint64_t size;
-	CLEANUP(closep) int fd = ecg_file_open(reader->path, &size, error);
+	CLEANUP(closep) int fd = ecg_file_open(path, &size, error);
 
 	if (fd < 0)
 		return fd;
@@ -65,19 +64,19 @@ static int find_format(struct ecg_reader *reader, const struct ecg_read_format *
 		return r;
 
 	for (size_t i = 0; formats[i]; i++) {
-		size_t length = strlen(names);
-
 		if (formats[i]->probe && formats[i]->probe(head)) {
-			reader->format = formats[i];
+			*ret = formats[i];
 			return 0;
 		}
-		if (ecg_path_has_extension(reader->path, formats[i]->extension))
-			reader->format = formats[i];
-		snprintf(names + length, sizeof(names) - length, "%s%s", i ? ", " : "",
-			 formats[i]->name);
+		for (size_t k = 0;
+		     k < ARRAY_SIZE(formats[i]->extensions) && formats[i]->extensions[k]; k++)
+			if (ecg_path_has_extension(path, formats[i]->extensions[k]))
+				*ret = formats[i];
+		ecg_list_add(names, formats[i]->name);
 	}
-	if (!reader->format)
-		return ecg_fail(error, -ENOTSUP, "the format is none of %s", names);
+	if (!*ret)
+		return ecg_fail(error, -ENOTSUP,
+				"neither its content nor its extension is that of %s", names);
 	return 0;
 }
 
@@ -89,9 +88,10 @@ static void apply_rate_option(struct ecg_decoder *decoder)
 
 	if (rate_hz <= 0 || rate_hz == stated_hz)
 		return;
-	if (stated_hz > 0) {
+	if (stated_hz > 0)
 		ecg_decoder_warn(decoder, "read at %g Hz, although the file says %g Hz", rate_hz,
 				 stated_hz);
+	if (stated_hz > 0 && stated_hz <= 2 * ECG_MAX_RATE_HZ) {
 		for (size_t i = 0; i < record->n_events; i++)
 			record->events[i].time_ns =
 				llround((double)record->events[i].time_ns * stated_hz / rate_hz);
@@ -101,7 +101,8 @@ static void apply_rate_option(struct ecg_decoder *decoder)
 
 static int check_limits(const struct ecg_decoder *decoder, struct ecg_error *error)
 {
-	double rate_hz = decoder->record->info.rate_hz;
+	double rate_hz = decoder->options.rate_hz > 0 ? decoder->options.rate_hz
+						      : decoder->record->info.rate_hz;
 
 	if (!(rate_hz >= ECG_MIN_RATE_HZ * (1 - CLOCK_TOLERANCE) &&
 	      rate_hz <= ECG_MAX_RATE_HZ * (1 + CLOCK_TOLERANCE)))
@@ -117,52 +118,85 @@ static int check_limits(const struct ecg_decoder *decoder, struct ecg_error *err
 	return 0;
 }
 
-static int open_file(struct ecg_reader *reader, const struct ecg_read_format *const *formats,
-		     struct ecg_error *error)
+static int earliest_first(const void *a, const void *b)
+{
+	const struct ecg_event *event_a = a, *event_b = b;
+
+	return (event_a->time_ns > event_b->time_ns) - (event_a->time_ns < event_b->time_ns);
+}
+
+static int open_decoder(struct ecg_reader *reader, struct ecg_error *error)
 {
 	struct ecg_decoder *decoder = &reader->decoder;
-	int r = find_format(reader, formats, error);
 
-	if (r < 0)
-		return r;
 	decoder->path = reader->path;
 	decoder->record = ecg_record_new(&(struct ecg_record_info){0});
 	if (!decoder->record)
 		return ecg_fail_memory(error);
-	r = reader->format->open(decoder, error);
+	int r = ecg_decoder_add_file(decoder, reader->path, error);
+	if (r >= 0)
+		r = reader->format->open(decoder, error);
+	if (r < 0)
+		return r;
+	r = check_limits(decoder, error);
 	if (r < 0)
 		return r;
 	apply_rate_option(decoder);
 	ecg_spans_sort(&decoder->spans);
-	return check_limits(decoder, error);
+	if (decoder->record->n_events > 0)
+		qsort(decoder->record->events, decoder->record->n_events, sizeof(struct ecg_event),
+		      earliest_first);
+	return 0;
 }
 
-int ecg_reader_open_as(const struct ecg_read_format *const *formats, const char *path,
-		       const struct ecg_read_options *options, struct ecg_reader **ret,
-		       struct ecg_error *error)
+int ecg_reader_start(const struct ecg_read_format *format, const char *name, void *state,
+		     const struct ecg_read_options *options, struct ecg_reader **ret,
+		     struct ecg_error *error)
 {
 	CLEANUP(ecg_reader_freep) struct ecg_reader *reader = calloc(1, sizeof(*reader));
 
-	if (!reader)
+	if (!reader) {
+		if (state)
+			format->close(state);
 		return ecg_fail_memory(error);
+	}
+	reader->format = format;
+	reader->decoder.state = state;
 	if (options)
 		reader->decoder.options = *options;
-	int r = resolve_path(path, reader->path, error);
-	if (r < 0)
-		return r;
-	r = open_file(reader, formats, error);
+	snprintf(reader->path, sizeof(reader->path), "%s", name);
+
+	int r = open_decoder(reader, error);
 	if (r < 0) {
-		ecg_error_prefix(error, r, "%s", reader->path);
+		ecg_error_prefix(error, r, "%s", name);
 		return r;
 	}
 	*ret = TAKE_PTR(reader);
 	return 0;
 }
 
+int ecg_reader_open_as(const struct ecg_read_format *const *formats, const char *path,
+		       const struct ecg_read_options *options, struct ecg_reader **ret,
+		       struct ecg_error *error)
+{
+	const struct ecg_read_format *format = NULL;
+	char resolved[PATH_MAX];
+	int r = resolve_path(path, resolved, error);
+
+	if (r >= 0)
+		r = find_format(resolved, formats, &format, error);
+	if (r < 0) {
+		ecg_error_prefix(error, r, "%s", resolved);
+		return r;
+	}
+	return ecg_reader_start(format, resolved, NULL, options, ret, error);
+}
+
 int ecg_reader_open_streamed(const char *path, const struct ecg_read_options *options,
 			     struct ecg_reader **ret, struct ecg_error *error)
 {
-	static const struct ecg_read_format *const formats[] = {&ecg_read_wfdb, NULL};
+	static const struct ecg_read_format *const formats[] = {&ecg_read_wfdb, &ecg_read_edf,
+								&ecg_read_bdf, &ecg_read_csv, NULL};
 
 	return ecg_reader_open_as(formats, path, options, ret, error);
 }
@@ -175,6 +209,7 @@ void ecg_reader_free(struct ecg_reader *reader)
 		reader->format->close(reader->decoder.state);
 	ecg_record_free(reader->decoder.record);
 	free(reader->decoder.spans.items);
+	free(reader->decoder.files);
 	free(reader);
 }
 
@@ -186,6 +221,17 @@ const struct ecg_record_info *ecg_reader_info(const struct ecg_reader *reader)
 uint64_t ecg_reader_length(const struct ecg_reader *reader)
 {
 	return reader->decoder.n_frames;
+}
+
+bool ecg_reader_uses(const struct ecg_reader *reader, const char *path)
+{
+	struct ecg_file_id id;
+
+	if (ecg_file_identify(path, &id))
+		for (size_t i = 0; i < reader->decoder.n_files; i++)
+			if (ecg_file_is_same(reader->decoder.files[i], id))
+				return true;
+	return false;
 }
 
 size_t ecg_reader_events(const struct ecg_reader *reader, const struct ecg_event **ret)
@@ -229,9 +275,9 @@ int ecg_reader_read(struct ecg_reader *reader, struct ecg_input *ret, struct ecg
 		return r;
 	}
 	reader->position += block.n_frames;
-	if (decoder->options.on_progress)
-		decoder->options.on_progress(decoder->options.userdata,
-					     (double)reader->position / (double)decoder->n_frames);
+	ecg_decoder_progress(decoder, 1 - (1 - decoder->opening_share) *
+						      (1 - (double)reader->position /
+								   (double)decoder->n_frames));
 	*ret = (struct ecg_input){
 		.n_frames = block.n_frames,
 		.uv = block.uv,

@@ -23,12 +23,19 @@ int ecg_reader_open(const char *path, const struct ecg_read_options *options,
 // CSV. A program that calls only this one links neither libxml2 nor EDFlib.
 int ecg_reader_open_streamed(const char *path, const struct ecg_read_options *options,
 			     struct ecg_reader **ret, struct ecg_error *error);
+// A reader of a record in memory, which it takes over, even if it fails. Errors call it `name`.
+int ecg_reader_open_record(struct ecg_record *record, const char *name,
+			   const struct ecg_read_options *options, struct ecg_reader **ret,
+			   struct ecg_error *error);
 void ecg_reader_free(struct ecg_reader *reader);
 DEFINE_CLEANUP(struct ecg_reader *, ecg_reader_free)
 
 const struct ecg_record_info *ecg_reader_info(const struct ecg_reader *reader);
 // The number of frames in the whole file.
 uint64_t ecg_reader_length(const struct ecg_reader *reader);
+
+// Whether this is one of the recording's files, under any name.
+bool ecg_reader_uses(const struct ecg_reader *reader, const char *path);
 
 // The events that the file carries, such as pulses removed before it was written.
 size_t ecg_reader_events(const struct ecg_reader *reader, const struct ecg_event **ret);

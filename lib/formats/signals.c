@@ -4,9 +4,8 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "formats/message.h"
 #include "model/text.h"
-
-#define LIST_SIZE 360
 
 enum kind { KIND_OTHER, KIND_RESPIRATION, KIND_VOLTAGE, KIND_ECG };
 
@@ -95,17 +94,6 @@ static enum kind classify(const struct ecg_signal *signal, bool has_eeg)
 	return starts_with_any(label, "mcl") || strcmp(label, "V") == 0 ? KIND_ECG : KIND_VOLTAGE;
 }
 
-static void list_add(char list[static LIST_SIZE], const char *label)
-{
-	size_t length = strlen(list);
-
-	if (length + strlen(label) + 16 < LIST_SIZE)
-		snprintf(list + length, LIST_SIZE - length, "%s%s", length ? ", " : "",
-			 *label ? label : "(unnamed)");
-	else if (length < 3 || strcmp(list + length - 3, "...") != 0)
-		snprintf(list + length, LIST_SIZE - length, " ...");
-}
-
 int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *signals,
 		       unsigned n_signals, unsigned flags, struct ecg_selection *ret,
 		       struct ecg_error *error)
@@ -113,7 +101,7 @@ int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *sig
 	enum kind least = flags & ECG_SELECT_ANY_VOLTAGE ? KIND_VOLTAGE : KIND_ECG;
 	struct ecg_record_info *info = &decoder->record->info;
 	struct ecg_selection selection = {.respiration = -1};
-	char others[LIST_SIZE] = "", slower[LIST_SIZE] = "", surplus[LIST_SIZE] = "";
+	char others[ECG_LIST_SIZE] = "", slower[ECG_LIST_SIZE] = "", surplus[ECG_LIST_SIZE] = "";
 	unsigned fastest = 0, n_named = 0;
 	bool has_eeg = false;
 
@@ -133,14 +121,15 @@ int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *sig
 		const char *label = signals[i].label;
 		enum kind kind = classify(&signals[i], has_eeg);
 
-		if (kind == KIND_RESPIRATION && selection.respiration < 0) {
+		if (kind == KIND_RESPIRATION && selection.respiration < 0 &&
+		    !(flags & ECG_SELECT_NO_RESPIRATION)) {
 			selection.respiration = (int)i;
 		} else if (kind < least) {
-			list_add(others, label);
+			ecg_list_add(others, label);
 		} else if (signals[i].samples < fastest) {
-			list_add(slower, label);
+			ecg_list_add(slower, label);
 		} else if (info->n_leads == ECG_MAX_LEADS || (kind != KIND_ECG && spare == 0)) {
-			list_add(surplus, label);
+			ecg_list_add(surplus, label);
 		} else {
 			struct ecg_lead *lead = &info->leads[info->n_leads];
 
@@ -154,7 +143,7 @@ int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *sig
 
 	if (info->n_leads == 0) {
 		if (selection.respiration >= 0)
-			list_add(others, signals[selection.respiration].label);
+			ecg_list_add(others, signals[selection.respiration].label);
 		return ecg_fail(error, -ENODATA, "there is no ECG here; the signals are: %s",
 				*others ? others : "none");
 	}

@@ -18,6 +18,7 @@ struct ecg_selection {
 enum ecg_select_flag {
 	ECG_SELECT_ANY_VOLTAGE = 1, // a voltage is a lead unless its label says otherwise
 	ECG_SELECT_ONE_RATE = 2,    // leave out leads that are slower than the fastest
+	ECG_SELECT_NO_RESPIRATION = 4,
 };
 
 // Fills the leads of decoder->record and warns of what is left out. Without an ECG, the error

@@ -45,6 +45,7 @@ int ecg_spans_of_record(const struct ecg_record *record, struct ecg_spans *spans
 			*run = (struct ecg_span){
 				.first = frame, .leads = BIT(lead), .flags = flags};
 		}
+	ecg_spans_sort(spans);
 	return 0;
 }
 

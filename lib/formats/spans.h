@@ -17,6 +17,7 @@ struct ecg_spans {
 
 // Both return 0 or -ENOMEM. The caller frees `items`.
 int ecg_spans_add(struct ecg_spans *spans, struct ecg_span span);
+// These come sorted.
 int ecg_spans_of_record(const struct ecg_record *record, struct ecg_spans *spans);
 
 // Puts the next span last. A lead is in one span at a time: of two that overlap, the earlier.

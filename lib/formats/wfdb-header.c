@@ -6,6 +6,8 @@
 
 #include "formats/datetime.h"
 #include "formats/lines.h"
+#include "formats/notes.h"
+#include "formats/wfdb-annotations.h"
 #include "model/text.h"
 
 #define DEFAULT_GAIN 200 // for an uncalibrated signal
@@ -190,7 +192,8 @@ static const char *value_of(const char *comment, const char *key)
 	return NULL;
 }
 
-void wfdb_comment_patient(const char *comment, struct ecg_patient *patient)
+// The age and sex, in the ways that PhysioNet's databases give them.
+static void parse_patient(const char *comment, struct ecg_patient *patient)
 {
 	const char *age = value_of(comment, "age");
 	const char *sex = value_of(comment, "sex");
@@ -210,6 +213,16 @@ void wfdb_comment_patient(const char *comment, struct ecg_patient *patient)
 		patient->sex = strchr("Mm", *sex) ? ECG_SEX_MALE : ECG_SEX_FEMALE;
 }
 
+static int parse_comment(char *comment, struct ecg_decoder *decoder, struct wfdb_header *header,
+			 struct ecg_error *error)
+{
+	header->has_annotations |= strcmp(comment, WFDB_ANNOTATIONS_NOTE) == 0;
+	if (ecg_is_note(comment))
+		return ecg_note_read(decoder, comment, error);
+	parse_patient(comment, &decoder->record->info.patient);
+	return 0;
+}
+
 static int parse_lines(struct ecg_lines *lines, struct ecg_decoder *decoder,
 		       struct wfdb_header *header, struct ecg_error *error)
 {
@@ -219,9 +232,11 @@ static int parse_lines(struct ecg_lines *lines, struct ecg_decoder *decoder,
 
 	while ((r = ecg_lines_next(lines, &line, error)) > 0) {
 		line = ecg_text_trim(line);
-		if (*line == '#' && decoder)
-			wfdb_comment_patient(ecg_text_trim(line + 1),
-					     &decoder->record->info.patient);
+		if (*line == '#' && decoder) {
+			r = parse_comment(ecg_text_trim(line + 1), decoder, header, error);
+			if (r < 0)
+				return r;
+		}
 		if (*line == '#' || !*line)
 			continue;
 

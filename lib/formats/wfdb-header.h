@@ -31,12 +31,10 @@ struct wfdb_header {
 	unsigned n_signals, n_segments;
 	struct wfdb_signal *signals; // NULL in a record of segments
 	struct wfdb_segment_entry *segments;
+	bool has_annotations; // ours
 };
 
 // With a decoder, the start time and what the comments say go into its record.
 int wfdb_header_read(const char *path, struct ecg_decoder *decoder, struct wfdb_header *ret,
 		     struct ecg_error *error);
 void wfdb_header_clear(struct wfdb_header *header);
-
-// Takes the age and sex from a comment, in the ways that PhysioNet's databases give them.
-void wfdb_comment_patient(const char *comment, struct ecg_patient *patient);

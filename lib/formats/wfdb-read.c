@@ -4,6 +4,7 @@
 
 #include "formats/file.h"
 #include "formats/signals.h"
+#include "formats/wfdb-annotations.h"
 #include "formats/wfdb-segment.h"
 
 #define DEFAULT_RATE_HZ 250 // header(5)
@@ -69,9 +70,20 @@ static bool is_gap(const struct wfdb_segment_entry *entry)
 	return strcmp(entry->name, "~") == 0;
 }
 
-static int read_segment_header(const struct ecg_decoder *decoder,
-			       const struct wfdb_segment_entry *entry, struct wfdb_header *header,
-			       struct ecg_error *error)
+static int add_files(struct ecg_decoder *decoder, const struct wfdb_header *header,
+		     struct ecg_error *error)
+{
+	char path[PATH_MAX];
+	int r = 0;
+
+	for (unsigned i = 0; r >= 0 && i < header->n_signals; i++)
+		if (ecg_path_beside(decoder->path, header->signals[i].file, "", path, NULL) == 0)
+			r = ecg_decoder_add_file(decoder, path, error);
+	return r;
+}
+
+static int read_segment_header(struct ecg_decoder *decoder, const struct wfdb_segment_entry *entry,
+			       struct wfdb_header *header, struct ecg_error *error)
 {
 	const struct wfdb *wfdb = decoder->state;
 	char path[PATH_MAX];
@@ -88,7 +100,10 @@ static int read_segment_header(const struct ecg_decoder *decoder,
 					  header->n_frames, entry->n_frames);
 	if (header->frame_rate_hz != wfdb->header.frame_rate_hz)
 		return ecg_fail_malformed(error, "its rate is not the record's");
-	return 0;
+	if (wfdb->next_segment > 0)
+		return 0;
+	r = ecg_decoder_add_file(decoder, path, error);
+	return r < 0 ? r : add_files(decoder, header, error);
 }
 
 static int find_columns(const struct wfdb *wfdb, const struct wfdb_header *header,
@@ -109,7 +124,7 @@ static int find_columns(const struct wfdb *wfdb, const struct wfdb_header *heade
 	return 0;
 }
 
-static int open_segment(const struct ecg_decoder *decoder, const struct wfdb_segment_entry *entry,
+static int open_segment(struct ecg_decoder *decoder, const struct wfdb_segment_entry *entry,
 			struct wfdb_segment **ret, struct ecg_error *error)
 {
 	const struct wfdb *wfdb = decoder->state;
@@ -160,6 +175,8 @@ static int open_single(struct ecg_decoder *decoder, struct ecg_error *error)
 	int r = choose_columns(decoder, &wfdb->header, &wfdb->columns, error);
 
 	if (r >= 0)
+		r = add_files(decoder, &wfdb->header, error);
+	if (r >= 0)
 		r = wfdb_segment_open(decoder, &wfdb->header, &wfdb->columns, &wfdb->segment,
 				      error);
 	if (r >= 0)
@@ -189,7 +206,7 @@ static int wfdb_open(struct ecg_decoder *decoder, struct ecg_error *error)
 	}
 	decoder->record->info.rate_hz = frame_rate_hz * wfdb->columns.ratio;
 	decoder->n_frames *= wfdb->columns.ratio;
-	return 0;
+	return wfdb->header.has_annotations ? wfdb_annotations_read(decoder, error) : 0;
 }
 
 static uint64_t frames_left(const struct wfdb *wfdb)
@@ -242,7 +259,7 @@ static void wfdb_close(void *state)
 
 const struct ecg_read_format ecg_read_wfdb = {
 	.name = "WFDB",
-	.extension = ".hea",
+	.extensions = {".hea"},
 	.open = wfdb_open,
 	.read = wfdb_read,
 	.close = wfdb_close,

@@ -2,14 +2,15 @@
 // Writes a record in the format that the file's extension names.
 #pragma once
 
-#include "model/record.h"
+#include "formats/reader.h"
 
-// All zeros, or a NULL pointer, is silent.
+// May be all zeros, or a NULL pointer.
 struct ecg_write_options {
 	// Told what the format had no room for, a line at a time, and how far a long file has come.
 	void (*on_warning)(void *userdata, const char *message);
 	void (*on_progress)(void *userdata, double fraction);
 	void *userdata;
+	const struct ecg_reader *source; // whose files must not be replaced; may be NULL
 };
 
 // Whether the extension is one of .hea .edf .bdf .csv .dcm .scp .xml. The error lists them.

@@ -4,8 +4,8 @@
 
 #include "dsp/chain.h"
 #include "ecgctl/event-json.h"
-#include "ecgctl/frame-csv.h"
 #include "ecgctl/input.h"
+#include "formats/frame-csv.h"
 #include "model/text.h"
 
 enum { OPTION_EVENTS = 0x100, OPTION_LEAD, OPTION_SETTING };
@@ -121,7 +121,7 @@ static int pump(struct job *job, struct ecg_reader *reader, struct ecg_chain *ch
 	int r = 0;
 
 	ecg_chain_replay(chain, stored, n_stored);
-	frame_csv_header(stdout, job->format);
+	frame_csv_header(stdout, job->format, ECG_ORIGIN_PATIENT);
 	while (!ferror(stdout) && (r = ecg_reader_read(reader, &block, error)) > 0)
 		ecg_chain_push(chain, &block);
 	// What was read before a fault in the file still comes out.

@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "ecgctl/event-json.h"
-#include "ecgctl/frame-csv.h"
 #include "ecgctl/live.h"
+#include "formats/frame-csv.h"
 #include "model/text.h"
 #include "ring/convert.h"
 
@@ -66,7 +66,7 @@ static void begin(struct session *s, const struct ecg_stream_format *format, int
 	s->end_ns = s->seconds > 0 ? time_ns + llround((s->seconds - 0.5 / format->rate_hz) * 1e9)
 				   : INT64_MAX;
 	s->begun = true;
-	frame_csv_header(stdout, &s->format);
+	frame_csv_header(stdout, &s->format, ECG_ORIGIN_PATIENT);
 }
 
 static int write_frames(struct session *s, struct ecg_error *error)

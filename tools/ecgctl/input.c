@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "ecgctl/input.h"
 
+#include "ecgctl/live.h"
 #include "formats/signals.h"
 #include "model/text.h"
 
@@ -49,14 +50,34 @@ static const struct ecg_read_options *read_options(struct input *input)
 	return &input->options;
 }
 
+static int load_stored(const char *id_text, struct ecg_record **ret, struct ecg_error *error)
+{
+	unsigned id;
+
+	if (ecg_text_to_range(id_text, 1, UINT_MAX, &id, error) < 0)
+		return ecg_error_prefix(error, -EINVAL, "the ID of a record");
+
+	SCOPED_CLIENT *client = live_client();
+	return stored_load(client, id, ret, NULL, error);
+}
+
 int input_open(struct input *input, const char *path, struct ecg_reader **ret,
 	       struct ecg_error *error)
 {
-	return ecg_reader_open(path, read_options(input), ret, error);
+	const char *id = ecg_text_after(path, INPUT_STORED_PREFIX);
+	struct ecg_record *record = NULL;
+
+	if (!id)
+		return ecg_reader_open(path, read_options(input), ret, error);
+	int r = load_stored(id, &record, error);
+	return r < 0 ? r : ecg_reader_open_record(record, path, read_options(input), ret, error);
 }
 
 int input_load(struct input *input, const char *path, struct ecg_record **ret,
 	       struct ecg_error *error)
 {
-	return ecg_record_load(path, read_options(input), ret, error);
+	CLEANUP(ecg_reader_freep) struct ecg_reader *reader = NULL;
+	int r = input_open(input, path, &reader, error);
+
+	return r < 0 ? r : ecg_reader_load(reader, ret, error);
 }

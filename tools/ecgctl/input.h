@@ -19,6 +19,8 @@
 #include "ecgctl/progress.h"
 #include "formats/reader.h"
 
+#define INPUT_STORED_PREFIX "record:"
+
 enum { INPUT_OPTION_RATE = 0x1000, INPUT_OPTION_UNIT };
 
 // clang-format off
@@ -32,7 +34,8 @@ enum { INPUT_OPTION_RATE = 0x1000, INPUT_OPTION_UNIT };
 	"  --rate HZ        samples a second, where the file does not say or is wrong\n"           \
 	"  --unit UNIT      mV, uV or V, or the size of a count such as 4.88uV; likewise\n"        \
 	"\n"                                                                                       \
-	"Reads WFDB (.hea), EDF, BDF, CSV, DICOM, SCP-ECG and HL7 aECG (.xml).\n"
+	"Reads WFDB (.hea), EDF, BDF, CSV, DICOM, SCP-ECG and HL7 aECG (.xml), and with\n"         \
+	"record:ID a record that the daemon has stored.\n"
 
 // Starts as all zeros, and outlives the reader.
 struct input {
@@ -45,6 +48,7 @@ struct input {
 int input_option(struct input *input, int option, char **argv);
 
 // ecg_reader_open() and ecg_record_load(), with warnings and progress on standard error.
+// `path` may also name a stored record.
 int input_open(struct input *input, const char *path, struct ecg_reader **ret,
 	       struct ecg_error *error);
 int input_load(struct input *input, const char *path, struct ecg_record **ret,

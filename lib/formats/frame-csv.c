@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "ecgctl/frame-csv.h"
+#include "formats/frame-csv.h"
 
 #include <math.h>
 
@@ -28,9 +28,11 @@ static void write_name(FILE *file, const struct ecg_lead *lead)
 		fputc('"', file);
 }
 
-void frame_csv_header(FILE *file, const struct ecg_frame_format *format)
+void frame_csv_header(FILE *file, const struct ecg_frame_format *format, enum ecg_origin origin)
 {
 	fputs("time_s", file);
+	if (origin != ECG_ORIGIN_PATIENT)
+		fprintf(file, " (%s)", ecg_origin_names[origin]);
 	for (unsigned i = 0; i < format->n_leads; i++)
 		write_name(file, &format->leads[i]);
 	fputs(format->has_respiration ? ",Resp\n" : "\n", file);

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: MIT
+// What the writer of one format provides, and what it may rely on.
+#pragma once
+
+#include "formats/draft.h"
+#include "formats/spans.h"
+#include "formats/writer.h"
+
+#define ECG_UUID_SIZE 16
+// Stands for this software in DICOM and HL7; made from a UUID (ITU-T X.667).
+#define ECG_OID "2.25.119764054829501316677722020816907977234"
+
+struct ecg_encoder {
+	const struct ecg_record *record; // has leads and frames
+	const char *path;
+	struct ecg_write_options options;
+	struct ecg_spans spans;
+	struct ecg_draft output; // committed if the writer succeeds
+};
+
+typedef int ecg_write_fn(struct ecg_encoder *encoder, struct ecg_error *error);
+ecg_write_fn ecg_write_wfdb, ecg_write_edf, ecg_write_bdf, ecg_write_csv;
+ecg_write_fn ecg_write_dicom, ecg_write_scp, ecg_write_aecg;
+
+// ecg_draft_open(), unless that would replace part of the source.
+int ecg_encoder_open(const struct ecg_encoder *encoder, struct ecg_draft *output, const char *path,
+		     struct ecg_error *error);
+
+void ecg_encoder_warn(const struct ecg_encoder *encoder, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// Cheap enough to call for every frame.
+void ecg_encoder_progress(const struct ecg_encoder *encoder, size_t done, size_t total);
+
+// Whether any sample is invalid.
+bool ecg_encoder_has_invalid(const struct ecg_encoder *encoder);
+
+// Words that say to a reader that this is no patient's ECG, or NULL if it is one.
+const char *ecg_origin_notice(enum ecg_origin origin);
+
+// When the record started, or else now, with a warning: for formats that insist on a time.
+struct ecg_datetime ecg_encoder_start(const struct ecg_encoder *encoder);
+
+// A random UUID (RFC 4122 4.4).
+int ecg_uuid_make(uint8_t uuid[static ECG_UUID_SIZE], struct ecg_error *error);

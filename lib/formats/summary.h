@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: MIT
+// The figures and statements of a struct ecg_summary, as the formats name them.
+#pragma once
+
+#include "model/record.h"
+
+#define ECG_STATEMENT_SIZE 160
+
+// The order of ecg_figures.
+enum {
+	ECG_FIGURE_HEART_RATE,
+	ECG_FIGURE_RR,
+	ECG_FIGURE_P,
+	ECG_FIGURE_PR,
+	ECG_FIGURE_QRS,
+	ECG_FIGURE_QT,
+	ECG_FIGURE_QTC,
+	ECG_FIGURE_P_AXIS,
+	ECG_FIGURE_QRS_AXIS,
+	ECG_FIGURE_T_AXIS,
+	ECG_N_FIGURES,
+};
+
+struct ecg_figure {
+	const char *key;      // in notes
+	const char *unit;     // UCUM
+	const char *mdc_name; // ISO/IEEE 11073-10102, for aECG
+	const char *meaning;  // for DICOM, as are the rest
+	const char *code, *scheme;
+	const char *older_code; // of the scheme SCPECG, which is read only
+	size_t offset;
+};
+
+extern const struct ecg_figure ecg_figures[ECG_N_FIGURES];
+
+// NaN if unknown.
+double ecg_summary_get(const struct ecg_summary *summary, const struct ecg_figure *figure);
+
+// Makes the summary present, with every figure unknown, unless it already is.
+void ecg_summary_begin(struct ecg_summary *summary);
+
+// Takes the first value given for each figure, if it is a possible one.
+void ecg_summary_set(struct ecg_summary *summary, const struct ecg_figure *figure, double value);
+
+// A statement travels as "text [CODE]". Formatting returns `text`.
+void ecg_summary_add_statement(struct ecg_summary *summary, const char *text);
+const char *ecg_summary_statement(const struct ecg_summary *summary, unsigned index,
+				  char text[static ECG_STATEMENT_SIZE]);
