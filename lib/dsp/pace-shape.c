@@ -272,7 +272,9 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 		return false;
 
 	measure(view, first, last, peak, shape);
-	while (shape->before > -2 * scale->edge && is_bent(view, shape->before - 1))
+	// A filter ahead of us may ring before the edge too.
+	const int earliest = scale->slow ? -2 * scale->edge : 1 - scale->back;
+	while (shape->before > earliest && is_bent(view, shape->before - 1))
 		shape->before--;
 	return shape->height_uv > 0;
 }

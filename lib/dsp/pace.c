@@ -27,6 +27,7 @@
 #define STILL_UV 80.0F
 #define MOST_FROZEN_STEP_UV 5000.0F
 #define LEAST_TAIL_UV 60.0F
+#define QUIET_UV 10.0F
 
 void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
 		   const struct ecg_montage *montage, struct ecg_event_queue *events)
@@ -141,10 +142,15 @@ static bool is_trusted(const struct ecg_pace *pace, const struct ecg_track *trac
 static float find_tail(const struct ecg_pace *pace, const float *uv, ptrdiff_t stride,
 		       unsigned channel, const struct ecg_pace_shape *shape, float height_uv)
 {
-	const int n = pace->scale.flank;
+	// In noise the slope before the pulse needs more frames. Further back than one flank, an
+	// earlier tail has already been taken out, which breaks the line.
+	const bool longer = noise_uv(pace, channel) > QUIET_UV && !pace->scale.slow &&
+			    !pace_tail_busy(&pace->tail);
+	const int n = pace->scale.flank * (longer ? 3 : 1);
 	const float span = (float)(shape->after - shape->before);
 	const struct ecg_pace_flank in = ecg_pace_flank(uv + shape->before * stride, -stride, n);
-	const struct ecg_pace_flank out = ecg_pace_flank(uv + shape->after * stride, stride, n);
+	const struct ecg_pace_flank out =
+		ecg_pace_flank(uv + shape->after * stride, stride, pace->scale.flank);
 	const float step_uv = uv[shape->after * stride] - in.level_uv + in.slope_uv * span;
 	const float turn_uv = (out.slope_uv + in.slope_uv) * span;
 	const float error_uv =

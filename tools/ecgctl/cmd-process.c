@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include <math.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 #include "dsp/chain.h"
@@ -104,12 +105,21 @@ static int parse_options(int argc, char **argv, struct job *job)
 	return EXIT_SUCCESS;
 }
 
-static bool same_file(const char *a, const char *b)
+// A slip of the hand must not overwrite the recording, or one of the files that go with it.
+static bool is_recording(const char *path, const char *input_path)
 {
-	struct stat first, second;
+	static const char *const extensions[] = {".hea", ".dat", ".mat", ".edf",
+						 ".bdf", ".dcm", ".scp"};
+	const char *extension = strrchr(path, '.');
+	struct stat file, input;
 
-	return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-	       first.st_ino == second.st_ino;
+	if (stat(path, &file) != 0 || !S_ISREG(file.st_mode) || file.st_size == 0)
+		return false;
+	for (size_t i = 0; extension && i < ARRAY_SIZE(extensions); i++)
+		if (strcasecmp(extension, extensions[i]) == 0)
+			return true;
+	return stat(input_path, &input) == 0 && file.st_dev == input.st_dev &&
+	       file.st_ino == input.st_ino;
 }
 
 static int pump(struct job *job, struct ecg_reader *reader, struct ecg_chain *chain,
@@ -155,8 +165,9 @@ static int process(struct job *job, const char *path, struct ecg_error *error)
 	job->format = ecg_chain_format(chain);
 
 	if (job->events_path) {
-		if (same_file(path, job->events_path))
-			return ecg_fail(error, -EINVAL, "%s: the events would overwrite the input",
+		if (is_recording(job->events_path, path))
+			return ecg_fail(error, -EINVAL,
+					"%s: the events would overwrite a recording",
 					job->events_path);
 		job->events = events = fopen(job->events_path, "we");
 		if (!events)
