@@ -1,4 +1,4 @@
-// SPDX-License-Identifier: MIT
+/* SPDX-License-Identifier: MIT */
 /*
  * libecg-client: the signal, state, settings and records of the ecgd electrocardiograph daemon.
  *

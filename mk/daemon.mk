@@ -20,3 +20,6 @@ INSTALLED += 755:tools/ecgd-demo:$(bindir)/ecgd-demo
 .PHONY: demo
 demo: all
 	@$(O)/bin/ecgd-demo $(SOURCE)
+
+PACKAGES += python3-dbus
+$(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/,flow.o publisher.o)

@@ -20,6 +20,7 @@ INSTALLED += \
 	644:include/ecg-client.h:$(includedir)/ecg-client.h \
 	644:lib/client/ecg-client.pc.in:$(libdir)/pkgconfig/ecg-client.pc \
 	644:daemon/data/ecgd.service.in:$(unitdir)/ecgd.service \
+	644:daemon/data/org.ecgd.Ecg1.xml:$(datadir)/dbus-1/interfaces/org.ecgd.Ecg1.xml \
 	644:daemon/data/ecgd.sysusers:$(sysusersdir)/ecgd.conf \
 	644:daemon/data/org.ecgd.Ecg1.conf:$(dbuspolicydir)/org.ecgd.Ecg1.conf \
 	$(foreach rule,$(wildcard udev/*.rules),644:$(rule):$(udevdir)/$(notdir $(rule)))

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Tests that run on this machine: cmocka for libraries, pytest for whole programs.
 
-PACKAGES += libcmocka-dev dbus systemd python3-pytest python3-numpy python3-scipy
+PACKAGES += libcmocka-dev dbus systemd python3-pytest python3-pytest-xdist python3-numpy python3-scipy
 TEST_HOST_TARGETS += test-unit test-programs
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/tests/%,\
@@ -21,5 +21,7 @@ test-unit: $(UNIT_TESTS)
 	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 
+# Most of these wait for real time to pass, so more of them run at once than there are cores.
+PYTEST_FLAGS ?= -q -n 6 tests/host
 test-programs: all $(TEST_HELPERS)
-	ECG_BUILD=$(abspath $(O)) $(PYTHON) -m pytest tests/host $(PYTEST_FLAGS)
+	ECG_BUILD=$(abspath $(O)) $(PYTHON) -m pytest $(PYTEST_FLAGS)

@@ -109,3 +109,25 @@ def start_daemon(bus, tmp_path):
 @pytest.fixture
 def daemon(start_daemon):
     return start_daemon()
+
+
+@pytest.fixture
+def watch_signals(tmp_path):
+    """A function that starts listening, and returns one that gives the signals so far."""
+    monitors = []
+
+    def watch(daemon):
+        path = tmp_path / "signals"
+        with open(path, "wb") as output:
+            monitors.append(subprocess.Popen(
+                ["busctl", "--user", "monitor", "--json=short", "--match", "type=signal"],
+                env=daemon.env, stdout=output, stderr=subprocess.DEVNULL))
+
+        def seen():
+            return [json.loads(line) for line in path.read_text().split("\n")[:-1]]
+        wait_for(lambda: any(s["path"] == PATH for s in seen()), "the first signal")
+        return seen
+    yield watch
+    for monitor in monitors:
+        monitor.terminate()
+        monitor.wait()
