@@ -13,7 +13,8 @@ enum ecg_ink {
 	ECG_INK_TEXT,
 	ECG_INK_MUTED,
 	ECG_INK_BACKGROUND,
-	ECG_INK_SHADE, // behind a table's head or an invalid stretch
+	ECG_INK_SHADE,	 // behind a table's head
+	ECG_INK_INVALID, // where there is no trace
 	ECG_INK_RULE,
 	ECG_INK_GRID_MINOR,
 	ECG_INK_GRID_MAJOR,

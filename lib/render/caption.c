@@ -7,8 +7,6 @@
 #include "model/text.h"
 #include "render/table.h"
 
-#define DOT "  ·  "
-
 void ecg_caption_add(struct ecg_caption *caption, const char *separator, const char *format, ...)
 {
 	size_t length = strlen(caption->text);
@@ -43,20 +41,20 @@ struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct 
 	double age = ecg_patient_age(patient, on);
 
 	if (born.year)
-		ecg_caption_add(&caption, DOT, "Born %04d-%02d-%02d", born.year, born.month,
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "Born %04d-%02d-%02d", born.year, born.month,
 				born.day);
 	if (age >= 2)
-		ecg_caption_add(&caption, DOT, "%.0f years", floor(age));
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.0f years", floor(age));
 	else if (age >= 2.0 / 12)
-		ecg_caption_add(&caption, DOT, "%.0f months", floor(age * 12));
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.0f months", floor(age * 12));
 	else if (age >= 0)
-		ecg_caption_add(&caption, DOT, "%.0f d", round(age * 365.25));
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.0f d", round(age * 365.25));
 	if (patient->sex != ECG_SEX_UNKNOWN)
-		ecg_caption_add(&caption, DOT, "%s", sexes[patient->sex]);
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%s", sexes[patient->sex]);
 	if (patient->height_cm > 0)
-		ecg_caption_add(&caption, DOT, "%.4g cm", patient->height_cm);
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.4g cm", patient->height_cm);
 	if (patient->weight_kg > 0)
-		ecg_caption_add(&caption, DOT, "%.4g kg", patient->weight_kg);
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.4g kg", patient->weight_kg);
 	return caption;
 }
 
@@ -114,6 +112,35 @@ struct ecg_caption ecg_caption_figure(double value)
 		return (struct ecg_caption){"–"};
 	ecg_caption_add(&caption, "", "%s%.0f", round(value) < 0 ? "−" : "", fabs(round(value)));
 	return caption;
+}
+
+struct ecg_caption ecg_caption_quality(const struct ecg_analysis *analysis)
+{
+	struct ecg_caption caption = {""};
+	char faults[512];
+
+	if (!analysis->acceptable || *ecg_analysis_faults(analysis, faults, sizeof(faults)))
+		ecg_caption_add(&caption, "", "%s – %s",
+				analysis->acceptable ? "Check the recording" : "Poor recording",
+				ecg_analysis_faults(analysis, faults, sizeof(faults)));
+	return caption;
+}
+
+const char *ecg_episode_text(unsigned episode)
+{
+	static const char *const texts[ECG_N_EPISODES] = {
+		[ECG_EPISODE_ASYSTOLE] = "Asystole",
+		[ECG_EPISODE_PAUSE] = "Pause",
+		[ECG_EPISODE_BRADYCARDIA] = "Bradycardia",
+		[ECG_EPISODE_TACHYCARDIA] = "Tachycardia",
+		[ECG_EPISODE_VENTRICULAR_RUN] = "Ventricular run",
+		[ECG_EPISODE_VENTRICULAR_TACHYCARDIA] = "Ventricular tachycardia",
+		[ECG_EPISODE_VENTRICULAR_FIBRILLATION] = "Ventricular fibrillation or flutter",
+		[ECG_EPISODE_BIGEMINY] = "Bigeminy",
+		[ECG_EPISODE_ATRIAL_FIBRILLATION] = "Atrial fibrillation",
+	};
+
+	return episode < ECG_N_EPISODES ? texts[episode] : "Rhythm episode";
 }
 
 const char *ecg_origin_banner(enum ecg_origin origin)

@@ -2,8 +2,10 @@
 // The words for a record's patient, time and filters, the same on paper and on screen.
 #pragma once
 
-#include "model/record.h"
+#include "model/analysis.h"
 #include "render/document.h"
+
+#define ECG_CAPTION_DOT "  ·  "
 
 // Returned by value, so that `ecg_caption_name(patient).text` can be an argument.
 struct ecg_caption {
@@ -25,6 +27,10 @@ struct ecg_caption ecg_caption_duration(double seconds);
 struct ecg_caption ecg_caption_filters(const struct ecg_settings *settings);
 // Rounded to a whole number; a dash for NaN.
 struct ecg_caption ecg_caption_figure(double value);
+// What is wrong with the recording; empty if nothing is.
+struct ecg_caption ecg_caption_quality(const struct ecg_analysis *analysis);
+
+const char *ecg_episode_text(unsigned episode);
 
 // NULL for a patient's own signal.
 const char *ecg_origin_banner(enum ecg_origin origin);

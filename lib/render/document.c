@@ -33,7 +33,7 @@ static const uint32_t paper_palette[ECG_N_INKS] = {
 	[ECG_INK_GRID_MAJOR] = 0xee9c9c, [ECG_INK_TRACE] = 0x000000,
 	[ECG_INK_ACCENT] = 0x1259a8,	 [ECG_INK_PACE] = 0x1238c8,
 	[ECG_INK_GOOD] = 0x17753a,	 [ECG_INK_WARNING] = 0xa85a00,
-	[ECG_INK_ALARM] = 0xb81414,
+	[ECG_INK_ALARM] = 0xb81414, [ECG_INK_INVALID] = 0xe4e0d8,
 };
 
 struct ecg_document {

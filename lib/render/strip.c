@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+#include "model/text.h"
+#include "render/caption.h"
+
 #define TRACE_MM 0.25
 #define SCREEN_TRACE_PIXELS 1.3
 #define PAPER_DOT_MM 0.085 // 300 dots an inch
@@ -12,6 +15,22 @@
 
 const double ecg_gains_mm_per_mv[] = {1.25, 2.5, 5, 10, 20, 40, 0};
 const double ecg_speeds_mm_per_s[] = {5, 10, 12.5, 25, 50, 0};
+
+int ecg_scale_parse(const char *text, const double *choices, double *ret, struct ecg_error *error)
+{
+	struct ecg_caption list = {""};
+	double value = 0;
+
+	ecg_text_to_number(text, &value);
+	for (; *choices; choices++) {
+		if (value == *choices) {
+			*ret = value;
+			return 0;
+		}
+		ecg_caption_add(&list, ", ", "%g", *choices);
+	}
+	return ecg_fail(error, -EINVAL, "\"%s\" is not one of %s", text, list.text);
+}
 
 struct ecg_trace ecg_trace_of(const struct ecg_record *record, unsigned lead, double from_s,
 			      double seconds)
@@ -73,6 +92,16 @@ void ecg_draw_calibration(const struct ecg_canvas *canvas, double x, double base
 	cairo_rel_line_to(canvas->cr, 0, scale.mm_per_mv);
 	cairo_line_to(canvas->cr, x + ECG_CALIBRATION_MM - 1, baseline);
 	stroke_trace(canvas, ECG_INK_TRACE);
+}
+
+void ecg_draw_lead_start(const struct ecg_canvas *canvas, double x, double baseline,
+			 struct ecg_scale scale, bool first)
+{
+	if (first)
+		ecg_draw_calibration(canvas, x - ECG_CALIBRATION_MM, baseline, scale);
+	for (int side = -1; !first && side <= 1; side += 2)
+		ecg_draw_line(canvas, x, baseline + side * 1.5, x, baseline + side * 4.5, 0.35,
+			      ECG_INK_MUTED);
 }
 
 static float value(const struct ecg_trace *trace, size_t i)
@@ -169,11 +198,11 @@ static void draw_stretch(const struct ecg_canvas *canvas, double x, double width
 	if (valid) {
 		ecg_draw_line(canvas, x, y - 1.8, x + width, y - 1.8, 0.3, ECG_INK_WARNING);
 	} else {
-		ecg_fill_box(canvas, (struct ecg_box){x, y - 2.5, width, 5}, ECG_INK_SHADE);
+		ecg_fill_box(canvas, (struct ecg_box){x, y - 2.5, width, 5}, ECG_INK_INVALID);
 		ecg_draw_line(canvas, x, y - 2.5, x, y + 2.5, 0.2, ECG_INK_WARNING);
 		ecg_draw_line(canvas, x + width, y - 2.5, x + width, y + 2.5, 0.2, ECG_INK_WARNING);
 	}
-	if (width > font.size_mm * 2 && ecg_measure_text(canvas, &font, text).width < width)
+	if (text && width > font.size_mm * 2 && ecg_measure_text(canvas, &font, text).width < width)
 		ecg_draw_text(canvas, x + width / 2, y, &font, "%s", text);
 }
 
@@ -188,7 +217,7 @@ void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
 			end++;
 		if (text)
 			draw_stretch(canvas, x + from, offset_mm(trace, end, scale) - from,
-				     baseline, text, isfinite(value(trace, i)));
+				     baseline, trace->unnamed ? NULL : text, isfinite(value(trace, i)));
 	}
 	ecg_draw_wave(canvas, x, baseline, trace, scale, ECG_INK_TRACE);
 }

@@ -17,6 +17,9 @@ struct ecg_scale {
 extern const double ecg_gains_mm_per_mv[];
 extern const double ecg_speeds_mm_per_s[];
 
+// A number that must be in one of those two lists.
+int ecg_scale_parse(const char *text, const double *choices, double *ret, struct ecg_error *error);
+
 // Samples of one lead, not owned. NaN is drawn as an invalid stretch.
 struct ecg_trace {
 	const float *uv;
@@ -26,6 +29,7 @@ struct ecg_trace {
 	const uint8_t *flags; // beside uv; may be NULL
 	double zero_uv;	      // the value that lies on the baseline
 	double delay_s;	      // of the first sample after the trace's left edge
+	bool unnamed; // stretches get no words, for a trace that is drawn piece by piece
 };
 
 // Part of a record's lead, cut to what exists.
@@ -38,6 +42,10 @@ void ecg_draw_grid(const struct ecg_canvas *canvas, struct ecg_box box);
 // 1 mV, in ECG_CALIBRATION_MM from x. It lasts 200 ms where that fits.
 void ecg_draw_calibration(const struct ecg_canvas *canvas, double x, double baseline,
 			  struct ecg_scale scale);
+
+// Where a lead begins at x: a calibration pulse before the `first` of a row, else a divider.
+void ecg_draw_lead_start(const struct ecg_canvas *canvas, double x, double baseline,
+			 struct ecg_scale scale, bool first);
 
 // The line alone, from x on. However many samples share a pixel, every peak is drawn.
 void ecg_draw_wave(const struct ecg_canvas *canvas, double x, double baseline,
