@@ -73,13 +73,16 @@ void ecg_unclip(const struct ecg_canvas *canvas)
 	cairo_restore(canvas->cr);
 }
 
-// Hinted metrics would be rounded to whole millimetres.
-static void disable_hinting(PangoContext *context)
+// On a screen glyphs fall on whole pixels, so their widths must too. Pango's own rounding would be
+// to whole millimetres.
+static void set_hinting(PangoContext *context, bool screen)
 {
 	cairo_font_options_t *options = cairo_font_options_create();
 
-	cairo_font_options_set_hint_metrics(options, CAIRO_HINT_METRICS_OFF);
-	cairo_font_options_set_hint_style(options, CAIRO_HINT_STYLE_NONE);
+	cairo_font_options_set_hint_metrics(options, screen ? CAIRO_HINT_METRICS_ON
+							    : CAIRO_HINT_METRICS_OFF);
+	cairo_font_options_set_hint_style(options,
+					  screen ? CAIRO_HINT_STYLE_SLIGHT : CAIRO_HINT_STYLE_NONE);
 	cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
 	pango_cairo_context_set_font_options(context, options);
 	cairo_font_options_destroy(options);
@@ -96,7 +99,7 @@ static PangoLayout *lay_out(const struct ecg_canvas *canvas, const struct ecg_fo
 	PangoLayout *layout = pango_cairo_create_layout(canvas->cr);
 	double size_mm = font->size_mm > 0 ? font->size_mm : ECG_BODY_TEXT_MM;
 
-	disable_hinting(pango_layout_get_context(layout));
+	set_hinting(pango_layout_get_context(layout), canvas->pixel_mm > 0);
 	pango_font_description_set_family_static(description, FONT_FAMILY);
 	pango_font_description_set_weight(description,
 					  font->bold ? PANGO_WEIGHT_BOLD : PANGO_WEIGHT_NORMAL);

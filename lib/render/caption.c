@@ -41,8 +41,8 @@ struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct 
 	double age = ecg_patient_age(patient, on);
 
 	if (born.year)
-		ecg_caption_add(&caption, ECG_CAPTION_DOT, "Born %04d-%02d-%02d", born.year, born.month,
-				born.day);
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "Born %04d-%02d-%02d", born.year,
+				born.month, born.day);
 	if (age >= 2)
 		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.0f years", floor(age));
 	else if (age >= 2.0 / 12)
@@ -55,6 +55,17 @@ struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct 
 		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.4g cm", patient->height_cm);
 	if (patient->weight_kg > 0)
 		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%.4g kg", patient->weight_kg);
+	return caption;
+}
+
+struct ecg_caption ecg_caption_details(const struct ecg_patient *patient, struct ecg_date on)
+{
+	struct ecg_caption caption = {""}, person = ecg_caption_person(patient, on);
+
+	if (*patient->id)
+		ecg_caption_add(&caption, "", "ID %s", patient->id);
+	if (*person.text)
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%s", person.text);
 	return caption;
 }
 
@@ -153,6 +164,13 @@ const char *ecg_origin_banner(enum ecg_origin origin)
 	default:
 		return NULL;
 	}
+}
+
+const char *ecg_origin_tag(enum ecg_origin origin)
+{
+	return origin == ECG_ORIGIN_SIMULATED  ? "SIMULATED"
+	       : origin == ECG_ORIGIN_REPLAYED ? "REPLAYED"
+					       : NULL;
 }
 
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info)

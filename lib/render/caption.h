@@ -20,6 +20,8 @@ void ecg_caption_add(struct ecg_caption *caption, const char *separator, const c
 struct ecg_caption ecg_caption_name(const struct ecg_patient *patient);
 // Birth date, age on that day, sex, height and weight: those that are known.
 struct ecg_caption ecg_caption_person(const struct ecg_patient *patient, struct ecg_date on);
+// The ID, and then the same.
+struct ecg_caption ecg_caption_details(const struct ecg_patient *patient, struct ecg_date on);
 struct ecg_caption ecg_caption_time(struct ecg_datetime time, bool with_zone);
 // "1:05" or "1:02:05".
 struct ecg_caption ecg_caption_duration(double seconds);
@@ -34,6 +36,8 @@ const char *ecg_episode_text(unsigned episode);
 
 // NULL for a patient's own signal.
 const char *ecg_origin_banner(enum ecg_origin origin);
+// The same in a word.
+const char *ecg_origin_tag(enum ecg_origin origin);
 
 // The fields that say whose recording a protocol is about.
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info);

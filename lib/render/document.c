@@ -11,8 +11,7 @@
 
 #define POINTS_PER_MM (72 / ECG_MM_PER_INCH)
 #define PNG_PIXELS_PER_MM 10.0
-#define PORTRAIT_MARGIN_MM 15.0
-#define LANDSCAPE_MARGIN_MM 9.0 // ten seconds and a calibration pulse fit on Letter
+#define SIDE_MARGIN_MM 15.0
 #define TOP_MARGIN_MM 11.0
 #define BOTTOM_MARGIN_MM 10.0
 #define BANNER_MM 5.0
@@ -33,7 +32,7 @@ static const uint32_t paper_palette[ECG_N_INKS] = {
 	[ECG_INK_GRID_MAJOR] = 0xee9c9c, [ECG_INK_TRACE] = 0x000000,
 	[ECG_INK_ACCENT] = 0x1259a8,	 [ECG_INK_PACE] = 0x1238c8,
 	[ECG_INK_GOOD] = 0x17753a,	 [ECG_INK_WARNING] = 0xa85a00,
-	[ECG_INK_ALARM] = 0xb81414, [ECG_INK_INVALID] = 0xe4e0d8,
+	[ECG_INK_ALARM] = 0xb81414,	 [ECG_INK_INVALID] = 0xe4e0d8,
 };
 
 struct ecg_document {
@@ -55,13 +54,16 @@ int ecg_document_new(const struct ecg_document_options *options, struct ecg_docu
 {
 	struct ecg_document *document = calloc(1, sizeof(*document));
 	struct ecg_box sheet = sheets[options->paper];
-	double margin = options->landscape ? LANDSCAPE_MARGIN_MM : PORTRAIT_MARGIN_MM;
+	
 
 	if (!document)
 		return ecg_fail_memory(error);
 	if (options->landscape)
 		sheet = (struct ecg_box){0, 0, sheet.height, sheet.width};
-	*document = (struct ecg_document){
+
+	double margin = options->width_mm > 0 ? (sheet.width - options->width_mm) / 2 : SIDE_MARGIN_MM;
+
+*document = (struct ecg_document){
 		.title = g_utf8_make_valid(options->title ?: "", -1),
 		.banner = g_strdup(options->banner ?: ""),
 		.footer = g_strdup(options->footer ?: ""),

@@ -25,7 +25,8 @@ static int fail_unknown(const struct ecg_lead *leads, unsigned n_leads, const ch
 	char known[ECG_MAX_LEADS * (ECG_LEAD_NAME_SIZE + 1)] = "";
 
 	for (unsigned i = 0; i < n_leads; i++)
-		snprintf(known + strlen(known), sizeof(known) - strlen(known), " %s", leads[i].name);
+		snprintf(known + strlen(known), sizeof(known) - strlen(known), " %s",
+			 leads[i].name);
 	return ecg_fail(error, -EINVAL, "there is no lead \"%s\" among%s", name, known);
 }
 

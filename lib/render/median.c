@@ -10,9 +10,10 @@
 struct ecg_median_view ecg_median_view(const struct ecg_analysis *analysis, struct ecg_box box,
 				       struct ecg_scale scale)
 {
-	double first = fmin(analysis->markers_ms[ECG_MARKER_P_ONSET],
-			    ECG_MEDIAN_CENTRE - USUAL_BEFORE_MS);
-	double last = fmax(analysis->markers_ms[ECG_MARKER_T_END], ECG_MEDIAN_CENTRE + USUAL_AFTER_MS);
+	double first =
+		fmin(analysis->markers_ms[ECG_MARKER_P_ONSET], ECG_MEDIAN_CENTRE - USUAL_BEFORE_MS);
+	double last =
+		fmax(analysis->markers_ms[ECG_MARKER_T_END], ECG_MEDIAN_CENTRE + USUAL_AFTER_MS);
 	double span_ms = box.width / scale.mm_per_s * 1000;
 	double from_ms = round((first + last - span_ms) / 2);
 
@@ -27,8 +28,8 @@ void ecg_draw_median(const struct ecg_canvas *canvas, const struct ecg_median_vi
 	size_t end = (size_t)CLAMP(view->to_ms, (double)first, ECG_MEDIAN_SAMPLES);
 	struct ecg_trace trace = {lead->median_uv + first, end - first, MEDIAN_RATE_HZ};
 
-	ecg_draw_wave(canvas, ecg_median_x(view, (double)first), view->baseline, &trace, view->scale,
-		      ink);
+	ecg_draw_wave(canvas, ecg_median_x(view, (double)first), view->baseline, &trace,
+		      view->scale, ink);
 }
 
 void ecg_median_reach(const struct ecg_lead_analysis *lead, double *up_mv, double *down_mv)

@@ -15,16 +15,11 @@ static double draw_identity(const struct ecg_canvas *canvas, struct ecg_box box,
 			    const struct ecg_record_info *info)
 {
 	struct ecg_box right = ecg_box_cut_right(&box, TIME_MM);
-	struct ecg_caption details = {""};
-	struct ecg_caption person = ecg_caption_person(&info->patient, info->start.date);
+	struct ecg_caption details = ecg_caption_details(&info->patient, info->start.date);
 	struct ecg_font font = {.size_mm = 4.6, .bold = true, .width_mm = box.width};
 	double y = ecg_box_bottom(ecg_draw_text(canvas, box.x, box.y, &font, "%s",
 						ecg_caption_name(&info->patient).text));
 
-	if (*info->patient.id)
-		ecg_caption_add(&details, "", "ID %s", info->patient.id);
-	if (*person.text)
-		ecg_caption_add(&details, ECG_CAPTION_DOT, "%s", person.text);
 	font = (struct ecg_font){.width_mm = box.width};
 	y = ecg_box_bottom(ecg_draw_text(canvas, box.x, y, &font, "%s", details.text));
 
@@ -62,12 +57,14 @@ static void draw_figures(const struct ecg_canvas *canvas, struct ecg_box box,
 			double x = box.x + (double)column * FIGURES_MM;
 			double y = box.y + (double)row * LINE_MM;
 
-			ecg_draw_text(canvas, x, y, ECG_FONT(.ink = ECG_INK_MUTED), "%s", term->text);
-			ecg_draw_text(canvas, x + 32, y, ECG_FONT(.bold = true, .align = ECG_ALIGN_RIGHT),
-				      "%s", ecg_caption_figure(value).text);
+			ecg_draw_text(canvas, x, y, ECG_FONT(.ink = ECG_INK_MUTED), "%s",
+				      term->text);
+			ecg_draw_text(canvas, x + 32, y,
+				      ECG_FONT(.bold = true, .align = ECG_ALIGN_RIGHT), "%s",
+				      ecg_caption_figure(value).text);
 			if (isfinite(value))
-				ecg_draw_text(canvas, x + 33, y, ECG_FONT(.ink = ECG_INK_MUTED), "%s",
-					      term->unit);
+				ecg_draw_text(canvas, x + 33, y, ECG_FONT(.ink = ECG_INK_MUTED),
+					      "%s", term->unit);
 		}
 }
 
@@ -84,7 +81,9 @@ static double draw_statements(const struct ecg_canvas *canvas, struct ecg_box bo
 		text[0] = '\0';
 		for (unsigned i = 0; i < analysis->n_statements; i++)
 			length += (size_t)snprintf(text + length, sizeof(text) - length, "%s%s",
-						   !i ? "" : dense ? "; " : "\n",
+						   !i	   ? ""
+						   : dense ? "; "
+							   : "\n",
 						   analysis->statements[i].text);
 		font.size_mm = dense ? 2.7 : ECG_BODY_TEXT_MM;
 		if (ecg_measure_text(canvas, &font, text).height < LONGEST_LIST_MM)
@@ -103,9 +102,10 @@ static double draw_findings(const struct ecg_canvas *canvas, struct ecg_box box,
 
 	draw_figures(canvas, ecg_box_cut_left(&box, 2 * FIGURES_MM), analysis);
 	if (*quality.text)
-		y += ecg_draw_text(canvas, box.x, y,
-				   ECG_FONT(.bold = true, .ink = ECG_INK_ALARM, .width_mm = box.width),
-				   "%s", quality.text)
+		y += ecg_draw_text(
+			     canvas, box.x, y,
+			     ECG_FONT(.bold = true, .ink = ECG_INK_ALARM, .width_mm = box.width),
+			     "%s", quality.text)
 			     .height;
 	if (statements)
 		y += draw_statements(canvas, (struct ecg_box){box.x, y, box.width}, analysis);
@@ -115,19 +115,12 @@ static double draw_findings(const struct ecg_canvas *canvas, struct ecg_box box,
 			     .height;
 	y = fmax(y, box.y + FINDINGS_MM - LINE_MM);
 	ecg_draw_text(canvas, box.x, y + 0.4, ECG_FONT(.size_mm = 2.7, .ink = ECG_INK_MUTED),
-		      "Unconfirmed automatic analysis%s", analysis->markers_moved ? ", with markers moved by the operator" : "");
+		      "Unconfirmed automatic analysis%s",
+		      analysis->markers_moved ? ", with markers moved by the operator" : "");
 	ecg_draw_text(canvas, ecg_box_right(box), y + 0.4,
 		      ECG_FONT(.size_mm = 2.7, .ink = ECG_INK_MUTED, .align = ECG_ALIGN_RIGHT),
 		      "Read by ________________________");
 	return y + LINE_MM + 1 - box.y;
-}
-
-// The grid's width in the middle of what is left of the page.
-static struct ecg_box column(const struct ecg_document *document)
-{
-	struct ecg_box room = ecg_document_room(document);
-
-	return ecg_box_inset(room, (room.width - REPORT_GRID_MM) / 2, 0);
 }
 
 void ecg_report_header(struct ecg_document *document, const struct ecg_report *report,
@@ -135,11 +128,11 @@ void ecg_report_header(struct ecg_document *document, const struct ecg_report *r
 {
 	const struct ecg_canvas *canvas = ecg_document_canvas(document);
 
-	ecg_document_take(document, draw_identity(canvas, column(document), &report->record->info));
+	ecg_document_take(document, draw_identity(canvas, ecg_document_room(document), &report->record->info));
 	if (!findings || !report->analysis)
 		return;
 
-	struct ecg_box box = column(document);
+	struct ecg_box box = ecg_document_room(document);
 
 	ecg_draw_line(canvas, box.x, box.y, ecg_box_right(box), box.y, 0.2, ECG_INK_RULE);
 	ecg_box_cut_top(&box, 1);
@@ -148,7 +141,7 @@ void ecg_report_header(struct ecg_document *document, const struct ecg_report *r
 
 struct ecg_box ecg_report_take_grid(struct ecg_document *document, double keep_mm)
 {
-	struct ecg_box grid = column(document);
+	struct ecg_box grid = ecg_document_room(document);
 
 	grid.height = 5 * floor((grid.height - keep_mm - REPORT_LEGEND_MM) / 5);
 	ecg_document_take(document, grid.height + REPORT_LEGEND_MM);
@@ -174,12 +167,14 @@ void ecg_report_legend(const struct ecg_canvas *canvas, struct ecg_box grid,
 				   ecg_caption_filters(legend->settings).text)
 			     .width;
 
-	if (legend->settings && !ecg_settings_are_diagnostic(legend->settings, filters, sizeof(filters)))
+	if (legend->settings &&
+	    !ecg_settings_are_diagnostic(legend->settings, filters, sizeof(filters)))
 		ecg_caption_add(&notice, "", "Not diagnostic quality: %s.", filters);
 	if (legend->cut)
 		ecg_caption_add(&notice, " ", "Trace cut off: lower the gain.");
-	x += ecg_draw_text(canvas, x, y, ECG_FONT(.size_mm = 2.8, .bold = true, .ink = ECG_INK_ALARM),
-			   "%s", notice.text)
+	x += ecg_draw_text(canvas, x, y,
+			   ECG_FONT(.size_mm = 2.8, .bold = true, .ink = ECG_INK_ALARM), "%s",
+			   notice.text)
 		     .width;
 	font = (struct ecg_font){.size_mm = 2.8,
 				 .align = ECG_ALIGN_RIGHT,

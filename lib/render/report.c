@@ -8,15 +8,16 @@
 #include "render/sheet.h"
 
 #define SLACK_S 0.3 // a record this much longer than its pages does not get another
+#define LONGEST_RESTING_S 12.0
 #define LEAST_SEQUENTIAL_S 6.0 // below this a quarter of the record may hold no whole beat
 
 struct job {
 	const struct ecg_report *report;
 	struct ecg_document *document;
 	struct ecg_selection chosen, strips;
-	double start_s, seconds; // of the resting ECG
+	double start_s, seconds;      // of the resting ECG
 	struct ecg_settings settings; // with the rate that the record really has
-	bool blank;		 // nothing is on the current page yet
+	bool blank;		      // nothing is on the current page yet
 };
 
 static void begin_page(struct job *job)
@@ -60,7 +61,8 @@ static struct ecg_caption describe(const struct ecg_sheet *sheet, double to_s)
 				sheet->simultaneous ? "Simultaneous" : "Sequential");
 	if (to_s - sheet->from_s < ecg_record_duration_s(record) - SLACK_S)
 		ecg_caption_add(&remark, ECG_CAPTION_DOT, "%s to %s of %s",
-				ecg_caption_duration(sheet->from_s).text, ecg_caption_duration(to_s).text,
+				ecg_caption_duration(sheet->from_s).text,
+				ecg_caption_duration(to_s).text,
 				ecg_caption_duration(ecg_record_duration_s(record)).text);
 	return remark;
 }
@@ -83,8 +85,8 @@ static void add_sheets(struct job *job, struct ecg_sheet *sheet, double end_s)
 		first = false;
 
 		struct ecg_caption remark = describe(sheet, fmin(end_s, sheet->from_s + page_s));
-		struct ecg_report_legend legend = {sheet->scale, sheet->half_chest,
-						   &job->settings, .remark = remark.text};
+		struct ecg_report_legend legend = {sheet->scale, sheet->half_chest, &job->settings,
+						   .remark = remark.text};
 
 		legend.cut = !ecg_draw_sheet(canvas, grid, sheet);
 		ecg_report_legend(canvas, grid, &legend);
@@ -102,7 +104,7 @@ static void add_layout(struct job *job, enum ecg_layout layout)
 		.scale = {options->mm_per_s ?: ECG_STANDARD_SCALE.mm_per_s, options->mm_per_mv},
 		.half_chest = options->half_chest,
 		.classes = layout == ECG_LAYOUT_RHYTHM,
-.times = layout == ECG_LAYOUT_RHYTHM,
+		.times = layout == ECG_LAYOUT_RHYTHM,
 	};
 
 	if (layout == ECG_LAYOUT_MEDIAN) {
@@ -122,7 +124,8 @@ static void add_layout(struct job *job, enum ecg_layout layout)
 	}
 	sheet.from_s = job->start_s;
 	sheet.simultaneous = options->simultaneous || job->seconds < LEAST_SEQUENTIAL_S;
-	sheet.seconds = fmin(sheet.seconds, sheet.simultaneous ? ECG_ANALYSIS_SECONDS : job->seconds);
+	sheet.seconds =
+		fmin(sheet.seconds, sheet.simultaneous ? ECG_ANALYSIS_SECONDS : job->seconds);
 	add_sheets(job, &sheet, job->start_s + job->seconds);
 }
 
@@ -135,9 +138,11 @@ static int choose_leads(struct job *job, struct ecg_error *error)
 	job->chosen = ecg_selection_all(info->n_leads);
 	job->strips = ecg_selection_rhythm(info->leads, info->n_leads);
 	if (options->leads)
-		r = ecg_selection_parse(options->leads, info->leads, info->n_leads, &job->chosen, error);
+		r = ecg_selection_parse(options->leads, info->leads, info->n_leads, &job->chosen,
+					error);
 	if (r == 0 && options->strips)
-		r = ecg_selection_parse(options->strips, info->leads, info->n_leads, &job->strips, error);
+		r = ecg_selection_parse(options->strips, info->leads, info->n_leads, &job->strips,
+					error);
 	if (r == 0 && job->chosen.n == 0)
 		return ecg_fail(error, -EINVAL, "no lead is chosen");
 	if (r == 0 && job->strips.n > ECG_MAX_RHYTHM_STRIPS)
@@ -174,6 +179,11 @@ struct ecg_settings ecg_report_settings(const struct ecg_record_info *info)
 	return settings;
 }
 
+bool ecg_report_needs_rhythm(const struct ecg_record *record)
+{
+	return ecg_record_duration_s(record) > LONGEST_RESTING_S;
+}
+
 int ecg_report_save(const struct ecg_report *report, const char *path, struct ecg_error *error)
 {
 	const struct ecg_record_info *info = &report->record->info;
@@ -188,13 +198,15 @@ int ecg_report_save(const struct ecg_report *report, const char *path, struct ec
 	if (*info->patient.id)
 		ecg_caption_add(&footer, ECG_CAPTION_DOT, "ID %s", info->patient.id);
 	ecg_caption_add(&footer, ECG_CAPTION_DOT, "%s", ecg_caption_name(&info->patient).text);
-	r = ecg_document_new(&(struct ecg_document_options){.paper = report->options.paper,
-							    .landscape = true,
-							    .title = "Electrocardiogram",
-							    .own_header = true,
-							    .banner = ecg_origin_banner(info->origin),
-							    .footer = footer.text},
-			     &document, error);
+	r = ecg_document_new(
+		&(struct ecg_document_options){.paper = report->options.paper,
+					       .landscape = true,
+.width_mm = REPORT_GRID_MM,
+					       .title = "Electrocardiogram",
+					       .own_header = true,
+					       .banner = ecg_origin_banner(info->origin),
+					       .footer = footer.text},
+		&document, error);
 	if (r < 0)
 		return r;
 	job.document = document;
@@ -202,7 +214,7 @@ int ecg_report_save(const struct ecg_report *report, const char *path, struct ec
 		add_layout(&job, report->options.layouts[i]);
 	if (report->options.n_layouts == 0) {
 		add_layout(&job, job.chosen.n > 6 ? ECG_LAYOUT_3X4 : ECG_LAYOUT_12X1);
-		if (ecg_record_duration_s(report->record) > ECG_ANALYSIS_SECONDS + 2)
+		if (ecg_report_needs_rhythm(report->record))
 			add_layout(&job, ECG_LAYOUT_RHYTHM);
 	}
 	return ecg_document_save(document, path, error);

@@ -33,5 +33,8 @@ struct ecg_report {
 // The settings to filter a record with: those it was taken with, or else the defaults.
 struct ecg_settings ecg_report_settings(const struct ecg_record_info *info);
 
+// Whether the record is too long to be shown by a page of ten seconds.
+bool ecg_report_needs_rhythm(const struct ecg_record *record);
+
 // As ecg_document_save().
 int ecg_report_save(const struct ecg_report *report, const char *path, struct ecg_error *error);

@@ -8,7 +8,10 @@
 #define PAPER_TEXT_MM 3.3
 #define LEVEL_SAMPLES 255
 #define EDGE_MM 1.0
-#define LEAST_SQUEEZE 0.5 // below this, neighbouring rows are too tangled to read
+#define LABEL_SLIDE_MM 16
+// With less of the room that they need, neighbouring rows are too tangled to read. Twelve rows
+// on a page always overlap somewhat.
+#define LEAST_SQUEEZE(n_rows) ((n_rows) > 8 ? 0.5 : 0.7)
 
 // A cell's part of the record.
 struct part {
@@ -122,7 +125,8 @@ static void make_plan(const struct ecg_sheet *sheet, struct ecg_box box, struct 
 		for (unsigned k = 0; k < a->n_cells; k++)
 			if (a->cells[k].row + 1 == cell->row &&
 			    (a->cells[k].column == cell->column || cell->n_columns == 1))
-				gaps[cell->row] = fmax(gaps[cell->row], plan->parts[k].down_mm + up);
+				gaps[cell->row] =
+					fmax(gaps[cell->row], plan->parts[k].down_mm + up);
 	}
 	plan->squeeze = share_height(gaps, a->n_rows, box.height);
 	for (unsigned row = 0; row < a->n_rows; row++) {
@@ -142,7 +146,7 @@ bool ecg_sheet_fits(const struct ecg_sheet *sheet, struct ecg_box box)
 	struct plan plan;
 
 	make_plan(sheet, box, &plan);
-	return !plan.cut && plan.squeeze >= LEAST_SQUEEZE;
+	return !plan.cut && plan.squeeze >= LEAST_SQUEEZE(sheet->arrangement.n_rows);
 }
 
 // Where one cell is drawn.
@@ -209,20 +213,42 @@ static double draw_events(const struct place *place)
 	return rr_ms > 0 ? 60000 * n_intervals / rr_ms : NAN;
 }
 
+// The first place, from the start of the trace, where it stays below a label this high and wide.
+static double clear_offset(const struct part *part, double height_mm, double width_mm)
+{
+	const struct ecg_trace *trace = &part->trace;
+	double offset = 1;
+
+	for (size_t i = 0; i < trace->n && offset < LABEL_SLIDE_MM; i++) {
+		double x = (trace->delay_s + (double)i / trace->rate_hz) * part->scale.mm_per_s;
+		double mv = (trace->uv[i * trace->stride] - trace->zero_uv) / 1000;
+
+		if (x > offset + width_mm + 0.5)
+			return offset;
+		if (mv * part->scale.mm_per_mv > height_mm)
+			offset = x + 1;
+	}
+	return 1;
+}
+
 static void draw_cell(const struct place *place, const struct ecg_cell *cell)
 {
 	const struct ecg_canvas *canvas = place->canvas;
 	const struct part *part = place->part;
 	bool halved = part->scale.mm_per_mv != place->sheet->scale.mm_per_mv;
 	struct ecg_font small = {.size_mm = place->text_mm * 0.8, .ink = ECG_INK_MUTED};
-	struct ecg_box label = ecg_draw_text(
-		canvas, place->x + 1, fmax(place->top, place->baseline - 9 - place->text_mm),
-		ECG_FONT(.size_mm = place->text_mm, .bold = true), "%s%s", cell->name,
-		halved ? " ×½" : "");
+	struct ecg_font font = {.size_mm = place->text_mm, .bold = true};
+	double y = fmax(place->top, place->baseline - 9 - place->text_mm);
+	char name[ECG_LEAD_NAME_SIZE + 8];
 
-	ecg_draw_lead_start(canvas, place->x, place->baseline, part->scale, cell->column == 0);
+	snprintf(name, sizeof(name), "%s%s", cell->name, halved ? " ×½" : "");
+
+	double x = place->x + clear_offset(part, place->baseline - y - 1.2 * font.size_mm, ecg_measure_text(canvas, &font, name).width);
+
+	ecg_draw_text(canvas, x, y, &font, "%s", name);
+ecg_draw_lead_start(canvas, place->x, place->baseline, part->scale, cell->column == 0);
 	if (cell->lead < 0) {
-		ecg_draw_text(canvas, label.x, place->baseline - 2, &small, "Not recorded");
+		ecg_draw_text(canvas, x, place->baseline - 2, &small, "Not recorded");
 		return;
 	}
 	ecg_draw_trace(canvas, place->x, place->baseline, &part->trace, part->scale);

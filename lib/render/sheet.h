@@ -13,9 +13,9 @@ struct ecg_sheet {
 	double from_s;	   // at the left edge
 	double seconds;	   // across one line
 	bool simultaneous; // every column shows the same time, rather than what follows the last
-	bool latest; // and that time is the end of the line, not its start
-	bool classes; // of the beats
-	bool times; // and mean rates, at the start of each line
+	bool latest;	   // and that time is the end of the line, not its start
+	bool classes;	   // of the beats
+	bool times;	   // and mean rates, at the start of each line
 	double text_mm;	   // 0: a size for paper
 };
 

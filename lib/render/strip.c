@@ -217,7 +217,8 @@ void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
 			end++;
 		if (text)
 			draw_stretch(canvas, x + from, offset_mm(trace, end, scale) - from,
-				     baseline, trace->unnamed ? NULL : text, isfinite(value(trace, i)));
+				     baseline, trace->unnamed ? NULL : text,
+				     isfinite(value(trace, i)));
 	}
 	ecg_draw_wave(canvas, x, baseline, trace, scale, ECG_INK_TRACE);
 }

@@ -29,7 +29,7 @@ struct ecg_trace {
 	const uint8_t *flags; // beside uv; may be NULL
 	double zero_uv;	      // the value that lies on the baseline
 	double delay_s;	      // of the first sample after the trace's left edge
-	bool unnamed; // stretches get no words, for a trace that is drawn piece by piece
+	bool unnamed;	      // stretches get no words, for a trace that is drawn piece by piece
 };
 
 // Part of a record's lead, cut to what exists.

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: MIT
 #include <strings.h>
 
-#include "analysis/resting.h"
 #include "dsp/chain.h"
+#include "ecgctl/analysis-options.h"
 #include "ecgctl/input.h"
 #include "model/text.h"
 #include "render/report.h"
 
 enum {
 	OPTION_LAYOUT = 1,
-	OPTION_LEADS,
+	OPTION_SHOW,
+	OPTION_CABRERA,
 	OPTION_RHYTHM,
 	OPTION_SIMULTANEOUS,
 	OPTION_GAIN,
 	OPTION_SPEED,
 	OPTION_PAPER,
-	OPTION_START,
 	OPTION_NO_STATEMENTS,
 	OPTION_HIGHPASS,
 	OPTION_LOWPASS,
@@ -23,12 +23,13 @@ enum {
 };
 
 // Settings that the command line puts over the record's own.
-static const char *const setting_names[] = {"highpass", "lowpass", "mains", "leads"};
+static const char *const setting_names[] = {"highpass", "lowpass", "mains"};
 
 struct request {
 	struct input input;
 	struct ecg_report_options report;
 	struct ecg_resting_options resting;
+	bool cabrera;
 	const char *settings[ARRAY_SIZE(setting_names)];
 };
 
@@ -83,9 +84,11 @@ static int parse_option(struct request *request, int option, struct ecg_error *e
 	switch (option) {
 	case OPTION_LAYOUT:
 		return parse_layouts(optarg, report, error);
-	case OPTION_LEADS:
-		if (parse_setting(request, ARRAY_SIZE(setting_names) - 1, NULL) < 0)
-			report->leads = optarg;
+	case OPTION_SHOW:
+		report->leads = optarg;
+		return 0;
+	case OPTION_CABRERA:
+		request->cabrera = true;
 		return 0;
 	case OPTION_RHYTHM:
 		report->strips = optarg;
@@ -101,12 +104,6 @@ static int parse_option(struct request *request, int option, struct ecg_error *e
 		r = ecg_text_choose(ecg_paper_names, optarg, error);
 		report->paper = MAX(r, 0);
 		return r;
-	case OPTION_START:
-		request->resting.has_start = true;
-		if (ecg_text_to_number(optarg, &request->resting.start_s) < 0 ||
-		    request->resting.start_s < 0)
-			return ecg_fail(error, -EINVAL, "\"%s\" is not a time in seconds", optarg);
-		return 0;
 	case OPTION_NO_STATEMENTS:
 		report->without_statements = true;
 		return 0;
@@ -127,6 +124,10 @@ static int print(struct request *request, const char *from, const char *to, stru
 
 	struct ecg_settings settings = ecg_report_settings(&record->info);
 
+	if (request->cabrera)
+		settings.lead_system = ECG_LEADS_CABRERA;
+	if (request->resting.lead_system != ECG_LEADS_STANDARD)
+		settings.lead_system = request->resting.lead_system;
 	for (size_t i = 0; i < ARRAY_SIZE(setting_names) && r == 0; i++)
 		if (request->settings[i])
 			r = ecg_setting_parse(ecg_setting_find(setting_names[i]),
@@ -145,17 +146,18 @@ static int run(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{"layout", required_argument, NULL, OPTION_LAYOUT},
-		{"leads", required_argument, NULL, OPTION_LEADS},
+		{"show", required_argument, NULL, OPTION_SHOW},
+		{"cabrera", no_argument, NULL, OPTION_CABRERA},
 		{"rhythm", required_argument, NULL, OPTION_RHYTHM},
 		{"simultaneous", no_argument, NULL, OPTION_SIMULTANEOUS},
 		{"gain", required_argument, NULL, OPTION_GAIN},
 		{"speed", required_argument, NULL, OPTION_SPEED},
 		{"paper", required_argument, NULL, OPTION_PAPER},
-		{"start", required_argument, NULL, OPTION_START},
 		{"no-statements", no_argument, NULL, OPTION_NO_STATEMENTS},
 		{"highpass", required_argument, NULL, OPTION_HIGHPASS},
 		{"lowpass", required_argument, NULL, OPTION_LOWPASS},
 		{"mains", required_argument, NULL, OPTION_MAINS},
+		ANALYSIS_OPTIONS,
 		INPUT_OPTIONS,
 		{0},
 	};
@@ -167,7 +169,8 @@ static int run(int argc, char **argv)
 			if (parse_option(&request, c, &error) < 0)
 				return usage_error("--%s: %s", options[c - OPTION_LAYOUT].name,
 						   error.message);
-		} else if (input_option(&request.input, c, argv) != EXIT_SUCCESS) {
+		} else if (is_analysis_option(c) ? analysis_option(&request.resting, c, optarg)
+						 : input_option(&request.input, c, argv)) {
 			return EXIT_USAGE;
 		}
 	}
@@ -187,18 +190,18 @@ COMMAND(report) = {
 	.summary = "Print an ECG with its measurements and statements",
 	.help = "  --layout LIST    pages, of 3x4, 6x2, 12x1, median and rhythm (default: 3x4,\n"
 		"                   and the rhythm of a record longer than 12 s)\n"
-		"  --leads LIST     the leads to show, such as II,V1,V5; or standard, cabrera,\n"
-		"                   frank or nehb\n"
+		"  --show LIST      only these leads, such as II,V1,V5\n"
+		"  --cabrera        the limb leads in Cabrera's order\n"
 		"  --rhythm LIST    up to three rhythm strips under the columns, or none\n"
 		"  --simultaneous   every column shows the same seconds\n"
 		"  --gain MM        for 1 mV: 1.25, 2.5, 5, 10, 20 or 40; 10/5 halves the chest\n"
 		"                   leads (default: auto, which is 10 where that fits)\n"
 		"  --speed MM       for 1 s: 5, 10, 12.5, 25 (default) or 50\n"
 		"  --paper SIZE     a4 (default) or letter\n"
-		"  --start SECONDS  where the ten seconds begin (default: the cleanest)\n"
 		"  --no-statements  measurements only\n"
 		"  --highpass NAME  diagnostic, drift or off\n"
 		"  --lowpass HZ     off, 150, 75 or 35\n"
-		"  --mains HZ       off, 50 or 60; all three default to the record's own\n" INPUT_HELP,
+		"  --mains HZ       off, 50 or 60; all three default to the record's "
+		"own\n" ANALYSIS_HELP INPUT_HELP,
 	.run = run,
 };

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: MIT
+#include "ecg-view/feed.h"
+
+#include <math.h>
+
+#include "ecg-view/app.h"
+#include "ecg-view/sweep.h"
+
+#define SILENCE_NS (600 * NS_PER_MS) // without a frame, before the signal counts as gone
+#define OLDEST_S 1.0		     // a frame older than this is not the present
+#define RETRY_NS (500 * NS_PER_MS)
+#define REWIND_MS 30000
+#define LAG_DECAY_S 0.0001 // a frame; 6 ms a second is too slow to see
+#define MOST_LEAD_S 0.15   // of the newest frame over the sweep
+#define BREATH_VALID_NS (20 * NS_PER_S)
+
+struct open_job {
+	struct job job;
+	struct ecg_stream *stream;
+};
+
+static int open_stream(struct job *job, struct ecg_client *client)
+{
+	return ecg_stream_open(client, &((struct open_job *)job)->stream);
+}
+
+static void stream_opened(struct app *app, struct job *job)
+{
+	struct feed *feed = &app->feed;
+
+	feed->opening = false;
+	feed->retry_ns = app->now_ns + RETRY_NS;
+	feed->stream = TAKE_PTR(((struct open_job *)job)->stream);
+	if (feed->stream)
+		ecg_stream_rewind(feed->stream, REWIND_MS);
+	else if (app->status.present)
+		app_failed(app, "No signal", job);
+}
+
+static void release_stream(struct job *job)
+{
+	ecg_stream_free(((struct open_job *)job)->stream);
+}
+
+static void take_event(struct app *app, const struct ecg_stream_event *event)
+{
+	struct feed *feed = &app->feed;
+
+	switch (event->type) {
+	case ECG_STREAM_EVENT_BREATH:
+		feed->breaths_per_min = event->value[1];
+		feed->breath_ns = event->time_ns;
+		break;
+	case ECG_STREAM_EVENT_GAP:
+		if (feed->live)
+			app_say(app, ECG_INK_WARNING, "Gap in the signal: %.0f ms lost",
+				event->value[0]);
+		return;
+	case ECG_STREAM_EVENT_BEAT:
+	case ECG_STREAM_EVENT_PACE:
+	case ECG_STREAM_EVENT_MARK:
+	case ECG_STREAM_EVENT_EPISODE_START:
+		break;
+	default:
+		return;
+	}
+	if (history_add_event(&feed->history, event) == 0)
+		sweep_touch(&app->sweep, (double)event->time_ns / 1e9);
+}
+
+static int read_stream(struct app *app)
+{
+	struct feed *feed = &app->feed;
+	struct ecg_stream_frame frames[128];
+	struct ecg_stream_event events[32];
+	int n = ecg_stream_wait(feed->stream, 0);
+
+	while (n >= 0 &&
+	       (n = ecg_stream_read(feed->stream, frames, ARRAY_SIZE(frames), NULL)) > 0) {
+		feed->arrival_ns = app->now_ns;
+		n = history_add(&feed->history, ecg_stream_get_format(feed->stream), frames,
+				(size_t)n);
+	}
+	while (n >= 0 &&
+	       (n = ecg_stream_read_events(feed->stream, events, ARRAY_SIZE(events), NULL)) > 0)
+		for (int i = 0; i < n; i++)
+			take_event(app, &events[i]);
+	return n;
+}
+
+// The sweep runs on the clock, just far enough behind it that frames are always there.
+static void advance_head(struct feed *feed, double now_s)
+{
+	double age_s = now_s - history_end_s(&feed->history);
+
+	feed->lag_s = CLAMP(feed->lag_s - LAG_DECAY_S, age_s, age_s + MOST_LEAD_S);
+	feed->head_s = fmax(feed->head_s, now_s - feed->lag_s);
+}
+
+void feed_update(struct app *app)
+{
+	struct feed *feed = &app->feed;
+	double now_s = (double)app->now_ns / 1e9;
+	bool was_live = feed->live;
+
+	if (feed->stream && read_stream(app) < 0)
+		ecg_stream_free(TAKE_PTR(feed->stream));
+	if (!feed->stream && !feed->opening && app->status.present &&
+	    app->now_ns >= feed->retry_ns) {
+		feed->opening = true;
+		worker_submit(app->commands,
+			      job_new(sizeof(struct open_job),
+				      (struct job){open_stream, stream_opened, release_stream}));
+	}
+
+	feed->live = feed->stream && feed->history.record &&
+		     app->now_ns - feed->arrival_ns < SILENCE_NS &&
+		     now_s - history_end_s(&feed->history) < OLDEST_S;
+	if (feed->live)
+		advance_head(feed, now_s);
+	if (!feed->live || !feed->breath_ns || app->now_ns - feed->breath_ns > BREATH_VALID_NS)
+		feed->breaths_per_min = NAN;
+	app->redraw |= feed->live != was_live;
+}
+
+void feed_release(struct feed *feed)
+{
+	ecg_stream_free(TAKE_PTR(feed->stream));
+	history_clear(&feed->history);
+}

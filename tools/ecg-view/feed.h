@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: MIT
+// Follows the daemon's stream, opens it again when it is lost, and knows whether it is live.
+#pragma once
+
+#include "ecg-view/history.h"
+
+struct app;
+
+struct feed {
+	struct history history;
+	bool live;     // frames are arriving, and they are of the present
+	double head_s; // how far the sweep has come: smooth, though frames come in blocks
+	float breaths_per_min;
+
+	// For feed.c.
+	struct ecg_stream *stream;
+	bool opening;
+	int64_t retry_ns, arrival_ns, breath_ns;
+	double lag_s;
+};
+
+void feed_update(struct app *app);
+void feed_release(struct feed *feed);

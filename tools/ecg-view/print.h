@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: MIT
+// Reports as PDF files, made on a worker and handed to the print command.
+#pragma once
+
+#include "ecg-view/app.h"
+
+void print_stored(struct app *app, uint64_t id, bool with_medians);
+// Ten seconds of the live signal, as filtered on screen. Takes the record over.
+void print_frozen(struct app *app, struct ecg_record *record, const struct ecg_settings *settings);
