@@ -54,16 +54,16 @@ int ecg_document_new(const struct ecg_document_options *options, struct ecg_docu
 {
 	struct ecg_document *document = calloc(1, sizeof(*document));
 	struct ecg_box sheet = sheets[options->paper];
-	
 
 	if (!document)
 		return ecg_fail_memory(error);
 	if (options->landscape)
 		sheet = (struct ecg_box){0, 0, sheet.height, sheet.width};
 
-	double margin = options->width_mm > 0 ? (sheet.width - options->width_mm) / 2 : SIDE_MARGIN_MM;
+	double margin =
+		options->width_mm > 0 ? (sheet.width - options->width_mm) / 2 : SIDE_MARGIN_MM;
 
-*document = (struct ecg_document){
+	*document = (struct ecg_document){
 		.title = g_utf8_make_valid(options->title ?: "", -1),
 		.banner = g_strdup(options->banner ?: ""),
 		.footer = g_strdup(options->footer ?: ""),

@@ -13,7 +13,7 @@ extern const char *const ecg_paper_names[];
 struct ecg_document_options {
 	enum ecg_paper paper;
 	bool landscape;
- double width_mm; // between the margins; 0: as the paper allows
+	double width_mm;    // between the margins; 0: as the paper allows
 	const char *title;  // heads every page, and names the PDF
 	bool own_header;    // the caller draws the head of each page, so the title does not
 	const char *banner; // in the top margin of every page, such as ecg_origin_banner()

@@ -128,7 +128,8 @@ void ecg_report_header(struct ecg_document *document, const struct ecg_report *r
 {
 	const struct ecg_canvas *canvas = ecg_document_canvas(document);
 
-	ecg_document_take(document, draw_identity(canvas, ecg_document_room(document), &report->record->info));
+	ecg_document_take(document, draw_identity(canvas, ecg_document_room(document),
+						  &report->record->info));
 	if (!findings || !report->analysis)
 		return;
 

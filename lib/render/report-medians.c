@@ -102,7 +102,9 @@ static void add_measurements(struct ecg_document *document, const struct medians
 	for (int k = 0; k < ECG_N_WAVE_FIGURES; k++) {
 		ecg_caption_add(&titles[k], "", "%s", ecg_wave_terms[k].text);
 		ecg_caption_add(&titles[k], "\n", "%s", ecg_wave_terms[k].unit);
-		columns[1 + k] = (struct ecg_column){titles[k].text, k == ECG_WAVE_R_PEAK_MS ? 1.2 : 1, .align = ECG_ALIGN_RIGHT};
+		columns[1 + k] =
+			(struct ecg_column){titles[k].text, k == ECG_WAVE_R_PEAK_MS ? 1.2 : 1,
+					    .align = ECG_ALIGN_RIGHT};
 		cells[1 + k] = values[k].text;
 	}
 	for (unsigned i = 0; i < m->n; i++) {

@@ -201,7 +201,7 @@ int ecg_report_save(const struct ecg_report *report, const char *path, struct ec
 	r = ecg_document_new(
 		&(struct ecg_document_options){.paper = report->options.paper,
 					       .landscape = true,
-.width_mm = REPORT_GRID_MM,
+					       .width_mm = REPORT_GRID_MM,
 					       .title = "Electrocardiogram",
 					       .own_header = true,
 					       .banner = ecg_origin_banner(info->origin),

@@ -243,10 +243,11 @@ static void draw_cell(const struct place *place, const struct ecg_cell *cell)
 
 	snprintf(name, sizeof(name), "%s%s", cell->name, halved ? " ×½" : "");
 
-	double x = place->x + clear_offset(part, place->baseline - y - 1.2 * font.size_mm, ecg_measure_text(canvas, &font, name).width);
+	double x = place->x + clear_offset(part, place->baseline - y - 1.2 * font.size_mm,
+					   ecg_measure_text(canvas, &font, name).width);
 
 	ecg_draw_text(canvas, x, y, &font, "%s", name);
-ecg_draw_lead_start(canvas, place->x, place->baseline, part->scale, cell->column == 0);
+	ecg_draw_lead_start(canvas, place->x, place->baseline, part->scale, cell->column == 0);
 	if (cell->lead < 0) {
 		ecg_draw_text(canvas, x, place->baseline - 2, &small, "Not recorded");
 		return;

@@ -30,6 +30,10 @@ int info_from_fields(const struct ecg_fields *fields, struct ecg_record_info *re
 // NULL if it has none. The caller frees both.
 int stored_load(struct ecg_client *client, uint64_t id, struct ecg_record **ret,
 		struct ecg_analysis **ret_analysis, struct ecg_error *error);
+// Likewise, but only `seconds` (which may be INFINITY) from `from_s` on.
+int stored_load_part(struct ecg_client *client, const struct ecg_stored *stored, double from_s,
+		     double seconds, struct ecg_record **ret, struct ecg_analysis **ret_analysis,
+		     struct ecg_error *error);
 
 // The stream's format in the model's terms.
 struct ecg_frame_format frame_format_from_stream(const struct ecg_stream_format *format);

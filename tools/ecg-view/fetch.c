@@ -30,8 +30,8 @@ int fetch_record(struct ecg_client *client, uint64_t id, double from_s, double s
 
 	r = info_from_fields(fields, &fetched.info, error);
 	if (r >= 0)
-		r = stored_load(client, id, &unfiltered, &fetched.analysis, error);
-	(void)seconds;
+		r = stored_load_part(client, stored, from_s, seconds, &unfiltered,
+				     &fetched.analysis, error);
 	if (r < 0)
 		return r;
 	fetched.settings = ecg_report_settings(&fetched.info);
@@ -45,7 +45,8 @@ int fetch_record(struct ecg_client *client, uint64_t id, double from_s, double s
 	ECG_TEXT_SET(fetched.notes.interrupted, fields_text(fields, "interrupted"));
 	fetched.notes.amended = ecg_fields_get(fields, "amended");
 	*ret = fetched;
-	fetched = (struct fetched){0};
+	ret->record = TAKE_PTR(fetched.record);
+	ret->analysis = TAKE_PTR(fetched.analysis);
 	return 0;
 }
 

@@ -29,7 +29,8 @@ static enum contact read_contact(const struct ecg_fields *properties, enum ecg_e
 // Nehb's leads leave the chest wires hanging.
 static bool is_used(const struct ecg_settings *settings, enum ecg_electrode electrode)
 {
-	return settings->lead_system != ECG_LEADS_NEHB || electrode < ECG_ELECTRODE_C1 || electrode > ECG_ELECTRODE_C6;
+	return settings->lead_system != ECG_LEADS_NEHB || electrode < ECG_ELECTRODE_C1 ||
+	       electrode > ECG_ELECTRODE_C6;
 }
 
 void status_read(const struct ecg_fields *properties, struct status *ret)
@@ -59,7 +60,8 @@ void status_read(const struct ecg_fields *properties, struct status *ret)
 		ecg_setting_parse(setting, fields_text(properties, setting->property),
 				  &ret->settings, NULL);
 	for (int e = 0; e < ECG_N_ELECTRODES; e++)
-		ret->contacts[e] = is_used(&ret->settings, e) ? read_contact(properties, e) : CONTACT_UNKNOWN;
+		ret->contacts[e] =
+			is_used(&ret->settings, e) ? read_contact(properties, e) : CONTACT_UNKNOWN;
 	for (unsigned i = 0; (episode = fields_item(properties, "Episodes", i)); i++)
 		for (unsigned e = 0; e < ECG_N_EPISODES; e++)
 			if (!strcmp(episode, ecg_episode_name(e)))

@@ -150,14 +150,18 @@ static void draw_figure(const struct app *app, struct ecg_box box, bool all_name
 			continue;
 		draw_electrode(app, e, x, y, radius);
 		if (on_back && site.x < 30)
-			ecg_draw_text(canvas, x - radius - 3, y, ECG_FONT(size - 1, false, ECG_INK_MUTED, ECG_ALIGN_RIGHT, .middle = true), "Back");
+			ecg_draw_text(canvas, x - radius - 3, y,
+				      ECG_FONT(size - 1, false, ECG_INK_MUTED, ECG_ALIGN_RIGHT,
+					       .middle = true),
+				      "Back");
 		// The name goes above, but beside V3 and below the row of V4.
 		if (site.y == chest[ECG_LEAD_V3].y)
 			x += copysign(away + 4, site.x);
 		else
 			y += on_back || site.y == chest[ECG_LEAD_V4].y ? away : -away;
 		if (all_names || limbs[e].text)
-			ecg_draw_text(canvas, x, y, &font, "%s", ecg_electrode_name(e, app->status.settings.labels));
+			ecg_draw_text(canvas, x, y, &font, "%s",
+				      ecg_electrode_name(e, app->status.settings.labels));
 	}
 }
 

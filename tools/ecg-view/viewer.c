@@ -111,7 +111,8 @@ static void draw_calipers(struct app *app, struct ecg_box readout)
 		ecg_caption_add(&text, ECG_CAPTION_DOT, "%.0f/min", 60 / seconds);
 	ecg_caption_add(&text, ECG_CAPTION_DOT, "%.2f mV",
 			fabs(c[1].y - c[0].y) / app->view.scale.mm_per_mv);
-	ui_label(&app->ui, readout, ECG_FONT(UI_LARGE, true, ECG_INK_WARNING, ECG_ALIGN_CENTRE), text.text);
+	ui_label(&app->ui, readout, ECG_FONT(UI_LARGE, true, ECG_INK_WARNING, ECG_ALIGN_CENTRE),
+		 text.text);
 }
 
 static void draw_controls(struct app *app, struct ecg_box bar, struct viewed viewed)
@@ -123,8 +124,9 @@ static void draw_controls(struct app *app, struct ecg_box bar, struct viewed vie
 	ui_button(ui, ui_slot_right(&bar, 84), "Calipers", viewer.measuring ? UI_CHOSEN : UI_PLAIN,
 		  toggle_calipers, 0);
 	if (viewer.measuring)
-draw_calipers(app, bar);
-if (viewer.measuring || range_s <= 0) return;
+		draw_calipers(app, bar);
+	if (viewer.measuring || range_s <= 0)
+		return;
 	icon_button(ui, ui_slot_left(&bar, 48), ICON_LEFT,
 		    viewer.from_s > viewer.least_s ? UI_PLAIN : UI_DISABLED, turn_page, -1);
 	icon_button(ui, ui_slot_right(&bar, 48), ICON_RIGHT,
@@ -177,7 +179,7 @@ void viewer_draw(struct app *app, struct ecg_box box, struct ecg_box toolbar, st
 	sheet.seconds = viewer.seconds;
 	ecg_draw_sheet(&ui->paper, viewer.sheet, &sheet);
 	ui_add_target(ui, (struct ui_target){box, .drag = drag_sheet});
-	
+
 	draw_controls(app, toolbar, viewed);
 }
 

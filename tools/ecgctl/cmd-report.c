@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: MIT
+#include <limits.h>
 #include <strings.h>
 
 #include "dsp/chain.h"
 #include "ecgctl/analysis-options.h"
 #include "ecgctl/input.h"
+#include "ecgctl/live.h"
 #include "model/text.h"
 #include "render/report.h"
 
@@ -30,6 +32,7 @@ struct request {
 	struct ecg_report_options report;
 	struct ecg_resting_options resting;
 	bool cabrera;
+	bool analyse_anew; // a stored record's own analysis will not do
 	const char *settings[ARRAY_SIZE(setting_names)];
 };
 
@@ -112,12 +115,28 @@ static int parse_option(struct request *request, int option, struct ecg_error *e
 	}
 }
 
+// A stored record comes with its analysis, and so with the markers that an operator has moved.
+static int load(struct request *request, const char *from, struct ecg_record **record,
+		struct ecg_analysis **analysis, struct ecg_error *error)
+{
+	const char *number = ecg_text_after(from, INPUT_STORED_PREFIX);
+	unsigned id;
+
+	if (!number || request->analyse_anew ||
+	    ecg_text_to_range(number, 1, UINT_MAX, &id, NULL) < 0)
+		return input_load(&request->input, from, record, error);
+
+	SCOPED_CLIENT *client = live_client();
+
+	return stored_load(client, id, record, analysis, error);
+}
+
 static int print(struct request *request, const char *from, const char *to, struct ecg_error *error)
 {
 	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
 	CLEANUP(ecg_record_freep) struct ecg_record *filtered = NULL;
 	CLEANUP(freep) struct ecg_analysis *analysis = NULL;
-	int r = input_load(&request->input, from, &record, error);
+	int r = load(request, from, &record, &analysis, error);
 
 	if (r < 0)
 		return r;
@@ -134,7 +153,7 @@ static int print(struct request *request, const char *from, const char *to, stru
 					      request->settings[i], &settings, error);
 	if (r == 0)
 		r = ecg_chain_run(record, &settings, true, &filtered, error);
-	if (r == 0)
+	if (r == 0 && !analysis)
 		r = ecg_resting_analyse(record, &request->resting, &analysis, error);
 	if (r < 0)
 		return ecg_error_prefix(error, r, "%s", from);
@@ -165,6 +184,7 @@ static int run(int argc, char **argv)
 	struct ecg_error error;
 
 	for (int c; (c = next_option(argc, argv, options)) != -1;) {
+		request.analyse_anew |= is_analysis_option(c);
 		if (c >= OPTION_LAYOUT && c <= OPTION_MAINS) {
 			if (parse_option(&request, c, &error) < 0)
 				return usage_error("--%s: %s", options[c - OPTION_LAYOUT].name,
