@@ -110,7 +110,7 @@ def test_search_amend_and_delete(daemon):
     assert found("ёЛКИНА") == found("%") == [first] and found("'; --") == []
 
     analysis = daemon.json("show", second)["analysis"]
-    t_end = analysis["markers_ms"]["t_end_ms"]
+    t_end = analysis["markers"]["t_end_ms"]
     daemon.ctl("amend", second, "--name", "Straße", "--sex", "m", "--comment", "late",
                "--marker", f"t_end_ms={t_end + 40}")
     amended = daemon.json("show", second)
