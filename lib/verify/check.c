@@ -5,7 +5,7 @@
 #include "verify/words.h"
 
 #define SLOW_HZ 0.5 // below it the high-pass's start has to die away first
-#define SLOW_WAIT_S 20
+#define SLOW_WAIT_S 30
 #define LEAST_RANGE_UV 15 // less is noise
 
 bool ecg_check_ok(struct ecg_check *check, int r)

@@ -17,12 +17,20 @@ struct ecg_request {
 // Both records have the true rate. Only `unfiltered` has the events.
 struct ecg_capture {
 	struct ecg_record *filtered, *unfiltered;
+
+	// For the instrument.
 	int64_t first_ns, last_ns;
+	int64_t from_ns, length_ns, latest_start_ns;
 };
 
-// These build a capture, which starts as all zeros. They return 0 or -ENOMEM.
+// These build a capture, which starts as all zeros. It begins at `from_ns` or, unless the request
+// is about a recovery, once the baseline has settled. Those that can fail return 0 or -ENOMEM.
+void ecg_capture_aim(struct ecg_capture *capture, const struct ecg_request *request,
+		     int64_t from_ns);
+int64_t ecg_capture_end_ns(const struct ecg_capture *capture);
+// Passes over frames outside that time.
 int ecg_capture_add_frames(struct ecg_capture *capture, const struct ecg_frames *frames);
-// Passes over an event from before the first frame.
+// Passes over an event outside the frames so far.
 int ecg_capture_add_event(struct ecg_capture *capture, const struct ecg_event *event);
 void ecg_capture_done(struct ecg_capture *capture);
 

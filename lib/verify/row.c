@@ -34,17 +34,17 @@ int ecg_sweep_apply(const struct ecg_sweep *sweep, unsigned index, struct ecg_re
 		    char label[static 32], struct ecg_error *error)
 {
 	struct ecg_stimulus *stimulus = &request->stimulus;
-	const struct {
-		double *member;
+	static const struct {
+		size_t offset;
 		const char *before, *after;
 	} numbers[] = {
-		[ECG_SWEEP_HZ] = {&stimulus->hz, "", " Hz"},
-		[ECG_SWEEP_MV] = {&stimulus->mv, "", " mV"},
-		[ECG_SWEEP_OFFSET] = {&stimulus->offset_mv, "", " mV offset"},
-		[ECG_SWEEP_UPSET] = {&stimulus->upset.mv, "", " mV step"},
-		[ECG_SWEEP_RATE] = {&stimulus->rate_bpm, "", "/min"},
-		[ECG_SWEEP_PACE_MV] = {&stimulus->pace.mv, "pulses of ", " mV"},
-		[ECG_SWEEP_PACE_MS] = {&stimulus->pace.ms, "pulses of ", " ms"},
+		[ECG_SWEEP_HZ] = {offsetof(struct ecg_stimulus, hz), "", " Hz"},
+		[ECG_SWEEP_MV] = {offsetof(struct ecg_stimulus, mv), "", " mV"},
+		[ECG_SWEEP_OFFSET] = {offsetof(struct ecg_stimulus, offset_mv), "", " mV offset"},
+		[ECG_SWEEP_UPSET] = {offsetof(struct ecg_stimulus, upset.mv), "", " mV step"},
+		[ECG_SWEEP_RATE] = {offsetof(struct ecg_stimulus, rate_bpm), "", "/min"},
+		[ECG_SWEEP_PACE_MV] = {offsetof(struct ecg_stimulus, pace.mv), "pulses of ", " mV"},
+		[ECG_SWEEP_PACE_MS] = {offsetof(struct ecg_stimulus, pace.ms), "pulses of ", " ms"},
 	};
 	char wires[32];
 
@@ -67,12 +67,13 @@ int ecg_sweep_apply(const struct ecg_sweep *sweep, unsigned index, struct ecg_re
 	case ECG_SWEEP_SETTINGS:
 		ecg_text_copy(label, 32, sweep->texts[index]);
 		return change_setting(sweep->texts[index], request, error);
-	default:
-		*numbers[sweep->kind].member = sweep->values[index];
+	case ECG_SWEEP_HZ ... ECG_SWEEP_PACE_MS:
+		*(double *)((char *)stimulus + numbers[sweep->kind].offset) = sweep->values[index];
 		ecg_words_add(label, 32, "%s%g%s", numbers[sweep->kind].before,
 			      sweep->values[index], numbers[sweep->kind].after);
-		return 0;
+		break;
 	}
+	return 0;
 }
 
 const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_PROTOCOL_TEXT_SIZE])

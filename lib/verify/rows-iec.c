@@ -3,7 +3,7 @@
 #include "verify/measures.h"
 
 // Until the high-pass has forgotten how the signal began.
-#define STEADY_S 20
+#define STEADY_S 35
 // An amplifier driven to its rail, and the electrode's polarisation after it.
 #define RECOVERY(seconds_) .upset = {5000, (seconds_), .residue_mv = 50}
 #define SOFTWARE_PART "The software's part: the insult itself needs a bench."
@@ -92,7 +92,7 @@ const struct ecg_row ecg_rows_iec[] = {
 	 ecg_measure_fidelity, WITHIN(5, "%"),
 	 {EACH_TEXT(ECG, "CAL20000", "CAL20002", "CAL20100", "CAL20110", "CAL20160", "CAL20200",
 		    "CAL20500")},
-	 .wait_s = STEADY_S, .seconds = 20},
+	 .wait_s = STEADY_S, .seconds = 30},
 	{"201.12.4.107.2", "Dynamic range on an offset", {SINE(10, 40)}, ecg_measure_size, WITHIN(5, "%"),
 	 {EACH(WIRES, WIRE(R), WIRE(L), WIRE(F), CHEST_WIRES), EACH(OFFSET, 0, 300, -300)}},
 	{"201.12.4.107.2", "Linearity", {TEST_ECG(NULL)}, ecg_measure_peaks, WITHIN(5, "%"),

@@ -15,6 +15,7 @@
 #define LATENESS_NS 20000
 // For the frames and events that the chain's delays still hold.
 #define RUN_ON_S 1.0
+#define SETTLE_AT_S 0.15
 
 #define FAULTY_GAIN 1.06F
 #define FAULTY_TIME_CONSTANT_S 3.0
@@ -39,7 +40,6 @@ struct rig {
 	int64_t time_ns[ECG_FRONT_END_BLOCK];
 
 	struct ecg_capture *capture;
-	int64_t from_ns, to_ns;
 	enum ecg_lead_id first_lead; // frames of the leads before a change are not wanted
 	struct ecg_event *events;
 	size_t n_events, event_capacity;
@@ -107,8 +107,8 @@ static void spoil_frame(struct rig *rig, const float *from, float *to, unsigned 
 			rig->noise_uv[i] = FAULTY_NOISE_RMS_UV * ecg_random_normal(&rig->random);
 		if (fabsf(uv) < limit) {
 			uv += rig->noise_uv[i];
-			if (has(simulated, ECG_FAULT_CROSSTALK) && i > 0)
-				uv += FAULTY_CROSSTALK * from[i - 1];
+			if (has(simulated, ECG_FAULT_CROSSTALK))
+				uv += FAULTY_CROSSTALK * from[(i + n_channels - 1) % n_channels];
 			if (has(simulated, ECG_FAULT_GAIN))
 				uv *= FAULTY_GAIN;
 		}
@@ -142,8 +142,7 @@ static void on_frames(void *userdata, const struct ecg_frames *frames)
 {
 	struct rig *rig = userdata;
 
-	if (frames->time_ns[0] >= rig->from_ns && frames->time_ns[0] < rig->to_ns &&
-	    frames->format->leads[0].id == rig->first_lead &&
+	if (frames->format->leads[0].id == rig->first_lead &&
 	    ecg_capture_add_frames(rig->capture, frames) < 0)
 		rig->out_of_memory = true;
 }
@@ -205,26 +204,29 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 	};
 
 	rig->capture = result;
-	rig->from_ns = INT64_MAX;
 	config.settings.lead_system = request->leads_before;
 	if (request->stimulus.waveform == ECG_WAVEFORM_CALIBRATOR)
 		ecg_front_end_select(rig->front_end, ECG_INPUT_TEST_SIGNAL);
 	r = ecg_chain_new(&config, &rig->chain, error);
 	if (r < 0)
 		return r;
+	// As an operator does once the generator is on.
+	run_until(rig, SETTLE_AT_S);
+	ecg_chain_settle(rig->chain);
 	run_until(rig, request->wait_s);
 	if (request->leads_before != settings.lead_system)
 		r = ecg_chain_configure(rig->chain, &settings, error);
 	if (r < 0)
 		return r;
 	rig->first_lead = ecg_chain_format(rig->chain)->leads[0].id;
-	rig->from_ns = (int64_t)(request->wait_s * NS_PER_S);
-	rig->to_ns = rig->from_ns + (int64_t)(request->seconds * NS_PER_S);
-	run_until(rig, request->wait_s + request->seconds + RUN_ON_S);
+	ecg_capture_aim(result, request, (int64_t)(request->wait_s * NS_PER_S));
+	for (int64_t end_ns = 0; end_ns < ecg_capture_end_ns(result);) {
+		end_ns = ecg_capture_end_ns(result);
+		run_until(rig, (double)end_ns / NS_PER_S + RUN_ON_S);
+	}
 
 	for (size_t i = 0; i < rig->n_events; i++)
-		if (rig->events[i].time_ns <= result->last_ns &&
-		    ecg_capture_add_event(result, &rig->events[i]) < 0)
+		if (ecg_capture_add_event(result, &rig->events[i]) < 0)
 			rig->out_of_memory = true;
 	if (rig->out_of_memory)
 		return ecg_fail_memory(error);

@@ -219,7 +219,7 @@ static int fill_form(char *text, struct job *job, struct ecg_error *error)
 static int change_model(int option, char *text, struct ecg_simulated *simulated,
 			struct ecg_error *error)
 {
-	double number;
+	unsigned number;
 
 	if (option == 'F')
 		return choose_bits(ecg_fault_names, text, &simulated->faults, error);
@@ -229,13 +229,12 @@ static int change_model(int option, char *text, struct ecg_simulated *simulated,
 		simulated->wiring = MAX(index, 0);
 		return index;
 	}
-	if (ecg_text_to_number(text, &number) < 0 || number != floor(number) || number < 0 ||
-	    number > 1e6)
-		return ecg_fail(error, -EINVAL, "\"%s\" is not a whole number in range", text);
+	if (ecg_text_to_range(text, 1, (unsigned)ECG_MAX_RATE_HZ, &number, error) < 0)
+		return -EINVAL;
 	if (option == 'R')
 		simulated->rate_hz = number;
 	else
-		simulated->gain = (unsigned)number;
+		simulated->gain = number;
 	return 0;
 }
 

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <signal.h>
 
-#include "ecgctl/command.h"
+#include "ecgctl/live.h"
 #include "model/clock.h"
 #include "model/text.h"
 
@@ -24,14 +24,12 @@ static void on_signal(int number)
 
 static int checked(const struct external *external, int r, struct ecg_error *error)
 {
-	return r < 0 ? ecg_fail(error, r, "%s", ecg_client_get_error(external->client)) : 0;
+	return r < 0 ? client_error(external->client, r, error) : 0;
 }
 
 static const char *property(const struct external *external, const char *name)
 {
-	const char *value = ecg_fields_get(ecg_client_get_properties(external->client), name);
-
-	return value ? value : "";
+	return fields_text(ecg_client_get_properties(external->client), name);
 }
 
 static int64_t ns_from_now(double seconds)
@@ -42,7 +40,7 @@ static int64_t ns_from_now(double seconds)
 static int configure(struct external *external, const struct ecg_settings *settings,
 		     struct ecg_error *error)
 {
-	struct ecg_fields *fields = ecg_fields_new();
+	SCOPED_FIELDS *fields = ecg_fields_new();
 	char text[ECG_SETTING_TEXT_SIZE];
 	int r = fields ? 0 : -ENOMEM;
 
@@ -50,77 +48,70 @@ static int configure(struct external *external, const struct ecg_settings *setti
 	     setting++)
 		r = ecg_fields_set(fields, setting->name,
 				   ecg_setting_format(setting, settings, text));
+	if (r < 0)
+		return ecg_fail_memory(error);
 	external->changed = true;
-	r = r < 0 ? ecg_fail_memory(error)
-		  : checked(external, ecg_client_configure(external->client, fields), error);
-	ecg_fields_free(fields);
+	return checked(external, ecg_client_configure(external->client, fields), error);
+}
+
+// Returns 0, -ENOMEM, or -ESTALE if the capture would not be whole.
+static int add_frame(const struct ecg_frame_format *format, const struct ecg_stream_frame *frame,
+		     struct ecg_capture *capture)
+{
+	struct ecg_frames frames = {
+		format,
+		1,
+		&frame->time_ns,
+		frame->filtered_uv,
+		frame->unfiltered_uv,
+		frame->flags,
+		&frame->respiration,
+	};
+	int64_t step_ns = (int64_t)(2 * NS_PER_S / format->rate_hz);
+	int64_t due_ns = capture->filtered ? capture->last_ns : capture->from_ns;
+
+	if (frame->time_ns < capture->from_ns || due_ns + step_ns >= ecg_capture_end_ns(capture))
+		return 0;
+	if (frame->time_ns > due_ns + step_ns || frame->flags[0] & ECG_STREAM_LOST ||
+	    (capture->filtered && capture->filtered->info.n_leads != format->n_leads))
+		return -ESTALE;
+	return ecg_capture_add_frames(capture, &frames);
+}
+
+static int read_frames(struct external *external, struct ecg_capture *capture, int64_t *last_ns)
+{
+	struct ecg_stream_frame frames[64];
+	int r = 0, n;
+
+	while (r >= 0 &&
+	       (n = ecg_stream_read(external->stream, frames, ARRAY_SIZE(frames), NULL)) > 0) {
+		struct ecg_frame_format format =
+			frame_format_from_stream(ecg_stream_get_format(external->stream));
+
+		for (int i = 0; i < n && r >= 0; i++)
+			r = add_frame(&format, &frames[i], capture);
+		*last_ns = frames[n - 1].time_ns;
+	}
 	return r;
 }
 
-static int add_frame(const struct ecg_stream_format *from, const struct ecg_stream_frame *frame,
-		     struct ecg_capture *capture)
+// Follows the ring until this long after the capture's end.
+static int follow(struct external *external, struct ecg_capture *capture, double after_s,
+		  struct ecg_error *error)
 {
-	struct ecg_frame_format format = {from->rate_hz, MIN(from->n_leads, ECG_MAX_LEADS),
-					  .has_respiration = from->has_respiration};
-
-	if (capture->filtered && capture->filtered->info.n_leads != format.n_leads)
-		return -ESTALE;
-	for (unsigned i = 0; !capture->filtered && i < format.n_leads; i++)
-		format.leads[i] = ecg_lead_from_name(from->leads[i]);
-	if (frame->flags[0] & ECG_STREAM_LOST)
-		return -ESTALE;
-	return ecg_capture_add_frames(capture,
-				      &(struct ecg_frames){&format, 1, &frame->time_ns,
-							   frame->filtered_uv, frame->unfiltered_uv,
-							   frame->flags, &frame->respiration});
-}
-
-// Reads what the ring holds. Returns 0, -ENOMEM, or -ESTALE if the capture would not be whole.
-static int read_frames(struct external *external, struct ecg_capture *capture, int64_t from_ns,
-		       int64_t to_ns, int64_t *last_ns)
-{
-	struct ecg_stream_frame frames[64];
-	uint64_t missed;
-
-	for (int n;
-	     (n = ecg_stream_read(external->stream, frames, ARRAY_SIZE(frames), &missed)) > 0;)
-		for (int i = 0; i < n; i++) {
-			const struct ecg_stream_format *format =
-				ecg_stream_get_format(external->stream);
-			int64_t time_ns = frames[i].time_ns;
-			bool jumped = missed > 0 ||
-				      (double)(time_ns - *last_ns) > 2 * NS_PER_S / format->rate_hz;
-			int r = 0;
-
-			if (capture && capture->filtered && *last_ns < to_ns && jumped)
-				r = -ESTALE;
-			else if (capture && time_ns >= from_ns && time_ns < to_ns)
-				r = add_frame(format, &frames[i], capture);
-			if (r < 0)
-				return r;
-			*last_ns = time_ns;
-		}
-	return 0;
-}
-
-// Follows the ring up to a time, and keeps the frames between two others if there is a capture.
-static int follow(struct external *external, int64_t until_ns, struct ecg_capture *capture,
-		  int64_t from_ns, int64_t to_ns, struct ecg_error *error)
-{
-	int64_t last_ns = 0, give_up_ns = until_ns + PATIENCE_S * NS_PER_S;
-
-	while (last_ns < until_ns) {
+	for (int64_t last_ns = 0;
+	     last_ns < ecg_capture_end_ns(capture) + (int64_t)(after_s * NS_PER_S);) {
 		int r = external->program ? program_check(external->program, error) : 0;
 
 		if (r < 0)
 			return r;
 		if (interrupted)
 			return ecg_fail(error, -EINTR, "interrupted");
-		if (ns_from_now(0) > give_up_ns)
+		if (ns_from_now(-PATIENCE_S) > MAX(last_ns, ecg_capture_end_ns(capture)))
 			return ecg_fail(error, -ETIMEDOUT, "the daemon gives no signal");
 		if (ecg_stream_wait(external->stream, POLL_MS) == -ECONNRESET)
 			return ecg_fail(error, -ECONNRESET, "the daemon has gone");
-		r = read_frames(external, capture, from_ns, to_ns, &last_ns);
+		r = read_frames(external, capture, &last_ns);
 		if (r < 0)
 			return r == -ESTALE ? ecg_fail(error, r, "frames are being lost")
 					    : ecg_fail_memory(error);
@@ -130,7 +121,7 @@ static int follow(struct external *external, int64_t until_ns, struct ecg_captur
 
 static int pass_time(struct external *external, double seconds, struct ecg_error *error)
 {
-	return follow(external, ns_from_now(seconds), NULL, 0, 0, error);
+	return follow(external, &(struct ecg_capture){.from_ns = ns_from_now(seconds)}, 0, error);
 }
 
 static int add_events(struct external *external, struct ecg_capture *capture)
@@ -142,8 +133,7 @@ static int add_events(struct external *external, struct ecg_capture *capture)
 		struct ecg_event event = {from.time_ns, from.type, from.code, from.mask};
 
 		memcpy(event.value, from.value, sizeof(event.value));
-		if (event.time_ns <= capture->last_ns)
-			r = ecg_capture_add_event(capture, &event);
+		r = ecg_capture_add_event(capture, &event);
 	}
 	return r;
 }
@@ -230,10 +220,8 @@ static int capture_once(struct external *external, const struct ecg_request *req
 	if (r < 0)
 		return r;
 
-	int64_t from_ns = ns_from_now(wait_s), to_ns = ns_from_now(wait_s + request->seconds);
-
-	r = follow(external, to_ns + (int64_t)(has_events * EVENT_DELAY_S * NS_PER_S), capture,
-		   from_ns, to_ns, error);
+	ecg_capture_aim(capture, request, ns_from_now(wait_s));
+	r = follow(external, capture, has_events ? EVENT_DELAY_S : 0, error);
 	if (r >= 0 && add_events(external, capture) < 0)
 		r = ecg_fail_memory(error);
 	if (r >= 0 && request->stimulus.waveform == ECG_WAVEFORM_CALIBRATOR)
@@ -267,17 +255,15 @@ static int self_test(struct ecg_instrument *instrument, struct ecg_self_test_res
 		     struct ecg_error *error)
 {
 	struct external *external = (struct external *)instrument;
-	struct ecg_fields *fields;
+	SCOPED_FIELDS *fields = NULL;
 	int r = checked(external, ecg_client_self_test(external->client, &fields), error);
 
 	if (r < 0)
 		return r;
 
-	const char *message = ecg_fields_get(fields, "message");
-
 	*ret = (struct ecg_self_test_result){.passed =
 						     ecg_fields_get_number(fields, "passed") == 1};
-	ECG_TEXT_SET(ret->message, message ? message : "");
+	ECG_TEXT_SET(ret->message, fields_text(fields, "message"));
 	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
 		struct ecg_self_test_channel *channel = &ret->channels[i];
 		char key[32];
@@ -292,7 +278,6 @@ static int self_test(struct ecg_instrument *instrument, struct ecg_self_test_res
 		channel->offset_uv = (float)channel_figure(fields, i, "offset_uv");
 		ret->n_channels++;
 	}
-	ecg_fields_free(fields);
 	return 0;
 }
 
@@ -314,12 +299,11 @@ int external_open(struct external *external, struct ecg_error *error)
 {
 	struct ecg_instrument_identity *identity = &external->instrument.identity;
 	struct sigaction action = {.sa_handler = on_signal};
-	int r = ecg_client_new(use_user_bus() ? ECG_CLIENT_BUS_USER : ECG_CLIENT_BUS_SYSTEM,
-			       &external->client);
 
-	if (r < 0)
-		return ecg_fail(error, r, "cannot make a client: %s", strerror(-r));
-	r = wait_until_ready(external, error);
+	external->client = live_client();
+
+	int r = wait_until_ready(external, error);
+
 	if (r < 0)
 		return r;
 	if (*property(external, "Capturing"))
