@@ -120,6 +120,8 @@ void ecg_check_report(struct ecg_check *check, const char *quantity, const char 
 	struct ecg_reading new = {.value = value, .limit = limit, .n_values = 1};
 	const char *first = check->labels[0], *second = check->labels[1];
 
+	if (check->status < 0) // what it rests on was skipped
+		return;
 	ecg_words_add(new.quantity, sizeof(new.quantity), "%s%s%s", first, *first ? ": " : "",
 		      quantity);
 	ecg_words_add(new.where, sizeof(new.where), "%s%s%s", where ? where : "",

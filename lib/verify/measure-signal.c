@@ -328,7 +328,8 @@ void ecg_measure_drift(struct ecg_check *check)
 				      ecg_ruler_drift_uv(ecg_check_lane(check, lead)));
 }
 
-void ecg_measure_impedance(struct ecg_check *check)
+// The share of the signal that the fixture takes from the best lead. NaN if there was no signal.
+static double fixture_loss(struct ecg_check *check)
 {
 	struct ecg_request direct = check->request;
 	unsigned lead = ecg_check_best_lead(check);
@@ -336,18 +337,23 @@ void ecg_measure_impedance(struct ecg_check *check)
 	direct.stimulus.fixture = NULL;
 
 	const struct ecg_capture *reference = ecg_check_capture(check, &direct);
+	double before_uv = reference ? sine_uv(reference, lead, direct.stimulus.hz) : NAN;
 
-	if (!reference)
-		return;
-
-	double before_uv = sine_uv(reference, lead, direct.stimulus.hz);
-	double loss = 1 - sine_uv(check->capture, lead, direct.stimulus.hz) / before_uv;
-
-	// With no signal there is no loss either. A loss under 0.1 % cannot be told from none.
 	if (!(before_uv > fabs(expected_uv(check, lead)) / 2))
-		loss = NAN;
-	ecg_check_report_lead(check, "input impedance", lead,
-			      check->row->parameter / fabs(ecg_further(loss, 0.001)));
+		return NAN;
+	return 1 - sine_uv(check->capture, lead, direct.stimulus.hz) / before_uv;
+}
+
+void ecg_measure_loss(struct ecg_check *check)
+{
+	ecg_check_report_lead(check, "loss", ecg_check_best_lead(check), 100 * fixture_loss(check));
+}
+
+void ecg_measure_impedance(struct ecg_check *check)
+{
+	// A loss under 0.1 % cannot be told from none.
+	ecg_check_report_lead(check, "input impedance", ecg_check_best_lead(check),
+			      SERIES_MEGOHMS / fabs(ecg_further(fixture_loss(check), 0.001)));
 }
 
 void ecg_measure_rejection(struct ecg_check *check)

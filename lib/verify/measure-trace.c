@@ -61,6 +61,37 @@ void ecg_measure_beat_size(struct ecg_check *check)
 	for_each_known_lead(check, beat_size);
 }
 
+static void saddles(struct ecg_check *check, const struct ecg_known_beat *beat, unsigned lead,
+		    const struct ecg_reference_lead *known)
+{
+	// Poly-Spectrum tables 7.1 and 7.4, for a signal of 2 mV; times from QRS onset.
+	static const struct {
+		const char *quantity;
+		double from_ms, to_ms, uv, percent;
+		bool is_peak;
+	} points[] = {
+		{"error of P's saddle", -115, -85, 196, 15},
+		{"error of R's saddle", 47, 70, 716, 7},
+		{"error of R′", 66, 82, 1068, 7, true},
+	};
+	double share = known->peak_to_peak_uv / 2000 * copysign(1, ecg_check_gain(check, lead));
+
+	for (size_t i = 0; i < ARRAY_SIZE(points); i++) {
+		struct ecg_levels levels = ecg_known_beat_levels(
+			beat, ecg_check_lane(check, lead), points[i].from_ms, points[i].to_ms);
+		double uv = points[i].is_peak == (share > 0) ? levels.high : levels.low;
+
+		ecg_check_report(check, points[i].quantity, ecg_check_lead_name(check, lead),
+				 ecg_percent(uv, share * points[i].uv),
+				 WITHIN(points[i].percent, "%"));
+	}
+}
+
+void ecg_measure_saddles(struct ecg_check *check)
+{
+	for_each_known_lead(check, saddles);
+}
+
 static void fidelity(struct ecg_check *check, const struct ecg_known_beat *beat, unsigned lead,
 		     const struct ecg_reference_lead *known)
 {

@@ -36,8 +36,8 @@ ecg_measure_fn ecg_measure_frame_rate;
 // Peak to peak in µV. A recording of 100 s counts as ten, of which the worst is dropped.
 ecg_measure_fn ecg_measure_noise;
 ecg_measure_fn ecg_measure_drift;
-// In MΩ, from the loss behind the fixture, whose impedance in MΩ is `parameter`.
-ecg_measure_fn ecg_measure_impedance;
+// The loss behind SERIES_FIXTURE: in %, or as the MΩ that it implies at 10 Hz.
+ecg_measure_fn ecg_measure_loss, ecg_measure_impedance;
 // In dB, for 10 V rms.
 ecg_measure_fn ecg_measure_rejection;
 
@@ -58,6 +58,8 @@ ecg_measure_fn ecg_measure_lead_off;
 
 // Error in % of the QRS complex's peaks, or of the whole beat from peak to peak.
 ecg_measure_fn ecg_measure_peaks, ecg_measure_beat_size;
+// The split P and R of PS-ECG, with the limits that its tables give for a ruler.
+ecg_measure_fn ecg_measure_saddles;
 // The limits are those of IEC 201.12.4.107.1.2.
 ecg_measure_fn ecg_measure_fidelity;
 // What the row's setting does to the ST segment, peak to peak in µV.

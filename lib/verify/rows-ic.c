@@ -20,7 +20,7 @@ const struct ecg_row ecg_rows_ic[] = {
 	 {EACH(MV, 0.2, 0.5, 2, 5)}},
 	{"8", "Resolution", {SINE(0.00488, 2)}, ecg_measure_sine_uv, BETWEEN(3.9, 5.9, "µV"), .seconds = 3},
 	{"9", "Input impedance", {SINE(2, 10), SERIES_FIXTURE}, ecg_measure_impedance, AT_LEAST(5, "MΩ"),
-	 {EACH_WIRE(WIRES)}, .parameter = SERIES_MEGOHMS, .kind = ECG_ROW_BENCH},
+	 {EACH_WIRE(WIRES)}, .kind = ECG_ROW_BENCH},
 	{"10", "Common-mode rejection", {COMMON_MODE_FIXTURE}, ecg_measure_rejection, AT_LEAST(90, "dB"),
 	 .seconds = 15, .kind = ECG_ROW_BENCH},
 	{"11", "Noise", .measure = ecg_measure_noise, AT_MOST(20, "µV"), .seconds = 10},
