@@ -77,13 +77,19 @@ static int append_pair(void *reply, const char *key, const char *value)
 	return sd_bus_message_append(reply, "{ss}", key, value);
 }
 
-static int append_fields(sd_bus_message *reply, struct json_object *fields)
+// These are most of a record's fields, and no list shows them.
+static bool is_detail(const char *key)
+{
+	return ecg_text_after(key, "lead") || ecg_text_after(key, "setting.");
+}
+
+static int append_fields(sd_bus_message *reply, struct json_object *fields, bool brief)
 {
 	int r = sd_bus_message_open_container(reply, 'a', "{ss}");
 
 	json_object_object_foreach(fields, key, value)
 	{
-		if (r >= 0)
+		if (r >= 0 && !(brief && is_detail(key)))
 			r = append_pair(reply, key, json_object_get_string(value) ?: "");
 	}
 	return r < 0 ? r : sd_bus_message_close_container(reply);
@@ -175,7 +181,7 @@ static int append_list(struct request *request, sd_bus_message *reply)
 	int r = sd_bus_message_open_container(reply, 'a', "a{ss}");
 
 	for (size_t i = 0; r >= 0 && i < json_object_array_length(request->json); i++)
-		r = append_fields(reply, json_object_array_get_idx(request->json, i));
+		r = append_fields(reply, json_object_array_get_idx(request->json, i), true);
 	return r < 0 ? r : sd_bus_message_close_container(reply);
 }
 
@@ -213,7 +219,7 @@ static int run_fetch(struct job *job, struct store *store)
 
 static int append_record(struct request *request, sd_bus_message *reply)
 {
-	int r = append_fields(reply, request->json);
+	int r = append_fields(reply, request->json, false);
 
 	if (r >= 0)
 		r = sd_bus_message_append(reply, "s", request->analysis ?: "");

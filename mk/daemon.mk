@@ -23,3 +23,17 @@ demo: all
 
 PACKAGES += python3-dbus
 $(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/,flow.o publisher.o)
+
+PACKAGES += iceoryx libiceoryx-binding-c-dev
+BENCH_TARGETS += bench-daemon bench-ring
+
+$(O)/obj/bench/ring.o $(O)/tidy/bench/ring.ok: \
+	AREA_CPPFLAGS += $(addprefix -isystem ,$(wildcard /usr/include/iceoryx/*))
+$(O)/bench/ring: EXTRA_LIBS = -liceoryx_binding_c
+
+.PHONY: bench-daemon bench-ring
+bench-daemon: all $(O)/bench/sleeper
+	$(PYTHON) bench/daemon.py $(O)
+
+bench-ring: $(O)/bench/ring
+	bench/ring.sh $<
