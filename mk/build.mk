@@ -73,7 +73,8 @@ $(O)/obj/%.o: %.c
 LIBRARIES := verify render formats analysis sim dsp client ring model
 archives = $(foreach name,$(1),$(if $(call objects,lib/$(name)),$(O)/lib/libecg-$(name).a))
 ARCHIVES := $(call archives,$(LIBRARIES))
-LIBS = $(ARCHIVES) $(call pkg_libs,libsystemd $(FORMAT_PKGS) $(RENDER_PKGS)) -ledf -lm
+PLAIN_LIBS = $(ARCHIVES) $(call pkg_libs,libsystemd $(FORMAT_PKGS)) -ledf -lm
+LIBS = $(PLAIN_LIBS) $(call pkg_libs,$(RENDER_PKGS))
 
 .SECONDEXPANSION:
 $(O)/lib/libecg-%.a: $$(call objects,lib/$$*) lib/%
@@ -89,9 +90,18 @@ $(Q)$(CC) $(ECG_LDFLAGS) -o $@ $(filter %.o,$^) $(1)
 endef
 
 $(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(call objects,tools/common) $(ARCHIVES)
-	$(call link,$(LIBS))
+	$(call link,$(PLAIN_LIBS))
 
 all: $(O)/bin/ecgctl
+
+ifeq ($(WITH_REPORTS),1)
+# ecgctl draws through this module: see tools/drawing/module.h.
+$(O)/lib/ecgd/drawing.so: $(call objects,tools/drawing) $(ARCHIVES)
+	$(call link,-shared $(LIBS))
+
+$(O)/bin/ecgctl: | $(O)/lib/ecgd/drawing.so
+INSTALLED += 644:$(O)/lib/ecgd/drawing.so:$(dir $(bindir))lib/ecgd/drawing.so
+endif
 
 # A benchmark or test helper is one file on the internal libraries; EXTRA_LIBS adds a peer.
 $(O)/bench/%: $(O)/obj/bench/%.o $(ARCHIVES)

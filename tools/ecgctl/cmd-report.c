@@ -4,6 +4,7 @@
 
 #include "dsp/chain.h"
 #include "ecgctl/analysis-options.h"
+#include "ecgctl/drawing.h"
 #include "ecgctl/input.h"
 #include "ecgctl/live.h"
 #include "model/text.h"
@@ -30,6 +31,7 @@ static const char *const setting_names[] = {"highpass", "lowpass", "mains"};
 struct request {
 	struct input input;
 	struct ecg_report_options report;
+	const struct drawing *drawing;
 	struct ecg_resting_options resting;
 	bool cabrera;
 	bool analyse_anew; // a stored record's own analysis will not do
@@ -157,8 +159,8 @@ static int print(struct request *request, const char *from, const char *to, stru
 		r = ecg_resting_analyse(record, &request->resting, &analysis, error);
 	if (r < 0)
 		return ecg_error_prefix(error, r, "%s", from);
-	return ecg_report_save(&(struct ecg_report){filtered, &settings, analysis, request->report},
-			       to, error);
+	return request->drawing->save_report(
+		&(struct ecg_report){filtered, &settings, analysis, request->report}, to, error);
 }
 
 static int run(int argc, char **argv)
@@ -196,7 +198,8 @@ static int run(int argc, char **argv)
 	}
 	if (argc - optind != 2)
 		return usage_error("report needs a file to read and a file to write");
-	if (ecg_document_check_path(argv[optind + 1], &error) < 0)
+	request.drawing = drawing_for(argv[optind + 1], &error);
+	if (!request.drawing)
 		return usage_error("%s", error.message);
 	if (print(&request, argv[optind], argv[optind + 1], &error) < 0)
 		return fail(&error);

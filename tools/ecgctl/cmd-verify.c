@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: MIT
 #include "ecgctl/command.h"
+#include "ecgctl/drawing.h"
 #include "ecgctl/verify-daemon.h"
 #include "model/text.h"
 #include "model/version.h"
 #include "verify/protocol.h"
 #include "verify/simulated.h"
 #include "verify/words.h"
-#if WITH_REPORTS
-#include "render/document.h"
-#endif
 
 #define MAX_STANDARDS 16
 
@@ -137,25 +135,14 @@ static int check_verdict(const struct ecg_protocol *protocol, struct ecg_error *
 	return 0;
 }
 
-// With `protocol` NULL it only checks the name.
-static int save(const struct ecg_protocol *protocol, const char *path, struct ecg_error *error)
-{
-#if WITH_REPORTS
-	return protocol ? ecg_protocol_save(protocol, path, error)
-			: ecg_document_check_path(path, error);
-#else
-	(void)protocol;
-	return ecg_fail(error, -EOPNOTSUPP, "%s: this build does not draw", path);
-#endif
-}
-
 static int verify(struct job *job)
 {
 	struct ecg_instrument *instrument =
 		job->use_daemon ? &job->external.instrument : &job->simulated.instrument;
 	struct ecg_error error, cause;
 
-	if (job->pdf && save(NULL, job->pdf, &error) < 0)
+	const struct drawing *drawing = job->pdf ? drawing_for(job->pdf, &error) : NULL;
+	if (job->pdf && !drawing)
 		return usage_error("%s", error.message);
 	if (!job->use_daemon && ecg_simulated_prepare(&job->simulated, &error) < 0)
 		return usage_error("%s", error.message);
@@ -172,7 +159,8 @@ static int verify(struct job *job)
 				 &cause);
 
 	// What was measured before a failure is still written down.
-	if (print_end(job, &error) < 0 || (job->pdf && save(&job->protocol, job->pdf, &error) < 0))
+	if (print_end(job, &error) < 0 ||
+	    (drawing && drawing->save_protocol(&job->protocol, job->pdf, &error) < 0))
 		return fail(&error);
 	fflush(stdout);
 	if (r < 0 || check_verdict(&job->protocol, &cause) < 0)

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: MIT
+#include "drawing/module.h"
+
+#include "model/version.h"
+#include "render/report.h"
+#include "verify/protocol.h"
+
+__attribute__((visibility("default"))) const struct drawing ecg_drawing = {
+	.version = ECG_VERSION,
+	.check_path = ecg_document_check_path,
+	.save_report = ecg_report_save,
+	.save_protocol = ecg_protocol_save,
+};

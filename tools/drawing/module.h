@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: MIT
+// What ecgctl draws, as a module that it loads when needed. Loading cairo and pango takes longer
+// than most commands do, and a small image can do without them.
+#pragma once
+
+#include "model/error.h"
+
+#define DRAWING_MODULE "../lib/ecgd/drawing.so" // from the folder of ecgctl
+#define DRAWING_SYMBOL "ecg_drawing"
+
+struct ecg_protocol;
+struct ecg_report;
+
+struct drawing {
+	const char *version; // nothing else here is stable, so it must be ecgctl's own
+	int (*check_path)(const char *path, struct ecg_error *error);
+	int (*save_report)(const struct ecg_report *report, const char *path,
+			   struct ecg_error *error);
+	int (*save_protocol)(const struct ecg_protocol *protocol, const char *path,
+			     struct ecg_error *error);
+};
