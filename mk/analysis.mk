@@ -1,5 +1,16 @@
 # SPDX-License-Identifier: MIT
-# The resting analysis.
+# The resting analysis: its speed, and its accuracy on public recordings.
 
-# Its loops over samples are written to run in vectors.
-$(O)/obj/lib/analysis/%.o: AREA_CFLAGS += -ftree-vectorize -fvect-cost-model=dynamic -fno-trapping-math
+PACKAGES += python3-numpy
+BENCH_TARGETS += bench-analysis accuracy-analysis
+
+# Its loops over samples are written to run in vectors. A debugging build is left alone.
+$(O)/obj/lib/analysis/%.o: AREA_CFLAGS += $(if $(filter -O2,$(CFLAGS)),-O3 -fno-trapping-math)
+
+.PHONY: bench-analysis accuracy-analysis
+bench-analysis: $(O)/bench/analysis
+	$(Q)$< $(wildcard $(ECG_DATA)/statements/*.hea)
+
+# Prints the tables of docs/analysis-accuracy.md.
+accuracy-analysis: $(O)/bin/ecgctl
+	$(Q)$(PYTHON) bench/analysis_accuracy.py $< $(ECG_DATA)

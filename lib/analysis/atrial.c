@@ -14,6 +14,7 @@
 #define LIKENESS_AT_MOST 72
 #define LIKENESS_IF_UNUSUAL 85 // after a pacemaker pulse, or with a very long PR
 #define LIKENESS_IF_FOUND 20   // by the search for each wave
+#define USUAL_P_MS 75	       // at least
 #define UNUSUAL_PR_MS 310
 #define COARSE_WAVES 50 // of FACT_FLUTTER: in an irregular rhythm, one may pass for P
 
@@ -134,17 +135,20 @@ static uint32_t flutter_leads(const struct ecg_strip *strip, uint32_t leads)
 
 static bool is_tied(const int *markers, bool one_before_each, const double *of)
 {
-	double needed = fmin(LIKENESS_IF_REGULAR + LIKENESS_PER_SCATTER * of[FACT_RR_SCATTER],
-			     LIKENESS_AT_MOST);
+	int p_ms = markers[ECG_MARKER_P_END] - markers[ECG_MARKER_P_ONSET];
+	bool far = markers[ECG_MARKER_QRS_ONSET] - markers[ECG_MARKER_P_ONSET] > UNUSUAL_PR_MS;
+	double scatter = of[FACT_RR_SCATTER];
 
-	if (of[FACT_PACED_BEATS] >= of[FACT_BEATS] / 2 ||
-	    markers[ECG_MARKER_QRS_ONSET] - markers[ECG_MARKER_P_ONSET] > UNUSUAL_PR_MS ||
-	    (of[FACT_FLUTTER] >= COARSE_WAVES && of[FACT_RR_SCATTER] >= ECG_IRREGULAR_PERCENT))
-		needed = LIKENESS_IF_UNUSUAL;
+	if (markers[ECG_MARKER_P_ONSET] < 0 || (far && p_ms < USUAL_P_MS) ||
+	    of[FACT_FLUTTER] >= ECG_FLUTTER_PERCENT || of[FACT_PR_RANGE] >= ECG_DISSOCIATED_MS)
+		return false;
 	if (one_before_each)
-		needed = LIKENESS_IF_FOUND;
-	return of[FACT_P_LIKENESS] >= needed && of[FACT_FLUTTER] < ECG_FLUTTER_PERCENT &&
-	       !(of[FACT_PR_RANGE] >= ECG_DISSOCIATED_MS);
+		return of[FACT_P_LIKENESS] >= LIKENESS_IF_FOUND;
+	if (far || of[FACT_PACED_BEATS] >= of[FACT_BEATS] / 2 ||
+	    (of[FACT_FLUTTER] >= COARSE_WAVES && scatter >= ECG_IRREGULAR_PERCENT))
+		return of[FACT_P_LIKENESS] >= LIKENESS_IF_UNUSUAL;
+	return of[FACT_P_LIKENESS] >=
+	       fmin(LIKENESS_IF_REGULAR + LIKENESS_PER_SCATTER * scatter, LIKENESS_AT_MOST);
 }
 
 int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *median,

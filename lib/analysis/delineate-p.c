@@ -14,15 +14,18 @@
 #define P_SIDE_MS 50
 #define P_REACH_MS 110
 #define P_LEAST_MS 40
+#define P_MOST_MS 200
 #define P_LEAST_UV 4.0
 
 // Thresholds, from the least speed beside the wave to the greatest in it.
 #define P_SHARE 0.25
 #define P_SHARE_STEP 0.05
+#define P_STILL_SHARE 0.1
+#define P_OF_FLOOR 5.0
 #define P_TRIES 5
 #define P_LONG_MS 150
 #define P_CEILING 2.0
-#define P_TOLERANCE_UV 1.0
+#define P_TOLERANCE_UV 0.5
 
 // Where the leads stand farthest from the mean of their levels on both sides; -1 if nowhere.
 static int find_middle(const struct ecg_median *median, uint32_t leads, int from, int to)
@@ -58,7 +61,9 @@ static int find_limit(const float *speed, int middle, int stop, double share)
 	double floor = speed[ecg_peak(speed, MIN(outside, stop), MAX(outside, stop), -1)];
 	int inside = middle + step * MIN(P_STROKE_MS, abs(stop - middle));
 	double top = speed[ecg_peak(speed, MIN(middle, inside), MAX(middle, inside), 1)];
-	double threshold = floor + share * (top - floor), sum = 0, most = -INFINITY;
+	// Where all is still beside the wave, it can be followed farther.
+	double margin = fmin(share * (top - floor), P_STILL_SHARE * top + P_OF_FLOOR * floor);
+	double threshold = floor + margin, sum = 0, most = -INFINITY;
 
 	for (int t = middle; t != stop + step; t += step) {
 		sum += fmin(speed[t], P_CEILING * threshold) - threshold;
@@ -99,5 +104,5 @@ bool ecg_delineate_p(const struct ecg_median *median, uint32_t leads, int qrs_on
 
 	*ret_onset = ecg_trace_tighten(median, leads, onset, P_SMOOTH_MS, P_TOLERANCE_UV);
 	*ret_end = ecg_trace_tighten(median, leads, end, -P_SMOOTH_MS, P_TOLERANCE_UV);
-	return *ret_end - *ret_onset >= P_LEAST_MS;
+	return *ret_end - *ret_onset >= P_LEAST_MS && *ret_end - *ret_onset <= P_MOST_MS;
 }

@@ -7,7 +7,7 @@
 
 #define QRS_SMOOTH_MS 4
 #define QRS_REACH_MS 190
-#define QRS_CORE_MS 60
+#define QRS_CORE_MS 85
 #define QRS_FLOOR_SHARE 0.25
 // Thresholds of speed: a share of the peak, plus a multiple of the speed at rest.
 #define ONSET_OF_PEAK 0.03
@@ -20,7 +20,8 @@
 #define ABRUPT_MS 12
 #define ABRUPT_RATIO 11.0
 #define QRS_TIGHTEN_MS 8
-#define QRS_ROUNDING_MS 0.25
+#define QRS_ROUNDING_MS 0.15
+#define QRS_MOST_TOLERANCE_UV 20.0 // FF.5: isoelectric
 #define QRS_TOLERANCE_UV 3.0
 
 static double floor_speed(const float *speed, int from, int to)
@@ -70,9 +71,9 @@ static int abrupt_end(const float *speed, int from, int end)
 static int tighten(const struct ecg_median *median, uint32_t leads, const float *speed, int limit,
 		   int most)
 {
-	return ecg_trace_tighten(
-		median, leads, limit, most,
-		(float)fmax(QRS_TOLERANCE_UV, QRS_ROUNDING_MS * speed[limit + most]));
+	return ecg_trace_tighten(median, leads, limit, most,
+				 (float)CLAMP(QRS_ROUNDING_MS * speed[limit + most],
+					      QRS_TOLERANCE_UV, QRS_MOST_TOLERANCE_UV));
 }
 
 void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret_onset,

@@ -4,14 +4,18 @@
 
 #include "analysis/numbers.h"
 #include "analysis/trace.h"
+#include "analysis/waves.h"
 
 #define T_SMOOTH_MS 24
 #define T_AFTER_J_MS 60
-#define T_LATEST_AT_60_MS 600.0 // of the steepest return, from QRS onset; grows with the root of RR
+#define T_LATEST_AT_60_MS 560.0 // of the steepest return, from QRS onset; grows with the root of RR
+#define T_USUAL_QRS_MS 110	// a wider complex delays T
 #define T_BEFORE_NEXT_MS 170
 #define T_LATER_LOBE 0.7
-#define T_LARGE_LOBE 0.35
-#define T_LATER_HEIGHT 0.8
+#define T_LARGE_LOBE 0.22
+#define T_LATER_HEIGHT 2.0
+#define T_OF_SHORT_RR 0.72
+#define FALL_MS 4
 #define T_TAIL_MS 100
 #define T_OF_PEAK 0.1
 #define T_LEAST_SPEED 0.12
@@ -24,7 +28,7 @@ static void magnitude(const struct ecg_median *median, uint32_t leads, int qrs_o
 	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
 	FOR_EACH_LEAD(l, leads) {
 		float smooth[ECG_MEDIAN_SAMPLES];
-		float level = ecg_mean(median->uv[l], qrs_onset - 8, qrs_onset);
+		float level = ecg_waves_level(median->uv[l], qrs_onset);
 
 		ecg_trace_smooth(median->uv[l], from, to, T_SMOOTH_MS, smooth);
 		for (int t = from; t <= to; t++)
@@ -34,20 +38,27 @@ static void magnitude(const struct ecg_median *median, uint32_t leads, int qrs_o
 		ret[t] = sqrtf(ret[t] / (float)__builtin_popcount(leads));
 }
 
+// How long after QRS onset the T wave may still be falling: later than that it is U or the next P.
+static int reach_ms(double rr_ms, int qrs_ms)
+{
+	int delay_ms = MAX(qrs_ms - T_USUAL_QRS_MS, 0);
+
+	return (int)fmin(T_LATEST_AT_60_MS * sqrt(rr_ms / 1000) + delay_ms,
+			 fmax(rr_ms - T_BEFORE_NEXT_MS, T_OF_SHORT_RR * rr_ms + delay_ms));
+}
+
 int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_onset, int qrs_end)
 {
 	float speed[ECG_MEDIAN_SAMPLES], size[ECG_MEDIAN_SAMPLES], fall[ECG_MEDIAN_SAMPLES] = {0};
 	int to = median->last, from = qrs_end + T_AFTER_J_MS;
-	double reach_ms = fmin(T_LATEST_AT_60_MS * sqrt(median->rr_ms / 1000),
-			       fmax(median->rr_ms - T_BEFORE_NEXT_MS, 0.65 * median->rr_ms));
-	int latest = MIN(qrs_onset + (int)reach_ms, to - 4);
+	int latest = MIN(qrs_onset + reach_ms(median->rr_ms, qrs_end - qrs_onset), to - FALL_MS);
 
 	if (latest <= from)
 		return -1;
 	ecg_trace_speed(median, leads, qrs_end, to, T_SMOOTH_MS, speed);
 	magnitude(median, leads, qrs_onset, qrs_end, to, size);
 	for (int t = from; t <= latest; t++)
-		fall[t] = (size[t - 4] - size[t + 4]) / 8;
+		fall[t] = (size[t - FALL_MS] - size[t + FALL_MS]) / (2 * FALL_MS);
 
 	int steepest = ecg_peak(fall, from, latest, 1);
 	float most = fall[steepest];
@@ -55,8 +66,9 @@ int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_ons
 	if (most < T_LEAST_SPEED)
 		return -1;
 
-	// A later phase counts if it returns nearly as fast, or is nearly as large.
-	float height = size[ecg_peak(size, from, steepest, 1)], crest = 0;
+	// A later phase counts if it returns nearly as fast, or if the earlier one was
+	// little more than a displaced ST segment.
+	float height = size[ecg_peak(size, from, steepest, 1)] - size[from], crest = 0;
 
 	for (int t = steepest + 1; t < latest; t++) {
 		if (size[t] > size[t - 1])

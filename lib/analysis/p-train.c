@@ -144,6 +144,7 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 		// A wave that follows an ectopic beat may find the ventricles refractory.
 		if (pr >= pp + LEAST_PR) {
 			n_blocked += a->strip->beats[beat - 1].dominant &&
+				     a->strip->beats[beat].dominant &&
 				     (pr > 2 * pp ||
 				      a->strip->beats[beat - 1].beat_class == ECG_BEAT_NORMAL);
 		} else if (a->strip->beats[beat].dominant) {

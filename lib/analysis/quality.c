@@ -9,16 +9,21 @@
 #define FLAT_BLOCKS 12	   // in a row: longer than the pause between beats at 20/min
 #define CLIP_RUN_MS 12	   // longer than the flattened peaks of IEC 60601-2-25 HH.2.3
 #define CLIP_LONGEST_MS 80 // shorter than a level ST segment
-#define CLIP_EDGE_UV 35	   // within 3 ms of the run
-#define CLIP_LEAST_UV 200  // from the lead's mean
+#define CLIP_EDGE_MS 6
+#define CLIP_EDGE_UV 40	  // on both sides of the run
+#define CLIP_LEAST_UV 100 // from the lead's mean
 #define CLIP_RUNS 3
 #define CLIP_TOTAL_MS 400
 #define CLIP_FAR_UV 1500
 #define DRIFT_UV 3000
+#define RESTLESS_MS 10
+#define RESTLESS_SAMPLES 61
+#define RESTLESS_UV 100
+#define RESTLESS_TIMES 5 // that of the usual lead
 #define NOISE_UV 150
 #define NOISE_SHARE 0.25
 #define SWAMPED_UV 300
-#define SWAMPED_SHARE 0.35
+
 #define GENERAL_NOISE_SHARE 0.13 // in half of the leads
 #define LEADS_TO_SPARE_ONE 8
 #define LEAST_LEADS 3
@@ -65,15 +70,15 @@ static bool clips_at(const float *x, int length, float level, float mean)
 
 	if (fabsf(level - mean) < CLIP_LEAST_UV)
 		return false;
-	for (int from = 3; from < length - 3; from += 2) {
+	for (int from = CLIP_EDGE_MS; from < length - CLIP_EDGE_MS; from += 2) {
 		int to = from;
 
-		while (to < length - 3 && fabsf(x[to] - level) < 0.5F)
+		while (to < length - CLIP_EDGE_MS && fabsf(x[to] - level) < 0.5F)
 			to++;
 		if (to - from >= CLIP_RUN_MS) {
 			total_ms += to - from;
-			n_runs += fabsf(x[from - 3] - level) > CLIP_EDGE_UV &&
-				  fabsf(x[to + 2] - level) > CLIP_EDGE_UV &&
+			n_runs += fabsf(x[from - CLIP_EDGE_MS] - level) > CLIP_EDGE_UV &&
+				  fabsf(x[to + CLIP_EDGE_MS - 1] - level) > CLIP_EDGE_UV &&
 				  to - from < CLIP_LONGEST_MS;
 		}
 		from = to;
@@ -107,24 +112,70 @@ static enum ecg_reason check_signal(const struct ecg_strip *strip, unsigned l)
 	return s.drift_uv > DRIFT_UV ? ECG_REASON_DRIFT : ECG_REASON_NONE;
 }
 
+// The other limb leads follow from I and II. They are wrong where one of those clips, though they
+// may not show it, and one is rightly flat when the heart's vector lies across it.
+static void check_derived(const struct ecg_strip *strip, struct ecg_analysis *analysis)
+{
+	const struct ecg_lead_analysis *one = ecg_analysis_lead(analysis, ECG_LEAD_I);
+	const struct ecg_lead_analysis *two = ecg_analysis_lead(analysis, ECG_LEAD_II);
+	uint32_t all = BIT(strip->n_leads) - 1;
+
+	if (!one || !two)
+		return;
+	FOR_EACH_LEAD(l, all & ~ecg_strip_independent(strip, all)) {
+		enum ecg_reason *fault = &analysis->leads[l].fault;
+
+		if (one->fault == ECG_REASON_CLIPPED || two->fault == ECG_REASON_CLIPPED)
+			*fault = ECG_REASON_CLIPPED;
+		else if (*fault == ECG_REASON_FLAT && !one->fault && !two->fault)
+			*fault = ECG_REASON_NONE;
+	}
+}
+
 uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_analysis *analysis)
 {
 	uint32_t usable = 0;
 
-	for (unsigned l = 0; l < strip->n_leads; l++) {
+	for (unsigned l = 0; l < strip->n_leads; l++)
 		analysis->leads[l].fault = check_signal(strip, l);
+	check_derived(strip, analysis);
+	for (unsigned l = 0; l < strip->n_leads; l++)
 		if (!analysis->leads[l].fault || analysis->leads[l].fault == ECG_REASON_DRIFT)
 			usable |= BIT(l);
-	}
-	// A lead that follows from I and II is rightly flat when the heart's vector is across it.
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		if (analysis->leads[l].fault == ECG_REASON_FLAT &&
-		    !(ecg_strip_independent(strip, usable | BIT(l)) & BIT(l))) {
-			analysis->leads[l].fault = ECG_REASON_NONE;
-			usable |= BIT(l);
-		}
-	}
 	return usable;
+}
+
+// How much the lead usually moves in a short time.
+static double restlessness_uv(const float *x, int length)
+{
+	double moves[RESTLESS_SAMPLES];
+	size_t n = 0;
+
+	for (int i = 0; i < RESTLESS_SAMPLES; i++) {
+		int t = (int)((int64_t)i * (length - RESTLESS_MS) / RESTLESS_SAMPLES);
+
+		moves[n] = fabsf(x[t + RESTLESS_MS] - x[t]);
+		n += !isnan(moves[n]);
+	}
+	return n ? ecg_quantile(moves, n, 0.5) : 0;
+}
+
+uint32_t ecg_quality_guides(const struct ecg_strip *strip, const struct ecg_analysis *analysis,
+			    uint32_t leads)
+{
+	double of_lead[ECG_MAX_LEADS], sorted[ECG_MAX_LEADS];
+	uint32_t good = 0;
+	size_t n = 0;
+
+	FOR_EACH_LEAD(l, leads)
+		sorted[n++] = of_lead[l] = restlessness_uv(strip->uv[l], strip->length_ms);
+
+	double most_uv = fmax(RESTLESS_UV, RESTLESS_TIMES * ecg_quantile(sorted, n, 0.5));
+
+	FOR_EACH_LEAD(l, leads)
+		if (!analysis->leads[l].fault && of_lead[l] <= most_uv)
+			good |= BIT(l);
+	return ecg_strip_independent(strip, good ? good : leads);
 }
 
 uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_analysis *analysis)
@@ -137,7 +188,7 @@ uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_ana
 		float size = uv[ecg_peak(uv, median->first, median->last, 1)] -
 			     uv[ecg_peak(uv, median->first, median->last, -1)];
 
-		if (noise_uv > fmax(SWAMPED_UV, SWAMPED_SHARE * size) && !analysis->leads[l].fault)
+		if (noise_uv > fmax(SWAMPED_UV, NOISE_SHARE * size) && !analysis->leads[l].fault)
 			analysis->fault = ECG_REASON_NOISE;
 		if (noise_uv > fmax(NOISE_UV, NOISE_SHARE * size))
 			analysis->leads[l].fault = ECG_REASON_NOISE;

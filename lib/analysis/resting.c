@@ -104,17 +104,6 @@ static int move_markers(struct work *w, struct ecg_error *error)
 	return 0;
 }
 
-// The leads that guide the work on all: those without a fault, if there are any.
-static uint32_t steady(const struct work *w, uint32_t leads)
-{
-	uint32_t good = 0;
-
-	FOR_EACH_LEAD(l, leads)
-		if (!w->analysis->leads[l].fault)
-			good |= BIT(l);
-	return ecg_strip_independent(w->strip, good ? good : leads);
-}
-
 static int find_markers(struct work *w, uint32_t leads)
 {
 	int at[ECG_N_MARKERS], *onset = &at[ECG_MARKER_QRS_ONSET], *end = &at[ECG_MARKER_QRS_END];
@@ -151,17 +140,19 @@ static int measure(struct work *w, struct ecg_error *error)
 		return ECG_REASON_NOISE;
 	ecg_strip_remove_hum(strip);
 
-	int r = ecg_shapes_sort(strip, steady(w, leads));
+	uint32_t guides = ecg_quality_guides(strip, w->analysis, leads);
+	int r = ecg_shapes_sort(strip, guides);
 
 	if (r < 0)
 		return ecg_fail_memory(error);
 	if (r < 2)
 		return ECG_REASON_NOISE;
-	ecg_median_make(strip, leads, steady(w, leads), &w->median);
+	ecg_median_make(strip, leads, guides, &w->median);
 	w->median.leads = ecg_quality_check_beats(&w->median, w->analysis);
 	if (!w->median.leads)
 		return ECG_REASON_NOISE;
-	w->median.guides = steady(w, w->median.leads);
+	if (guides & ~w->median.leads)
+		w->median.guides = ecg_quality_guides(strip, w->analysis, w->median.leads);
 	ecg_rhythm_assess(strip, &w->median, w->analysis, &w->facts);
 	if (isnan(w->analysis->figures[ECG_FIGURE_RR]))
 		return ECG_REASON_TOO_FEW_BEATS;

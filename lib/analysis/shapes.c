@@ -207,16 +207,17 @@ static int seek(const struct ecg_strip *strip, uint32_t leads, const struct fami
 // A beat that the detector missed would read as a block, so look into each pause again.
 static void fill_pauses(struct ecg_strip *strip, uint32_t leads, const struct family *dominant)
 {
-	double pause_ms = PAUSE * ecg_strip_usual_rr_ms(strip);
+	double usual_ms = ecg_strip_usual_rr_ms(strip);
+	int clear_ms = (int)fmin(REFRACTORY_MS, usual_ms / 2);
 
 	for (unsigned i = 1, added = 0; i < strip->n_beats && added < ECG_STRIP_SPARE_BEATS; i++) {
 		struct ecg_strip_beat *beat = &strip->beats[i];
 
-		if (beat->after_gap || beat->at_ms - beat[-1].at_ms < pause_ms)
+		if (beat->after_gap || beat->at_ms - beat[-1].at_ms < PAUSE * usual_ms)
 			continue;
 
-		int at_ms = seek(strip, leads, dominant, beat[-1].at_ms + REFRACTORY_MS,
-				 beat->at_ms - REFRACTORY_MS);
+		int at_ms = seek(strip, leads, dominant, beat[-1].at_ms + clear_ms,
+				 beat->at_ms - clear_ms);
 
 		if (at_ms < 0)
 			continue;

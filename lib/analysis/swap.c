@@ -8,7 +8,11 @@
 
 #define EARLY_QRS_MS 40
 #define SMALL_UV 5.0 // a wave this small says little
-#define MARGIN 2.5   // by which a swap has to beat the leads as they are, in log odds
+// By this much, in log odds, a swap has to beat the leads as they are. A very wide complex, such
+// as a paced one, may point anywhere.
+#define MARGIN 1.6
+#define WIDE_MARGIN 3.0
+#define WIDE_MS 150
 
 enum part { PART_P, PART_EARLY_QRS, PART_QRS, PART_T };
 
@@ -101,5 +105,7 @@ enum ecg_swap ecg_swap_suspect(const struct ecg_analysis *analysis)
 	enum ecg_swap best =
 		scores[ECG_SWAP_R_F] > scores[ECG_SWAP_R_L] ? ECG_SWAP_R_F : ECG_SWAP_R_L;
 
-	return scores[best] > scores[ECG_SWAP_NONE] + MARGIN ? best : ECG_SWAP_NONE;
+	double margin = analysis->figures[ECG_FIGURE_QRS] >= WIDE_MS ? WIDE_MARGIN : MARGIN;
+
+	return scores[best] > scores[ECG_SWAP_NONE] + margin ? best : ECG_SWAP_NONE;
 }

@@ -11,6 +11,7 @@
 
 #define LEVEL_MS 8
 #define AT_LEVEL_UV 4
+#define OVERRUN_MS 3
 #define MAX_QRS_WAVES 8
 // A notch splits a wave that it cuts this deep into, though it does not reach the baseline.
 #define QRS_NOTCH_UV 150
@@ -18,6 +19,7 @@
 #define P_NOTCH_UV 20
 
 #define P_LEAST_UV 20
+#define P_AT_LEVEL_UV 1
 #define P_SMOOTH_MS 2
 #define T_LEAST_UV 20
 #define T_SECOND_UV 50
@@ -111,7 +113,8 @@ static void trim(const float *x, int end, struct wave *first, struct wave *last)
 		to--;
 	while (to < end && last->sign * (x[to] - x[to + 1] + slope) > AT_LEVEL_UV / 2.0F)
 		to++;
-	last->to = to;
+	// A wave that runs on past the baseline into the ST segment is nearly over there.
+	last->to = MIN(to, last->to + OVERRUN_MS);
 }
 
 static void measure_qrs(const float *x, int onset, int end, double *figures)
@@ -154,9 +157,9 @@ static struct wave around(const float *x, int from, int to, float sign)
 {
 	struct wave wave = {.sign = sign, .peak = ecg_peak(x, from, to, sign)};
 
-	for (wave.from = wave.peak; wave.from > from && sign * x[wave.from] > 0;)
+	for (wave.from = wave.peak; wave.from > from && sign * x[wave.from] > P_AT_LEVEL_UV;)
 		wave.from--;
-	for (wave.to = wave.peak; wave.to < to && sign * x[wave.to] > 0;)
+	for (wave.to = wave.peak; wave.to < to && sign * x[wave.to] > P_AT_LEVEL_UV;)
 		wave.to++;
 	return wave;
 }

@@ -6,7 +6,10 @@
 #define STEP_S 0.01
 #define FLAT_UV 20
 #define UNUSABLE_UV 1e5 // the cost of a second without signal
-#define CLEANER 0.8	// a later part has to beat the earlier one by this factor
+#define USUAL_SHARE 0.25
+#define ABOVE_USUAL 1.25
+#define ABOVE_LEAST 2
+#define STILL_FALLING 0.95
 
 // The length of the path that the leads travel in this second: noise and movement add to it.
 static double cost(const struct ecg_record *record, size_t second)
@@ -32,23 +35,31 @@ static double cost(const struct ecg_record *record, size_t second)
 
 double ecg_window_choose(const struct ecg_record *record)
 {
-	size_t seconds = (size_t)ecg_record_duration_s(record), best = 0;
-	double costs[ECG_ANALYSIS_SECONDS], least = INFINITY;
+	size_t seconds = (size_t)ecg_record_duration_s(record), first = 0;
 
 	if (seconds <= ECG_ANALYSIS_SECONDS)
 		return 0;
-	for (size_t second = 0; second < seconds; second++) {
-		double sum = 0;
 
-		costs[second % ECG_ANALYSIS_SECONDS] = cost(record, second);
-		if (second + 1 < ECG_ANALYSIS_SECONDS)
-			continue;
-		for (size_t i = 0; i < ECG_ANALYSIS_SECONDS; i++)
-			sum += costs[i];
-		if (sum < CLEANER * least) {
-			least = sum;
-			best = second + 1 - ECG_ANALYSIS_SECONDS;
-		}
+	CLEANUP(freep) double *costs = calloc(2 * seconds, sizeof(*costs));
+	size_t n = seconds - ECG_ANALYSIS_SECONDS + 1;
+
+	if (!costs)
+		return 0;
+	for (size_t second = 0; second < seconds; second++) {
+		double path = cost(record, second);
+
+		for (size_t back = 0; back < ECG_ANALYSIS_SECONDS && back <= second; back++)
+			costs[second - back] += path;
 	}
-	return (double)best;
+
+	// The very shortest path may be where the signal faded or the heart paused.
+	double *sorted = memcpy(costs + seconds, costs, n * sizeof(*costs));
+	double enough = fmin(ABOVE_USUAL * ecg_quantile(sorted, n, USUAL_SHARE),
+			     ABOVE_LEAST * ecg_quantile(sorted, n, 0));
+
+	while (first + 1 < n && costs[first] > enough)
+		first++;
+	while (first + 1 < n && costs[first + 1] < STILL_FALLING * costs[first])
+		first++;
+	return (double)first;
 }
