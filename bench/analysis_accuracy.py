@@ -54,7 +54,7 @@ def swapped(header: Path, swap: str, folder: Path) -> Path:
 
 
 def table(heads: list[str], rows: list[list[object]]) -> None:
-    for cells in [heads, ["---"] * len(heads), *rows]:
+    for cells in (heads, ["---"] * len(heads), *rows):
         print("| " + " | ".join(map(str, cells)) + " |")
     print()
 

@@ -3,14 +3,18 @@
 
 #include "analysis/numbers.h"
 
-#define STEPS(ms) ((ms) / ACTIVITY_STEP_MS)
-#define WAVE_STEPS STEPS(128)
+
+// In steps.
+enum {
+WAVE_STEPS = 128 / ACTIVITY_STEP_MS,
+LEAST_PP = 360 / ACTIVITY_STEP_MS, // faster than this is flutter or fibrillation
+MOST_PP = 1400 / ACTIVITY_STEP_MS,
+LEAST_PR = 100 / ACTIVITY_STEP_MS, // from the start of the wave's window
+MOST_PR = 480 / ACTIVITY_STEP_MS,
+MOST_PR_RANGE = 140 / ACTIVITY_STEP_MS,
+};
+
 #define LEAST_RR_MS 760	    // has room for two P waves
-#define LEAST_PP STEPS(360) // faster than this is flutter or fibrillation
-#define MOST_PP STEPS(1400)
-#define LEAST_PR STEPS(100) // from the start of the wave's window
-#define MOST_PR STEPS(480)
-#define MOST_PR_RANGE STEPS(140)
 #define LEAST_FOLLOWED 0.7
 #define MODELS 3
 #define LEAST_UV 6.0F // rms

@@ -46,5 +46,5 @@ double ecg_strip_usual_rr_ms(const struct ecg_strip *strip);
 uint32_t ecg_strip_independent(const struct ecg_strip *strip, uint32_t leads);
 
 #define FOR_EACH_LEAD(lead, mask)                                                                  \
-	for (unsigned lead = 0; lead < ECG_MAX_LEADS; lead++)                                      \
+	for (unsigned(lead) = 0; (lead) < ECG_MAX_LEADS; (lead)++)                                      \
 		if ((mask)&BIT(lead))

@@ -56,13 +56,13 @@ static struct ecg_record *damaged_record(uint64_t *seed)
 
 	size_t n_leads = record->info.n_leads, n = record->n_frames * n_leads;
 
-	for (size_t i = 0; i < n; i++)
-		record->uv[i] += (float)(noise_uv * random_between(seed, -1, 1));
+	require(n >= 3);
+for (size_t i = 0; i < n; i++) record->uv[i] += (float)(noise_uv * random_between(seed, -1, 1));
 	for (uint64_t harms = random_bits(seed) % 5; harms; harms--) {
 		const float values[] = {NAN, 0, 3e5F};
 		float value = values[random_bits(seed) % ARRAY_SIZE(values)];
 		size_t step = random_bits(seed) % 2 ? 1 : n_leads, from = random_bits(seed) % n;
-		size_t to = from + random_bits(seed) % (n / 3);
+		size_t to = from + random_bits(seed) % n / 3;
 
 		for (size_t i = from; i < MIN(to, n); i += step) {
 			record->uv[i] = value;
