@@ -5,7 +5,7 @@
 #include "analysis/numbers.h"
 #include "analysis/trace.h"
 
-#define P_SMOOTH_MS 14
+#define P_SMOOTH_MS 12
 #define P_EARLIEST_MS 480 // before QRS onset
 #define P_USUAL_MS 200	  // a wave whose middle lies earlier has to be larger
 #define P_DOUBT_MS 300.0
@@ -21,11 +21,11 @@
 #define P_SHARE 0.25
 #define P_SHARE_STEP 0.05
 #define P_STILL_SHARE 0.1
-#define P_OF_FLOOR 5.0
+#define P_OF_FLOOR 10.0
 #define P_TRIES 5
-#define P_LONG_MS 150
+#define P_LONG_MS 140
 #define P_CEILING 2.0
-#define P_TOLERANCE_UV 0.5
+#define P_TOLERANCE_UV 0.75
 
 // Where the leads stand farthest from the mean of their levels on both sides; -1 if nowhere.
 static int find_middle(const struct ecg_median *median, uint32_t leads, int from, int to)

@@ -4,7 +4,6 @@
 
 #include "analysis/numbers.h"
 #include "analysis/trace.h"
-#include "analysis/waves.h"
 
 #define T_SMOOTH_MS 24
 #define T_AFTER_J_MS 60
@@ -28,7 +27,7 @@ static void magnitude(const struct ecg_median *median, uint32_t leads, int qrs_o
 	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
 	FOR_EACH_LEAD(l, leads) {
 		float smooth[ECG_MEDIAN_SAMPLES];
-		float level = ecg_waves_level(median->uv[l], qrs_onset);
+		float level = ecg_trace_level(median->uv[l], qrs_onset);
 
 		ecg_trace_smooth(median->uv[l], from, to, T_SMOOTH_MS, smooth);
 		for (int t = from; t <= to; t++)

@@ -24,6 +24,7 @@ static const struct {
 	[FACT_CORNELL] = {"R in aVL + S in V3", "µV"},
 	[FACT_LIMB_VOLTAGE] = {"Largest QRS in the limb leads", "µV"},
 	[FACT_CHEST_VOLTAGE] = {"Largest QRS in the chest leads", "µV"},
+	[FACT_FIBRILLATION] = {"Fibrillation found by the monitor", "s"},
 	[FACT_BEATS] = {"Beats", ""},
 	[FACT_BASIC_RATE] = {"Rate without ectopic beats", "/min"},
 	[FACT_RR_SCATTER] = {"Usual change of RR", "%"},

@@ -2,6 +2,7 @@
 #include "analysis/measure.h"
 
 #include "analysis/numbers.h"
+#include "analysis/trace.h"
 #include "analysis/waves.h"
 
 #define AXIS_LEAST_UV 5		  // mean size of the frontal vector
@@ -55,7 +56,7 @@ static void measure_axis(const struct ecg_median *median, struct ecg_analysis *a
 			continue;
 
 		const float *uv = median->uv[lead - analysis->leads];
-		float level = ecg_waves_level(uv, figure == ECG_FIGURE_P_AXIS ? from : qrs_onset);
+		float level = ecg_trace_level(uv, figure == ECG_FIGURE_P_AXIS ? from : qrs_onset);
 
 		// P may ride on the end of the T wave before it.
 		if (figure == ECG_FIGURE_P_AXIS)
@@ -126,7 +127,7 @@ void ecg_measure(const struct ecg_median *median, struct ecg_analysis *analysis)
 
 	FOR_EACH_LEAD(l, median->leads) {
 		struct ecg_lead_analysis *lead = &analysis->leads[l];
-		float level = ecg_waves_level(median->uv[l], onset);
+		float level = ecg_trace_level(median->uv[l], onset);
 
 		for (int t = median->first; t <= median->last; t++)
 			lead->median_uv[t] = median->uv[l][t] - level;

@@ -3,18 +3,17 @@
 
 #include "analysis/numbers.h"
 
-
 // In steps.
 enum {
-WAVE_STEPS = 128 / ACTIVITY_STEP_MS,
-LEAST_PP = 360 / ACTIVITY_STEP_MS, // faster than this is flutter or fibrillation
-MOST_PP = 1400 / ACTIVITY_STEP_MS,
-LEAST_PR = 100 / ACTIVITY_STEP_MS, // from the start of the wave's window
-MOST_PR = 480 / ACTIVITY_STEP_MS,
-MOST_PR_RANGE = 140 / ACTIVITY_STEP_MS,
+	WAVE_STEPS = 128 / ACTIVITY_STEP_MS,
+	LEAST_PP = 360 / ACTIVITY_STEP_MS, // faster than this is flutter or fibrillation
+	MOST_PP = 1400 / ACTIVITY_STEP_MS,
+	LEAST_PR = 100 / ACTIVITY_STEP_MS, // from the start of the wave's window
+	MOST_PR = 480 / ACTIVITY_STEP_MS,
+	MOST_PR_RANGE = 140 / ACTIVITY_STEP_MS,
 };
 
-#define LEAST_RR_MS 760	    // has room for two P waves
+#define LEAST_RR_MS 760 // has room for two P waves
 #define LEAST_FOLLOWED 0.7
 #define MODELS 3
 #define LEAST_UV 6.0F // rms

@@ -134,7 +134,7 @@ static int measure(struct work *w, struct ecg_error *error)
 
 	if (!leads)
 		return w->analysis->leads[0].fault;
-	if (strip->n_beats < LEAST_BEATS)
+	if (strip->n_beats < LEAST_BEATS || strip->fibrillation_s >= w->analysis->duration_s / 2)
 		return ECG_REASON_TOO_FEW_BEATS;
 	if (strip->n_beats > ECG_MAX_ANALYSED_BEATS - ECG_STRIP_SPARE_BEATS)
 		return ECG_REASON_NOISE;
@@ -201,6 +201,7 @@ static void conclude(struct work *w, enum ecg_reason failure)
 		analysis->swap = ecg_swap_suspect(analysis);
 		ecg_facts_from_analysis(analysis, &w->facts);
 	}
+	w->facts.of[FACT_FIBRILLATION] = w->strip->fibrillation_s;
 	ecg_rules_apply(&w->facts, analysis);
 }
 

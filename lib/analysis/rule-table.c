@@ -18,7 +18,7 @@
 #define IN(n, leads, fact, ...) {FACT_##fact, __VA_ARGS__, (leads), (n)}
 
 // Statements that leave nothing to say about a later subject.
-#define OWN_RHYTHM "PACE APACE AFLT AFIB 3AVB 2AVB WCT "
+#define OWN_RHYTHM "VFIB PACE APACE AFLT AFIB 3AVB 2AVB WCT "
 #define SINUS "SR SBRAD STACH SARRH "
 #define LIMBS_WRONG "SWAP_RL SWAP_RF "
 #define QRS_ALTERED "PACE WCT WPW CLBBB "
@@ -28,6 +28,7 @@
 
 const struct ecg_rule ecg_rules[] = {
 	// Rhythm
+	{"VFIB", {IS(FIBRILLATION, FROM(1))}, NULL, RULE_ANY_AGE},
 	{"PACE", {IS(PACED_BEATS, FROM(2))}, NULL, RULE_ANY_AGE},
 	{"APACE", {IS(ATRIAL_PACED_BEATS, FROM(3))}, "PACE", RULE_ANY_AGE},
 	{"AFLT", {IS(FLUTTER, FROM(ECG_FLUTTER_PERCENT)), IS(FLUTTER_RATE, 200, 360)}, NULL, RULE_ANY_AGE},
@@ -64,7 +65,7 @@ const struct ecg_rule ecg_rules[] = {
 	{"WPW", {IS(PR, UP_TO(124)), IS(QRS, FROM(110)),
 		 IN(2, LATERAL | ANTERIOR, QRS_START, 100, 600),
 		 IN(2, LATERAL | ANTERIOR, Q_DEPTH, UP_TO(0)),
-		 IN(2, LATERAL | ANTERIOR, R_PEAK, FROM(55))}, OWN_RHYTHM},
+		 IN(2, LATERAL | ANTERIOR, R_PEAK, FROM(55))}, OWN_RHYTHM "EAR"},
 	// PR shortens as the rate rises.
 	{"1AVB", {IS(PR, FROM(210))}, OWN_RHYTHM "EAR"},
 	{"1AVB", {IS(PR, FROM(204)), IS(BASIC_RATE, FROM(90))}, OWN_RHYTHM "EAR"},
@@ -156,6 +157,7 @@ const struct ecg_wording ecg_wordings[] = {
 	 ECG_CLASS_NONE},
 	{"CHILD", "Patient under 18: adult rules withheld", ECG_CLASS_NONE},
 	{"NOAGE", "Age unknown: adult rules applied", ECG_CLASS_NONE},
+	{"VFIB", "Ventricular fibrillation or artefact: check the patient", ECG_CLASS_ABNORMAL},
 	{"PACE", "Ventricular paced rhythm", ECG_CLASS_ABNORMAL},
 	{"APACE", "Atrial paced rhythm", ECG_CLASS_ABNORMAL},
 	{"AFLT", "Atrial flutter", ECG_CLASS_ABNORMAL},

@@ -116,8 +116,6 @@ void ecg_rules_apply(const struct ecg_facts *facts, struct ecg_analysis *analysi
 		make(analysis, "QUALITY", NULL);
 	if (analysis->swap)
 		make(analysis, analysis->swap == ECG_SWAP_R_L ? "SWAP_RL" : "SWAP_RF", NULL);
-	if (isnan(analysis->figures[ECG_FIGURE_QRS]))
-		return;
 
 	for (const struct ecg_rule *rule = ecg_rules; rule->code; rule++) {
 		struct ecg_statement evidence = {0};
@@ -131,7 +129,8 @@ void ecg_rules_apply(const struct ecg_facts *facts, struct ecg_analysis *analysi
 		analysis->summary = MAX(analysis->summary, analysis->statements[i].severity);
 
 	// To find nothing wrong in a part of the picture does not make it normal.
-	bool complete = remark(facts, analysis) && analysis->acceptable && !analysis->swap;
+	bool complete = !isnan(analysis->figures[ECG_FIGURE_QRS]) && remark(facts, analysis) &&
+			analysis->acceptable && !analysis->swap;
 
 	if (!complete && analysis->summary != ECG_CLASS_ABNORMAL)
 		analysis->summary = ECG_CLASS_NONE;

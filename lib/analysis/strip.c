@@ -113,6 +113,22 @@ static void take_beats(struct ecg_strip *strip, const struct ecg_record *record,
 	}
 }
 
+static void take_episodes(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
+{
+	for (size_t i = 0; i < record->n_events; i++) {
+		const struct ecg_event *event = &record->events[i];
+		double left_ms =
+			CLAMP(strip->length_ms - event_ms(event, start_s), 0, strip->length_ms);
+
+		if (event->code != ECG_EPISODE_VENTRICULAR_FIBRILLATION)
+			continue;
+		if (event->type == ECG_EVENT_EPISODE_START)
+			strip->fibrillation_s += left_ms / 1000;
+		else if (event->type == ECG_EVENT_EPISODE_END)
+			strip->fibrillation_s -= left_ms / 1000;
+	}
+}
+
 struct ecg_strip *ecg_strip_new(const struct ecg_record *record, double start_s, double duration_s)
 {
 	CLEANUP(ecg_strip_freep) struct ecg_strip *strip = calloc(1, sizeof(*strip));
@@ -135,6 +151,7 @@ struct ecg_strip *ecg_strip_new(const struct ecg_record *record, double start_s,
 	}
 	if (record->n_events)
 		take_beats(strip, record, start_s);
+	take_episodes(strip, record, start_s);
 	return TAKE_PTR(strip);
 }
 

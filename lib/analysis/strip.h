@@ -24,6 +24,7 @@ struct ecg_strip {
 	float *uv[ECG_MAX_LEADS];	  // less the lead's offset; NaN where invalid
 	double flagged[ECG_MAX_LEADS][8]; // share of the samples with each enum ecg_sample_flag bit
 
+	double fibrillation_s; // for how long the chain saw ventricular fibrillation
 	unsigned n_beats;
 	struct ecg_strip_beat *beats; // with room for ECG_STRIP_SPARE_BEATS more
 };
@@ -46,5 +47,5 @@ double ecg_strip_usual_rr_ms(const struct ecg_strip *strip);
 uint32_t ecg_strip_independent(const struct ecg_strip *strip, uint32_t leads);
 
 #define FOR_EACH_LEAD(lead, mask)                                                                  \
-	for (unsigned(lead) = 0; (lead) < ECG_MAX_LEADS; (lead)++)                                      \
+	for (unsigned(lead) = 0; (lead) < ECG_MAX_LEADS; (lead)++)                                 \
 		if ((mask)&BIT(lead))

@@ -79,3 +79,8 @@ int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit
 	}
 	return limit + inward * moved;
 }
+
+float ecg_trace_level(const float *uv, int onset)
+{
+	return ecg_mean(uv, onset - LEVEL_MS, onset);
+}

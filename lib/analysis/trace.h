@@ -18,3 +18,8 @@ void ecg_trace_speed(const struct ecg_median *median, uint32_t leads, int from, 
 // lines that they follow just outside it.
 int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit, int most,
 		      float tolerance_uv);
+
+#define LEVEL_MS 8
+
+// The level just before a wave, from which it is measured.
+float ecg_trace_level(const float *uv, int onset);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/waves.h"
 
+#include "analysis/delineate.h"
 #include "analysis/numbers.h"
 #include "analysis/trace.h"
 
@@ -9,7 +10,6 @@
 #define WAVE_LEAST_MS 6
 #define ISOELECTRIC_UV 20
 
-#define LEVEL_MS 8
 #define AT_LEVEL_UV 4
 #define OVERRUN_MS 3
 #define MAX_QRS_WAVES 8
@@ -22,7 +22,7 @@
 #define P_AT_LEVEL_UV 1
 #define P_SMOOTH_MS 2
 #define T_LEAST_UV 20
-#define T_SECOND_UV 50
+#define T_CLEAR_UV 50 // enough for a second phase, and to find the lead's own end
 #define T_SMOOTH_MS 4
 #define ST_STEP_MS 20
 
@@ -30,11 +30,6 @@ struct wave {
 	float sign;
 	int from, peak, to;
 };
-
-float ecg_waves_level(const float *uv, int qrs_onset)
-{
-	return ecg_mean(uv, qrs_onset - LEVEL_MS, qrs_onset);
-}
 
 // How far the peak stands above the lower of its two slopes' feet.
 static float prominence(const float *x, int from, int peak, int to, float sign)
@@ -227,7 +222,8 @@ static int t_onset(const float *x, int qrs_end, int peak)
 }
 
 // T is the larger phase and T′ the other. A displaced ST segment does not turn, so is neither.
-static void measure_t(const float *uv, int qrs_end, int end, double *figures)
+// Returns where the wave begins, or -1 if there is none.
+static int measure_t(const float *uv, int qrs_end, int end, double *figures)
 {
 	float x[ECG_MEDIAN_SAMPLES], size[2];
 	int from = MIN(qrs_end + ST_STEP_MS, end), peaks[2];
@@ -248,13 +244,13 @@ static void measure_t(const float *uv, int qrs_end, int end, double *figures)
 	if (size[larger] < T_LEAST_UV)
 		peak = (from + 2 * end) / 3;
 	if (fabsf(x[peak]) < T_LEAST_UV)
-		return;
+		return -1;
 	figures[ECG_WAVE_T_UV] = x[peak];
-	if (size[!larger] >= T_SECOND_UV) {
+	if (size[!larger] >= T_CLEAR_UV) {
 		figures[ECG_WAVE_T2_UV] = x[peaks[!larger]];
 		peak = MIN(peak, peaks[!larger]);
 	}
-	figures[ECG_WAVE_T_MS] = end - t_onset(x, qrs_end, peak);
+	return t_onset(x, qrs_end, peak);
 }
 
 void ecg_waves_measure(const struct ecg_median *median, unsigned index,
@@ -262,7 +258,7 @@ void ecg_waves_measure(const struct ecg_median *median, unsigned index,
 		       double figures[static ECG_N_WAVE_FIGURES])
 {
 	int onset = markers[ECG_MARKER_QRS_ONSET], end = markers[ECG_MARKER_QRS_END];
-	float x[ECG_MEDIAN_SAMPLES], level = ecg_waves_level(median->uv[index], onset);
+	float x[ECG_MEDIAN_SAMPLES], level = ecg_trace_level(median->uv[index], onset);
 
 	for (int t = 0; t < ECG_MEDIAN_SAMPLES; t++)
 		x[t] = median->uv[index][t] - level;
@@ -273,6 +269,18 @@ void ecg_waves_measure(const struct ecg_median *median, unsigned index,
 	for (int i = 0; i <= ECG_WAVE_ST80_UV - ECG_WAVE_J_UV; i++)
 		if (end + i * ST_STEP_MS <= median->last)
 			figures[ECG_WAVE_J_UV + i] = x[end + i * ST_STEP_MS];
-	if (markers[ECG_MARKER_T_END] >= 0)
-		measure_t(x, end, markers[ECG_MARKER_T_END], figures);
+	if (markers[ECG_MARKER_T_END] < 0)
+		return;
+
+	int t_start = measure_t(x, end, markers[ECG_MARKER_T_END], figures);
+
+	if (t_start < 0 || fabs(figures[ECG_WAVE_T_UV]) < T_CLEAR_UV)
+		return;
+
+	int t_end = MIN(ecg_delineate_t(median, BIT(index), onset, end), markers[ECG_MARKER_T_END]);
+
+	if (t_end > t_start) {
+		figures[ECG_WAVE_T_MS] = t_end - t_start;
+		figures[ECG_WAVE_QT_MS] = t_end - onset;
+	}
 }

@@ -9,6 +9,3 @@
 void ecg_waves_measure(const struct ecg_median *median, unsigned index,
 		       const int markers[static ECG_N_MARKERS],
 		       double figures[static ECG_N_WAVE_FIGURES]);
-
-// The level from which QRS, ST and T are measured.
-float ecg_waves_level(const float *uv, int qrs_onset);

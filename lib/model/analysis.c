@@ -72,6 +72,7 @@ const struct ecg_term ecg_wave_terms[ECG_N_WAVE_FIGURES] = {
 	[ECG_WAVE_QRS_MS] = {"qrs_ms", "QRS", "ms"},
 	[ECG_WAVE_T_MS] = {"t_ms", "T", "ms"},
 	[ECG_WAVE_R_PEAK_MS] = {"r_peak_ms", "R peak", "ms"},
+	[ECG_WAVE_QT_MS] = {"qt_ms", "QT", "ms"},
 };
 
 const struct ecg_term ecg_class_terms[ECG_N_CLASSES] = {

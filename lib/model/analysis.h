@@ -66,7 +66,7 @@ enum ecg_figure {
 };
 extern const struct ecg_term ecg_figure_terms[ECG_N_FIGURES];
 
-// Amplitudes are signed, from the level at QRS onset. P2, R2 and S2 are P′, R′ and S′.
+// Amplitudes are signed, from the level at QRS onset or around P. P2, R2 and S2 are P′, R′ and S′.
 enum ecg_wave_figure {
 	ECG_WAVE_P_UV,
 	ECG_WAVE_P2_UV,
@@ -92,6 +92,7 @@ enum ecg_wave_figure {
 	ECG_WAVE_QRS_MS,
 	ECG_WAVE_T_MS,
 	ECG_WAVE_R_PEAK_MS, // from the global QRS onset to the peak of the last R wave
+	ECG_WAVE_QT_MS,	    // from the global QRS onset to the end of this lead's T wave
 	ECG_N_WAVE_FIGURES,
 };
 extern const struct ecg_term ecg_wave_terms[ECG_N_WAVE_FIGURES];

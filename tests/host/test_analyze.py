@@ -42,6 +42,7 @@ def test_waves_of_any_shape_keep_the_limits_of_the_standard(analyze, shape, rate
             if key in "qrs":
                 assert lead[f"{key}_ms"] == pytest.approx(length, abs=6), key
         assert lead["st60_uv"] == pytest.approx(0, abs=25)
+        assert lead["qt_ms"] == pytest.approx(390, abs=12)
     assert result["leads"]["V1"]["q_uv"] is None
 
 
@@ -169,6 +170,14 @@ def test_paced_rhythm(analyze):
     result = analyze(samples, rate=4000)
     assert codes(result) == {"PACE"}
     assert result["qrs_ms"] == pytest.approx(150, abs=12)
+
+
+def test_ventricular_fibrillation_is_not_put_down_to_noise(analyze):
+    seconds = np.arange(5000) / 500
+    wave = np.sin(2 * np.pi * (5 * seconds + 0.4 * np.sin(1.3 * seconds)))
+    wave *= 600 + 250 * np.sin(2.1 * seconds)
+    result = analyze(np.outer(wave, [1, 1.2]), names=["II", "V5"])
+    assert "VFIB" in codes(result) and result["summary"] == "abnormal"
 
 
 def test_sex_changes_the_limits(analyze):

@@ -57,7 +57,8 @@ static struct ecg_record *damaged_record(uint64_t *seed)
 	size_t n_leads = record->info.n_leads, n = record->n_frames * n_leads;
 
 	require(n >= 3);
-for (size_t i = 0; i < n; i++) record->uv[i] += (float)(noise_uv * random_between(seed, -1, 1));
+	for (size_t i = 0; i < n; i++)
+		record->uv[i] += (float)(noise_uv * random_between(seed, -1, 1));
 	for (uint64_t harms = random_bits(seed) % 5; harms; harms--) {
 		const float values[] = {NAN, 0, 3e5F};
 		float value = values[random_bits(seed) % ARRAY_SIZE(values)];
