@@ -64,7 +64,7 @@ enum ecg_form_field {
 };
 extern const char *const ecg_form_names[];
 
-struct ecg_selection {
+struct ecg_row_selection {
 	uint32_t standards;  // bits of indices into ecg_standards; 0: all
 	const char *clauses; // separated by commas, each with its subclauses; NULL: all
 	bool periodic;
@@ -72,7 +72,7 @@ struct ecg_selection {
 
 // Start from all zeros, with the selection and the form.
 struct ecg_protocol {
-	struct ecg_selection selection;
+	struct ecg_row_selection selection;
 	const char *form[ECG_N_FORM_FIELDS]; // NULL: left blank
 
 	struct ecg_instrument_identity instrument;

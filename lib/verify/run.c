@@ -15,8 +15,8 @@ static const char *next_clause(const char *list)
 	return strchr(list, ',') ? strchr(list, ',') + 1 : NULL;
 }
 
-static bool is_selected(const struct ecg_selection *selection, const struct ecg_standard *standard,
-			const struct ecg_row *row)
+static bool is_selected(const struct ecg_row_selection *selection,
+			const struct ecg_standard *standard, const struct ecg_row *row)
 {
 	if (selection->standards && !(selection->standards & BIT(standard - ecg_standards)))
 		return false;
@@ -30,7 +30,7 @@ static bool is_selected(const struct ecg_selection *selection, const struct ecg_
 
 static int check_selection(const struct ecg_protocol *protocol, struct ecg_error *error)
 {
-	const struct ecg_selection *selection = &protocol->selection;
+	const struct ecg_row_selection *selection = &protocol->selection;
 
 	for (unsigned i = 0; selection->periodic && ecg_standards[i].key; i++)
 		if (selection->standards & BIT(i) && !ecg_standards[i].has_periodic)
