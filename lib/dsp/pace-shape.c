@@ -79,7 +79,8 @@ struct ecg_pace_flank ecg_pace_flank(const float *uv, ptrdiff_t stride, int n)
 // The window under examination.
 struct view {
 	const struct ecg_pace_scale *scale;
-	float *z; // less the line before it, and turned so that the pulse points up
+	float *z;   // less the line before it, and turned so that the pulse points up
+	float sign; // that turns it
 	float noise_uv;
 	float slack_uv; // what noise may add to a flank
 	float height_uv;
@@ -202,7 +203,8 @@ static void measure(const struct view *view, int first, int last, int peak,
 		shape->height_uv += z[i] / (float)(shape->top_last - shape->top_first + 1);
 	for (int i = first - 1; i <= last + 1; i++)
 		area += MAX(z[i], 0);
-	shape->onset = (float)first - (z[first] - z[peak] / 2) / (z[first] - z[first - 1]);
+	shape->onset = (float)first - (z[first] - z[peak] / 2) / MAX(z[first] - z[first - 1],
+								     z[first] - z[peak] / 2 + 1);
 	shape->width = area / shape->height_uv;
 	shape->lift = 1;
 	if (view->scale->sinc3 && last - first < 2 && shape->height_uv > 100 * view->noise_uv)
@@ -223,6 +225,32 @@ static float steepest(const struct view *view, int from, int to, float sign, int
 		}
 	}
 	return most;
+}
+
+// What was recognised may be the ringing or the small first phase of a larger pulse. If so, that
+// is what is measured.
+static void measure_largest(struct view *view, int first, int last, int peak,
+			    struct ecg_pace_shape *shape)
+{
+	float *z = view->z;
+	int largest = peak;
+
+	for (int i = shape->before + 1; i < shape->after; i++)
+		if (fabsf(z[i]) > fabsf(z[largest]))
+			largest = i;
+	if (fabsf(z[largest]) > 2 * view->height_uv) {
+		const float sign = copysignf(1, z[largest]);
+
+		for (int i = -view->scale->back; i <= view->scale->ahead; i++)
+			z[i] *= sign;
+		view->sign *= sign;
+		first = last = peak = largest;
+		while (first - 1 > shape->before && z[first - 1] >= z[peak] / 2)
+			first--;
+		while (last + 1 < shape->after && z[last + 1] >= z[peak] / 2)
+			last++;
+	}
+	measure(view, first, last, peak, shape);
 }
 
 static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int peak,
@@ -246,8 +274,7 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 		first--;
 	while (last < fall_at + scale->edge && z[last + 1] >= z[fall_at] - fall_uv / 2)
 		last++;
-	if (last - first + 1 > scale->widest ||
-	    (last - first >= 2 && height_uv < scale->least_uv) || !(z[first] > z[first - 1]))
+	if (last - first + 1 > scale->widest || (last - first >= 2 && height_uv < scale->least_uv))
 		return false;
 	// The slope of a wave can pass for an edge, but the wave goes on rising.
 	for (int i = first; i <= last; i++)
@@ -271,7 +298,7 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 	    significance(view, shape, peak, peak, noise_uv) < scale->least_ratio)
 		return false;
 
-	measure(view, first, last, peak, shape);
+	measure_largest(view, first, last, peak, shape);
 	// A filter ahead of us may ring before the edge too.
 	const int earliest = scale->slow ? -2 * scale->edge : 1 - scale->back;
 	while (shape->before > earliest && is_bent(view, shape->before - 1))
@@ -303,6 +330,7 @@ bool ecg_pace_recognise(const struct ecg_pace_scale *scale, const float *uv, ptr
 	struct view view = {
 		.scale = scale,
 		.z = window + scale->back,
+		.sign = sign,
 		.noise_uv = noise_uv,
 		.slack_uv = MIN(2 * noise_uv, MOST_SLACK_UV),
 		.height_uv = fabsf(extreme_uv),
@@ -316,7 +344,7 @@ bool ecg_pace_recognise(const struct ecg_pace_scale *scale, const float *uv, ptr
 				    slope_uv * (float)(i - shape.before));
 	if (!examine(&view, &lead_in, peak, &shape))
 		return false;
-	shape.height_uv *= sign;
+	shape.height_uv *= view.sign;
 	*ret = shape;
 	return true;
 }

@@ -187,10 +187,11 @@ __attribute__((always_inline)) static inline void convolve(const float *taps, in
 			for (unsigned g = 0; g < groups; g++)
 				sums[k][g] += four[k] * in[(i + k) * groups + g];
 	}
-	for (; i < n_taps; i++)
+	for (; i < n_taps; i++) {
 #pragma GCC unroll 4
 		for (unsigned g = 0; g < groups; g++)
 			sums[0][g] += taps[i] * in[i * groups + g];
+	}
 #pragma GCC unroll 4
 	for (unsigned g = 0; g < groups; g++)
 		out[g] = (sums[0][g] + sums[1][g]) + (sums[2][g] + sums[3][g]);

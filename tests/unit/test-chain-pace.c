@@ -45,6 +45,23 @@ static void pulses_are_measured_and_leave_nothing(void **state)
 	}
 }
 
+static void a_pulse_is_measured_behind_its_ringing(void **state)
+{
+	static const float pulse_uv[] = {-100,	 100,	 -300,	 400,	 -800,	 1100,
+					 -1800,	 2900,	 -4400,	 104000, 136000, 128000,
+					 130000, 132000, 125000, 141000, 73000,	 -11000,
+					 5800,	 -3500,	 2200,	 -1500,	 800,	 -600};
+	static float uv[1600];
+	RIG(rig, rig_file(8000, "II"));
+
+	(void)state;
+	memcpy(uv + 791, pulse_uv, sizeof(pulse_uv));
+	rig_push(&rig, &(struct ecg_input){.n_frames = ARRAY_SIZE(uv), .uv = uv});
+	assert_int_equal(rig_count(&rig, ECG_EVENT_PACE), 1);
+	assert_near(seconds(rig.events[0].time_ns), 0.1, 0.000125);
+	assert_near(rig.events[0].value[1], 130000, 5000);
+}
+
 static void a_clipped_pulse_is_not_an_overload(void **state)
 {
 	RIG(rig, rig_chip(8000));
@@ -224,6 +241,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(pulses_are_measured_and_leave_nothing),
+		cmocka_unit_test(a_pulse_is_measured_behind_its_ringing),
 		cmocka_unit_test(a_clipped_pulse_is_not_an_overload),
 		cmocka_unit_test(pulses_10_ms_apart_are_told_apart),
 		cmocka_unit_test(a_sine_stays_readable),

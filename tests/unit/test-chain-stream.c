@@ -398,6 +398,49 @@ static void a_stored_record_keeps_its_marks(void **state)
 	assert_memory_equal(&out->events[0], &pace, sizeof(pace));
 }
 
+static void any_rate_takes_any_change_at_any_time(void **state)
+{
+	static const char *const changes[][2] = {
+		{"output-rate", "1000"},  {"output-rate", "500"}, {"output-rate", "250"},
+		{"output-rate", "125"},	  {"lowpass", "35"},	  {"lowpass", "off"},
+		{"mains", "50"},	  {"mains", "60"},	  {"mains", "off"},
+		{"leads", "cabrera"},	  {"leads", "standard"},  {"pace-detection", "off"},
+		{"pace-detection", "on"},
+	};
+	static const char *const files[] = {"II", "I II V1 V2 V3",
+					    "a b c e f g h k m n o p q s t u"};
+	uint64_t seed = 5;
+
+	(void)state;
+	for (int i = 0; i < 60; i++) {
+		const double rate_hz = exp(random_between(&seed, log(100), log(32000)));
+		RIG(rig, rig_file(rate_hz, files[i % 3]));
+		double t = 0;
+
+		rig.generator = (struct generator){.sine_uv = 1000, .sine_hz = 50, .noise_uv = 200};
+		for (int k = 0; k < 30; k++) {
+			const char *const *change =
+				changes[random_bits(&seed) % ARRAY_SIZE(changes)];
+
+			rig_run(&rig, t += pow(random_between(&seed, 0, 0.6), 3));
+			if (k % 7 == 6)
+				rig_lose(&rig, t += k == 13 ? 2.01 : 0.02);
+			rig_set(&rig, change[0], change[1]);
+		}
+		rig_finish(&rig, t);
+		assert_near(seconds(rig.frames[rig.n_frames - 1].time_ns), t, 0.02);
+		for (const struct rig_frame *frame = rig.frames + 1;
+		     frame < rig.frames + rig.n_frames; frame++) {
+			const double step_s = seconds(frame->time_ns - frame[-1].time_ns);
+
+			// A new rate has its own grid, which begins within a period of each.
+			assert_true(step_s > 0.00099 && (step_s < 0.016 || step_s > 2));
+			if (ecg_sample_is_valid(frame->flags[0]))
+				assert_near(frame->filtered_uv[0], 0, 8000);
+		}
+	}
+}
+
 #define STORM_FRAMES 24000
 
 // Beats, hum, noise, pulses with tails, steps, clipping, missing values and loose electrodes.
@@ -502,6 +545,7 @@ int main(void)
 		cmocka_unit_test(hum_stays_cancelled_when_the_format_changes),
 		cmocka_unit_test(new_leads_start_on_the_baseline),
 		cmocka_unit_test(a_stored_record_keeps_its_marks),
+		cmocka_unit_test(any_rate_takes_any_change_at_any_time),
 		cmocka_unit_test(the_cutting_of_blocks_changes_nothing),
 	};
 

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: MIT
 #include <math.h>
-#include <strings.h>
-#include <sys/stat.h>
 
 #include "dsp/chain.h"
 #include "ecgctl/event-json.h"
@@ -105,23 +103,6 @@ static int parse_options(int argc, char **argv, struct job *job)
 	return EXIT_SUCCESS;
 }
 
-// A slip of the hand must not overwrite the recording, or one of the files that go with it.
-static bool is_recording(const char *path, const char *input_path)
-{
-	static const char *const extensions[] = {".hea", ".dat", ".mat", ".edf",
-						 ".bdf", ".dcm", ".scp"};
-	const char *extension = strrchr(path, '.');
-	struct stat file, input;
-
-	if (stat(path, &file) != 0 || !S_ISREG(file.st_mode) || file.st_size == 0)
-		return false;
-	for (size_t i = 0; extension && i < ARRAY_SIZE(extensions); i++)
-		if (strcasecmp(extension, extensions[i]) == 0)
-			return true;
-	return stat(input_path, &input) == 0 && file.st_dev == input.st_dev &&
-	       file.st_ino == input.st_ino;
-}
-
 static int pump(struct job *job, struct ecg_reader *reader, struct ecg_chain *chain,
 		struct ecg_error *error)
 {
@@ -165,9 +146,8 @@ static int process(struct job *job, const char *path, struct ecg_error *error)
 	job->format = ecg_chain_format(chain);
 
 	if (job->events_path) {
-		if (is_recording(job->events_path, path))
-			return ecg_fail(error, -EINVAL,
-					"%s: the events would overwrite a recording",
+		if (ecg_reader_uses(reader, job->events_path))
+			return ecg_fail(error, -EINVAL, "%s: the events would overwrite the input",
 					job->events_path);
 		job->events = events = fopen(job->events_path, "we");
 		if (!events)
