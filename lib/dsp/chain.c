@@ -11,6 +11,7 @@
 
 // A longer gap is not filled with frames.
 #define LONGEST_FILLED_GAP_S 2.0
+#define FASTEST_OUTPUT_HZ 1000
 
 struct ecg_chain {
 	struct ecg_chain_config config;
@@ -22,9 +23,9 @@ struct ecg_chain {
 
 	struct ecg_track input, resampled;
 	const struct ecg_event *stored, *stored_end;
-	bool flowing;  // the input track has a past
-	int64_t start; // the first input frame since the last break
-	int64_t ready; // the first input frame that the resampler may not read yet
+	bool flowing;	 // the input track has a past
+	double earliest; // where, in input frames, the next output may fall at another rate
+	int64_t ready;	 // the first input frame that the resampler may not read yet
 };
 
 static int plan(const struct ecg_chain_config *config, struct ecg_montage *montage,
@@ -68,15 +69,8 @@ static void apply_settings(struct ecg_chain *chain, const struct ecg_montage *mo
 	const double rate_hz = MIN(chain->config.settings.output_rate_hz, in_hz);
 
 	ecg_pace_enable(&chain->pace, chain->config.settings.pace_detection);
-	if (rate_hz != resampler->rate_hz) {
-		// At a faster rate the next frame comes sooner than the old rate's would have.
-		double position = ecg_resampler_position(resampler, resampler->next - 1) +
-				  in_hz / MAX(rate_hz, resampler->rate_hz);
-
-		if (resampler->next == 0 || position < (double)chain->start)
-			position = (double)chain->start;
-		ecg_resampler_set_rate(resampler, rate_hz, position);
-	}
+	if (rate_hz != resampler->rate_hz)
+		ecg_resampler_set_rate(resampler, rate_hz, chain->earliest);
 	ecg_output_configure(&chain->output, montage, rate_hz,
 			     (int)ceil(2 * resampler->reach * rate_hz / in_hz));
 }
@@ -172,8 +166,11 @@ static void advance(struct ecg_chain *chain, int64_t limit)
 			n = (size_t)CLAMP(MIN(ready, limit) - first, 0, ECG_TRACK_CHUNK);
 			resampler->next += (int64_t)n;
 		}
-		if (n > 0)
-			ecg_output_run(&chain->output, from, first, n);
+		if (n == 0)
+			break;
+		chain->earliest = ecg_resampler_position(resampler, resampler->next - 1) +
+				  MAX(chain->config.input.rate_hz / FASTEST_OUTPUT_HZ, 1);
+		ecg_output_run(&chain->output, from, first, n);
 	}
 }
 
@@ -196,7 +193,8 @@ static void drain(struct ecg_chain *chain, uint64_t skipped)
 	ecg_output_flush(&chain->output);
 
 	chain->flowing = false;
-	chain->start = chain->ready = end + (int64_t)skipped;
+	chain->ready = end + (int64_t)skipped;
+	chain->earliest = (double)chain->ready;
 	ecg_track_restart(&chain->input, chain->input.groups, chain->ready);
 	ecg_pace_restart(&chain->pace, chain->ready);
 	ecg_resampler_seek(&chain->resampler, (double)chain->ready);
