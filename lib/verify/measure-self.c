@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// What the instrument can tell without a generator.
+// The measures that read no trace themselves.
 #include "model/text.h"
 #include "verify/check.h"
 #include "verify/measures.h"
@@ -33,6 +33,11 @@ void ecg_measure_notice(struct ecg_check *check)
 		!notice[0];
 
 	ecg_check_report(check, "notices missing", NULL, silent, check->row->limit);
+}
+
+void ecg_measure_paper(struct ecg_check *check)
+{
+	check->protocol->measure_ink(check);
 }
 
 const struct ecg_row ecg_rows_self[] = {

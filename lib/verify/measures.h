@@ -5,8 +5,6 @@
 
 #include "verify/row.h"
 
-typedef void ecg_measure_fn(struct ecg_check *check);
-
 // measure-signal.c: generator waveforms.
 
 // Error of the signed size in %. Leads that should be flat must be so to the same limit.
@@ -92,13 +90,6 @@ ecg_measure_fn ecg_measure_self_test;
 // Counts the settings short of the standard that leave no notice for the report.
 ecg_measure_fn ecg_measure_notice;
 
-// paper-pdf.c: draws with the report's own functions and measures the ink.
-
-ecg_measure_fn ecg_measure_paper_gain, ecg_measure_paper_speed, ecg_measure_paper_grid,
-	ecg_measure_paper_calibration, ecg_measure_paper_line, ecg_measure_paper_pace;
-
-#if WITH_REPORTS
-#define ON_PAPER(name) .measure = ecg_measure_paper_##name
-#else
-#define ON_PAPER(name) .measure = NULL, .note = "This build does not draw."
-#endif
+// These rows are drawn with the report's own functions, and the ink is measured.
+#define ON_PAPER(what) .measure = ecg_measure_paper, .paper = ECG_ON_PAPER_##what
+ecg_measure_fn ecg_measure_paper;

@@ -2,7 +2,6 @@
 // The printer's own accuracy is not in these figures.
 #include "render/strip.h"
 #include "verify/check.h"
-#include "verify/measures.h"
 
 #define PIXELS_PER_MM 40
 #define WIDTH_MM 30
@@ -115,7 +114,7 @@ static void report_at(struct ecg_check *check, double setting, const char *unit,
 	ecg_check_report(check, quantity, NULL, error, check->row->limit);
 }
 
-void ecg_measure_paper_gain(struct ecg_check *check)
+static void measure_gain(struct ecg_check *check)
 {
 	double line_mm = line_width_mm();
 
@@ -129,7 +128,7 @@ void ecg_measure_paper_gain(struct ecg_check *check)
 	}
 }
 
-void ecg_measure_paper_speed(struct ecg_check *check)
+static void measure_speed(struct ecg_check *check)
 {
 	for (const double *speed = ecg_speeds_mm_per_s; *speed > 0; speed++) {
 		CLEANUP(sheet_done) struct sheet sheet = sheet_new();
@@ -150,7 +149,7 @@ void ecg_measure_paper_speed(struct ecg_check *check)
 	}
 }
 
-void ecg_measure_paper_grid(struct ecg_check *check)
+static void measure_grid(struct ecg_check *check)
 {
 	CLEANUP(sheet_done) struct sheet sheet = sheet_new();
 	struct crossings lines;
@@ -169,7 +168,7 @@ void ecg_measure_paper_grid(struct ecg_check *check)
 	report_at(check, 5, "mm", ecg_percent(major_mm, 5));
 }
 
-void ecg_measure_paper_calibration(struct ecg_check *check)
+static void measure_calibration(struct ecg_check *check)
 {
 	double line_mm = line_width_mm();
 
@@ -182,15 +181,29 @@ void ecg_measure_paper_calibration(struct ecg_check *check)
 	}
 }
 
-void ecg_measure_paper_line(struct ecg_check *check)
+static void measure_line(struct ecg_check *check)
 {
 	ecg_check_report(check, "width of line", NULL, line_width_mm(), check->row->limit);
 }
 
-void ecg_measure_paper_pace(struct ecg_check *check)
+static void measure_pace(struct ecg_check *check)
 {
 	CLEANUP(sheet_done) struct sheet sheet = sheet_new();
 
 	ecg_draw_pace_mark(&sheet.canvas, 5, MIDDLE_MM);
 	ecg_check_report(check, "height of mark", NULL, ink_height_mm(&sheet), check->row->limit);
+}
+
+void ecg_measure_ink(struct ecg_check *check)
+{
+	static ecg_measure_fn *const measures[] = {
+		[ECG_ON_PAPER_GAIN] = measure_gain,
+		[ECG_ON_PAPER_SPEED] = measure_speed,
+		[ECG_ON_PAPER_GRID] = measure_grid,
+		[ECG_ON_PAPER_CALIBRATION] = measure_calibration,
+		[ECG_ON_PAPER_LINE] = measure_line,
+		[ECG_ON_PAPER_PACE] = measure_pace,
+	};
+
+	measures[check->row->paper](check);
 }

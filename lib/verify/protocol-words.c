@@ -60,7 +60,8 @@ const char *ecg_protocol_verdict(const struct ecg_protocol *protocol)
 		return "fail";
 	for (size_t i = 0; i < protocol->n_results; i++)
 		if (protocol->results[i].verdict == ECG_VERDICT_NOT_RUN &&
-		    protocol->results[i].row->measure)
+		    protocol->results[i].row->measure &&
+		    (protocol->measure_ink || !protocol->results[i].row->paper))
 			return "incomplete";
 	return protocol->counts[ECG_VERDICT_PASS] > 0 ? "pass" : "not measured";
 }

@@ -74,6 +74,7 @@ struct ecg_row_selection {
 struct ecg_protocol {
 	struct ecg_row_selection selection;
 	const char *form[ECG_N_FORM_FIELDS]; // NULL: left blank
+	ecg_measure_fn *measure_ink;	     // ecg_measure_ink; NULL: the rows on paper are not run
 
 	struct ecg_instrument_identity instrument;
 	struct ecg_datetime date;
@@ -118,6 +119,7 @@ size_t ecg_protocol_notices(const struct ecg_protocol *protocol, const char *ret
 // The caller frees the text. NULL if there is no memory.
 char *ecg_protocol_to_json(const struct ecg_protocol *protocol);
 
-// As PDF or PNG. Absent from a build with WITH_REPORTS=0.
+// These two draw, so a build with WITH_REPORTS=0 lacks them. The file is PDF or PNG.
+ecg_measure_fn ecg_measure_ink;
 int ecg_protocol_save(const struct ecg_protocol *protocol, const char *path,
 		      struct ecg_error *error);

@@ -7,6 +7,7 @@
 #include "verify/instrument.h"
 
 struct ecg_check;
+typedef void ecg_measure_fn(struct ecg_check *check);
 
 struct ecg_limit {
 	double low, high;
@@ -82,6 +83,16 @@ struct ecg_sweep {
 	.fixture = "10 V rms at the mains frequency on all wires through 200 pF, with 51 kΩ and " \
 		   "47 nF in each wire in turn"
 
+enum ecg_on_paper {
+	ECG_ON_PAPER_NOTHING,
+	ECG_ON_PAPER_GAIN,
+	ECG_ON_PAPER_SPEED,
+	ECG_ON_PAPER_GRID,
+	ECG_ON_PAPER_CALIBRATION,
+	ECG_ON_PAPER_LINE,
+	ECG_ON_PAPER_PACE,
+};
+
 enum ecg_row_kind {
 	ECG_ROW_SOFTWARE,
 	ECG_ROW_BENCH,	    // only hardware can show it; measured on a bench if it has a measure
@@ -94,7 +105,7 @@ struct ecg_row {
 	struct ecg_stimulus stimulus;
 	// Reports its readings to the check. The check already holds a recording of the stimulus,
 	// unless the row has `own_captures`.
-	void (*measure)(struct ecg_check *check);
+	ecg_measure_fn *measure;
 	struct ecg_limit limit;
 
 	// Each value of the first has readings of its own; of the second the worst counts.
@@ -103,6 +114,7 @@ struct ecg_row {
 	double wait_s, seconds; // 0: what suits the stimulus
 	double parameter;	// the measure says what it means
 	bool own_captures;
+	enum ecg_on_paper paper;
 
 	enum ecg_row_kind kind;
 	bool periodic; // also in the yearly verification, where its source has one

@@ -105,6 +105,10 @@ static enum ecg_verdict run_row(struct ecg_check *check)
 		return ECG_VERDICT_NEEDS_BENCH;
 	if (!row->measure)
 		return ECG_VERDICT_NOT_RUN;
+	if (row->paper && !check->protocol->measure_ink) {
+		ECG_TEXT_SET(check->result->remark, "This build does not draw.");
+		return ECG_VERDICT_NOT_RUN;
+	}
 
 	for (unsigned first = 0; first < MAX(row->sweeps[0].n, 1); first++)
 		for (unsigned second = 0; second < MAX(row->sweeps[1].n, 1); second++)

@@ -27,6 +27,7 @@ def everything():
 def test_every_row_that_software_decides_passes(everything):
     assert clauses(everything, "fail") == set()
     assert everything["verdict"] == "pass"
+    assert "iec 201.12.4.108.3.3" in clauses(everything, "pass"), "the rows on paper did not run"
     assert {clause.split()[0] for clause in clauses(everything, "pass")} == {
         "iec", "gost", "dstu", "ps", "ic", "self"}
 

@@ -10,4 +10,5 @@ __attribute__((visibility("default"))) const struct drawing ecg_drawing = {
 	.check_path = ecg_document_check_path,
 	.save_report = ecg_report_save,
 	.save_protocol = ecg_protocol_save,
+	.measure_ink = ecg_measure_ink,
 };

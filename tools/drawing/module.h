@@ -8,6 +8,7 @@
 #define DRAWING_MODULE "../lib/ecgd/drawing.so" // from the folder of ecgctl
 #define DRAWING_SYMBOL "ecg_drawing"
 
+struct ecg_check;
 struct ecg_protocol;
 struct ecg_report;
 
@@ -18,4 +19,5 @@ struct drawing {
 			   struct ecg_error *error);
 	int (*save_protocol)(const struct ecg_protocol *protocol, const char *path,
 			     struct ecg_error *error);
+	void (*measure_ink)(struct ecg_check *check);
 };

@@ -141,9 +141,10 @@ static int verify(struct job *job)
 		job->use_daemon ? &job->external.instrument : &job->simulated.instrument;
 	struct ecg_error error, cause;
 
-	const struct drawing *drawing = job->pdf ? drawing_for(job->pdf, &error) : NULL;
+	const struct drawing *drawing = drawing_for(job->pdf ? job->pdf : "protocol.pdf", &error);
 	if (job->pdf && !drawing)
 		return usage_error("%s", error.message);
+	job->protocol.measure_ink = drawing ? drawing->measure_ink : NULL;
 	if (!job->use_daemon && ecg_simulated_prepare(&job->simulated, &error) < 0)
 		return usage_error("%s", error.message);
 	if (job->use_daemon && external_open(&job->external, &error) < 0)
@@ -160,7 +161,7 @@ static int verify(struct job *job)
 
 	// What was measured before a failure is still written down.
 	if (print_end(job, &error) < 0 ||
-	    (drawing && drawing->save_protocol(&job->protocol, job->pdf, &error) < 0))
+	    (drawing && job->pdf && drawing->save_protocol(&job->protocol, job->pdf, &error) < 0))
 		return fail(&error);
 	fflush(stdout);
 	if (r < 0 || check_verdict(&job->protocol, &cause) < 0)
