@@ -12,7 +12,7 @@
 # WITH_REPORTS=0               leave out all that draws, ecg-view too
 # SANITIZE=address,undefined   or thread; use it with an O= of its own
 #
-# Each area has a file in mk/, which may add to PACKAGES, TEST_HOST_TARGETS, LINT_TARGETS and
+# Each area has a file in mk/, which may add to PACKAGES, INSTALLED and TEST_, TEST_HOST_, LINT_ and
 # BENCH_TARGETS, and use the variables of mk/build.mk.
 
 O ?= build
@@ -36,7 +36,7 @@ setup:
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y --no-install-recommends $(sort $(PACKAGES))
 
-test: test-host test-board
+test: test-host test-board $(TEST_TARGETS)
 test-host: $(TEST_HOST_TARGETS)
 lint: $(LINT_TARGETS)
 

@@ -6,11 +6,14 @@ bindir ?= $(prefix)/bin
 libdir ?= $(prefix)/lib
 includedir ?= $(prefix)/include
 datadir ?= $(prefix)/share
+mandir ?= $(datadir)/man
 unitdir ?= $(prefix)/lib/systemd/system
 udevdir ?= $(prefix)/lib/udev/rules.d
 sysusersdir ?= $(prefix)/lib/sysusers.d
 # The bus reads its policies from these two places only.
 dbuspolicydir ?= $(if $(filter /usr,$(prefix)),$(datadir),$(sysconfdir))/dbus-1/system.d
+
+MANUAL_PAGES := ecgd.8 ecgd.conf.5 ecgctl.1 ecgd-demo.1 $(if $(filter 1,$(WITH_DISPLAY)),ecg-view.1)
 
 # Each entry is MODE:SOURCE:DESTINATION. A source named *.in has its @variables@ filled in.
 INSTALLED += \
@@ -23,6 +26,8 @@ INSTALLED += \
 	644:daemon/data/org.ecgd.Ecg1.xml:$(datadir)/dbus-1/interfaces/org.ecgd.Ecg1.xml \
 	644:daemon/data/ecgd.sysusers:$(sysusersdir)/ecgd.conf \
 	644:daemon/data/org.ecgd.Ecg1.conf:$(dbuspolicydir)/org.ecgd.Ecg1.conf \
+	644:tools/ecgctl/ecgctl.bash:$(datadir)/bash-completion/completions/ecgctl \
+	$(foreach page,$(MANUAL_PAGES),644:docs/man/$(page):$(mandir)/man$(subst .,,$(suffix $(page)))/$(page)) \
 	$(foreach rule,$(wildcard udev/*.rules),644:$(rule):$(udevdir)/$(notdir $(rule)))
 
 field = $(word $(1),$(subst :, ,$(2)))

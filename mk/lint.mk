@@ -11,7 +11,7 @@ lint_grep = $(if $(2),$(shell grep -s $(1) $(2)))
 LINT_C := $(call lint_grep,-L 'SPDX-License-Identifier: .*GPL',$(filter %.c %.h,$(LINT_ALL)))
 LINT_PYTHON = $(filter %.py,$(LINT_ALL))
 LINT_TYPED = $(filter-out tests/%,$(LINT_PYTHON))
-LINT_SHELL = $(call lint_grep,-lE '^#!.*(/| )(ba)?sh$$',$(filter-out %.md %.py,$(LINT_ALL)))
+LINT_SHELL = $(call lint_grep,-lE '^#!.*(/| )(ba)?sh$$|^. shellcheck shell=',$(filter-out %.md %.py,$(LINT_ALL)))
 
 .PHONY: format lint-format lint-tidy lint-scripts lint-changed
 format:

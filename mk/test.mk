@@ -22,6 +22,19 @@ test-unit: $(UNIT_TESTS)
 	test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 
 # Most of these wait for real time to pass, so more of them run at once than there are cores.
-PYTEST_FLAGS ?= -q -n 6 tests/host
+HOST_TESTS ?= -n 6 tests/host
 test-programs: all $(TEST_HELPERS)
-	ECG_BUILD=$(abspath $(O)) $(PYTHON) -m pytest $(PYTEST_FLAGS)
+	ECG_BUILD=$(abspath $(O)) $(PYTHON) -m pytest $(HOST_TESTS) $(PYTEST_FLAGS)
+
+# The host tests again under AddressSanitizer and UndefinedBehaviorSanitizer, and those with
+# threads under ThreadSanitizer. An hour of endurance is enough to reach every fault.
+.PHONY: test-sanitize test-address test-thread
+test-sanitize: test-address test-thread
+
+test-address:
+	ECG_ENDURANCE_HOURS=1 $(MAKE) O=$(O)/address SANITIZE=address,undefined test-unit test-programs
+
+test-thread:
+	$(MAKE) O=$(O)/thread SANITIZE=thread WITH_REPORTS=0 UNIT_TESTS=$(O)/thread/tests/test-ring \
+		HOST_TESTS='-n 6 tests/host/test_daemon.py tests/host/test_records.py' \
+		test-unit test-programs
