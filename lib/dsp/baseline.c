@@ -68,6 +68,14 @@ void ecg_baseline_set_leads(struct ecg_baseline *baseline, unsigned n_leads, con
 	}
 }
 
+void ecg_baseline_preset(struct ecg_baseline *baseline, const vec *leads_uv)
+{
+	if (baseline->leak == 0)
+		return;
+	memcpy(baseline->in_uv, leads_uv, sizeof(baseline->in_uv));
+	baseline->unseen = 0;
+}
+
 void ecg_baseline_settle(struct ecg_baseline *baseline, bool commanded)
 {
 	baseline->due = BIT(baseline->n_leads) - 1;

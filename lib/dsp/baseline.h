@@ -37,6 +37,9 @@ void ecg_baseline_configure(struct ecg_baseline *baseline, enum ecg_highpass hig
 // Lead i carries on from the former lead former[i], or starts anew if that is negative.
 void ecg_baseline_set_leads(struct ecg_baseline *baseline, unsigned n_leads, const int *former);
 
+// Starts from these baselines, and not from the first sample.
+void ecg_baseline_preset(struct ecg_baseline *baseline, const vec *leads_uv);
+
 void ecg_baseline_settle(struct ecg_baseline *baseline, bool commanded);
 
 // Filters the leads from frame `from` on into `out`, and marks those that are settling.

@@ -2,6 +2,14 @@
 // A record in memory through the chain.
 #include "dsp/chain.h"
 
+#include <math.h>
+
+#include "dsp/intake.h"
+
+// A few beats, and further than any wave is from their mean.
+#define LEVEL_S 3.0
+#define LEVEL_RANGE_UV 5000
+
 struct collector {
 	struct ecg_record *record;
 	bool filtered;
@@ -24,6 +32,25 @@ static void collect_event(void *userdata, const struct ecg_event *event)
 
 	if (ecg_record_add_event(collector->record, event) < 0)
 		collector->out_of_memory = true;
+}
+
+// The mean of a lead's first seconds, up to any step in its offset.
+static float starting_level_uv(const struct ecg_record *record, unsigned lead)
+{
+	double sum_uv = 0;
+	double n = 0;
+
+	for (size_t i = 0; i < record->n_frames && n < LEVEL_S * record->info.rate_hz; i++) {
+		float uv = ecg_record_uv(record, i, lead);
+
+		if (!(fabsf(uv) < ECG_MOST_UV))
+			continue;
+		if (n > 0 && fabs(uv - sum_uv / n) > LEVEL_RANGE_UV)
+			break;
+		sum_uv += uv;
+		n++;
+	}
+	return n > 0 ? (float)(sum_uv / n) : 0;
 }
 
 int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *settings,
@@ -60,6 +87,10 @@ int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *set
 		.flags = input->flags,
 		.respiration = input->respiration,
 	};
+	float levels_uv[ECG_MAX_LEADS] = {0};
+	for (unsigned lead = 0; lead < input->info.n_leads; lead++)
+		levels_uv[lead] = starting_level_uv(input, lead);
+	ecg_chain_preset_baseline(chain, levels_uv);
 	ecg_chain_replay(chain, input->events, input->n_events);
 	ecg_chain_push(chain, &frames);
 	ecg_chain_finish(chain);

@@ -270,6 +270,16 @@ int ecg_chain_configure(struct ecg_chain *chain, const struct ecg_settings *sett
 	return 0;
 }
 
+void ecg_chain_preset_baseline(struct ecg_chain *chain, const float *channels_uv)
+{
+	vec channels[MAX_GROUPS] = {0};
+	vec leads[MAX_GROUPS] = {0};
+
+	memcpy(channels, channels_uv, chain->config.input.n_channels * sizeof(float));
+	ecg_montage_mix(&chain->output.montage, channels, leads);
+	ecg_baseline_preset(&chain->output.baseline, leads);
+}
+
 void ecg_chain_settle(struct ecg_chain *chain)
 {
 	ecg_baseline_settle(&chain->output.baseline, true);

@@ -63,6 +63,10 @@ int ecg_chain_check(const struct ecg_chain_config *config, struct ecg_error *err
 int ecg_chain_configure(struct ecg_chain *chain, const struct ecg_settings *settings,
 			struct ecg_error *error);
 
+// Before the first frames: the level of each channel, if it is known. Otherwise the first sample
+// is taken for the baseline, even if it lies on a wave.
+void ecg_chain_preset_baseline(struct ecg_chain *chain, const float *channels_uv);
+
 // Brings the baseline of every lead back to zero.
 void ecg_chain_settle(struct ecg_chain *chain);
 

@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-// No converter gives 100 V, and sums of values under it cannot overflow.
-#define MOST_UV 1e8F
 // GOST 19687 2.8: 1 mV from peak to peak.
 #define CALIBRATOR_PEAK_UV 500
 // The group delay of the ADS129x's sinc3 filter.
@@ -48,7 +46,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 #pragma GCC unroll 4
 		for (size_t i = 0; i < n * groups; i++) {
 			to[i] = vec_load(from + i * LANES);
-			usable &= vec_abs(to[i]) < MOST_UV;
+			usable &= vec_abs(to[i]) < ECG_MOST_UV;
 		}
 		return !vec_any(~usable);
 	}
@@ -59,7 +57,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 
 		for (; at + LANES <= n_values; at += n_channels, out += groups) {
 			*out = vec_if(used, vec_load(from + at));
-			usable &= vec_abs(*out) < MOST_UV;
+			usable &= vec_abs(*out) < ECG_MOST_UV;
 		}
 		// A whole vector would reach past the end of the input.
 		for (; at < n_values; at += n_channels, out += groups) {
@@ -67,7 +65,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 
 			memcpy(&v, from + at, (n_values - at) * sizeof(float));
 			*out = vec_if(used, v);
-			usable &= vec_abs(*out) < MOST_UV;
+			usable &= vec_abs(*out) < ECG_MOST_UV;
 		}
 	}
 	return !vec_any(~usable);
@@ -94,7 +92,7 @@ static void mark_frame(struct ecg_intake *intake, struct ecg_track *track, int64
 
 		if (input->select != ECG_INPUT_ELECTRODES)
 			flag |= ECG_SAMPLE_CALIBRATION;
-		if (ecg_sample_is_valid(flag) && !(fabsf(value) < MOST_UV))
+		if (ecg_sample_is_valid(flag) && !(fabsf(value) < ECG_MOST_UV))
 			flag |= isfinite(value) ? ECG_SAMPLE_OVERLOAD : ECG_SAMPLE_LOST;
 		if (ecg_sample_is_valid(flag))
 			LANE(intake->held_uv, c) = value;

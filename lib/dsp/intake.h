@@ -7,6 +7,9 @@
 #include "dsp/track.h"
 #include "model/input.h"
 
+// No converter gives 100 V, and sums of values under it cannot overflow.
+#define ECG_MOST_UV 1e8F
+
 struct ecg_intake {
 	const struct ecg_input_format *format;
 	struct ecg_event_queue *events;

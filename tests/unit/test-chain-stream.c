@@ -398,6 +398,25 @@ static void a_stored_record_keeps_its_marks(void **state)
 	assert_memory_equal(&out->events[0], &pace, sizeof(pace));
 }
 
+static void a_record_that_starts_on_a_wave_is_on_its_baseline(void **state)
+{
+	struct ecg_record_info info = {.rate_hz = 500, .n_leads = 1};
+
+	(void)state;
+	info.leads[0] = ecg_lead_from_id(ECG_LEAD_II);
+	CLEANUP(ecg_record_freep) struct ecg_record *in = ecg_record_new(&info);
+	CLEANUP(ecg_record_freep) struct ecg_record *out = NULL;
+	require(in);
+	for (int i = 0; i < 2000; i++) {
+		float uv = 300e3F + 200 * (float)MAX(10 - abs((i + 250) % 500 - 250), 0);
+
+		require(ecg_record_append(in, 1, &uv, NULL, NULL) == 0);
+	}
+	require(ecg_chain_run(in, &ecg_settings_default, true, &out, NULL) == 0);
+	assert_near(ecg_record_uv(out, 0, 0), 2000, 50);
+	assert_near(ecg_record_uv(out, 100, 0), 0, 50);
+}
+
 static void any_rate_takes_any_change_at_any_time(void **state)
 {
 	static const char *const changes[][2] = {
@@ -545,6 +564,7 @@ int main(void)
 		cmocka_unit_test(hum_stays_cancelled_when_the_format_changes),
 		cmocka_unit_test(new_leads_start_on_the_baseline),
 		cmocka_unit_test(a_stored_record_keeps_its_marks),
+		cmocka_unit_test(a_record_that_starts_on_a_wave_is_on_its_baseline),
 		cmocka_unit_test(any_rate_takes_any_change_at_any_time),
 		cmocka_unit_test(the_cutting_of_blocks_changes_nothing),
 	};
