@@ -90,7 +90,7 @@ $(Q)$(CC) $(ECG_LDFLAGS) -o $@ $(filter %.o,$^) $(1)
 endef
 
 $(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(call objects,tools/common) $(ARCHIVES)
-	$(call link,$(LIBS))
+	$(call link,$(PLAIN_LIBS))
 
 all: $(O)/bin/ecgctl
 

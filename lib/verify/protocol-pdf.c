@@ -42,7 +42,7 @@ static void draw_form(struct ecg_document *document, const struct ecg_protocol *
 			   protocol->selection.clauses ? ", only clauses " : "",
 			   protocol->selection.clauses ? protocol->selection.clauses : "");
 	ecg_document_field(document, "Generator", "%s", identity->generator);
-	ecg_document_field(document, "Standards used", "%s", field(protocol, ECG_FORM_EQUIPMENT));
+	ecg_document_field(document, "Reference equipment", "%s", field(protocol, ECG_FORM_EQUIPMENT));
 	ecg_document_field(document, "Temperature, °C", "%s",
 			   field(protocol, ECG_FORM_TEMPERATURE));
 	ecg_document_field(document, "Humidity, %", "%s", field(protocol, ECG_FORM_HUMIDITY));
@@ -138,7 +138,7 @@ static void draw_results(struct ecg_document *document, const struct ecg_protoco
 		{"Where", 2.9},
 		{"Measured", 2.1, ECG_ALIGN_RIGHT},
 		{"Limit", 2.5, ECG_ALIGN_RIGHT},
-		{"Verdict", 2.9},
+		{"Verdict", 2.9, ECG_ALIGN_RIGHT},
 	};
 	struct ecg_table table = {0};
 
