@@ -125,21 +125,32 @@ static void add_amplitudes(struct deviations *all, const struct analysed *analys
 		}
 }
 
-void ecg_measure_iec_amplitudes(struct ecg_check *check)
+// Gives `n` lists, which `gather` has filled from every CAL-like and ANE-like signal and the
+// caller frees. NULL ends the row.
+static struct deviations *collect(struct ecg_check *check, size_t n,
+				  void (*gather)(struct deviations *, const struct analysed *,
+						 const char *))
 {
-	CLEANUP(freep) struct deviations *all = calloc(1, sizeof(*all));
+	CLEANUP(freep) struct deviations *lists = calloc(n, sizeof(*lists));
 
-	if (!all) {
+	if (!lists)
 		ecg_check_ok(check, ecg_fail_memory(&check->error));
-		return;
-	}
-	for (unsigned i = 0; i < N_SIGNALS; i++) {
+	for (unsigned i = 0; lists && i < N_SIGNALS; i++) {
 		CLEANUP(analysed_done) struct analysed analysed = {0};
 
 		if (!analyse(check, ecg_test_signal_names[i], &analysed))
-			return;
-		add_amplitudes(all, &analysed, ecg_test_signal_names[i]);
+			return NULL;
+		gather(lists, &analysed, ecg_test_signal_names[i]);
 	}
+	return TAKE_PTR(lists);
+}
+
+void ecg_measure_iec_amplitudes(struct ecg_check *check)
+{
+	CLEANUP(freep) struct deviations *all = collect(check, 1, add_amplitudes);
+
+	if (!all)
+		return;
 	drop_furthest(all, 2, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(amplitudes); i++)
 		for (const struct deviation *item = all->items; item < all->items + all->n;
@@ -162,8 +173,8 @@ static const char *interval_name(size_t interval)
 					  : ecg_wave_terms[figure].text;
 }
 
-static void add_intervals(struct deviations *all, const struct analysed *analysed, size_t interval,
-			  const char *name)
+static void add_interval(struct deviations *all, const struct analysed *analysed, size_t interval,
+			 const char *name)
 {
 	const struct ecg_analysis *analysis = analysed->analysis;
 	unsigned figure = intervals[interval].figure;
@@ -177,6 +188,13 @@ static void add_intervals(struct deviations *all, const struct analysed *analyse
 		if (is_basic(&analysis->leads[lead]) &&
 		    wave_error(analysed, lead, figure, &ms, &error))
 			add(all, error, name, analysis->leads[lead].lead.name);
+}
+
+static void add_intervals(struct deviations *each, const struct analysed *analysed,
+			  const char *name)
+{
+	for (size_t k = 0; k < ARRAY_SIZE(intervals); k++)
+		add_interval(&each[k], analysed, k, name);
 }
 
 static double mean_error(const struct deviations *all, bool known_only)
@@ -193,21 +211,10 @@ static double mean_error(const struct deviations *all, bool known_only)
 
 void ecg_measure_iec_intervals(struct ecg_check *check)
 {
-	CLEANUP(freep) struct deviations *each = calloc(ARRAY_SIZE(intervals), sizeof(*each));
+	CLEANUP(freep)
+	struct deviations *each = collect(check, ARRAY_SIZE(intervals), add_intervals);
 
-	if (!each) {
-		ecg_check_ok(check, ecg_fail_memory(&check->error));
-		return;
-	}
-	for (unsigned i = 0; i < N_SIGNALS; i++) {
-		CLEANUP(analysed_done) struct analysed analysed = {0};
-
-		if (!analyse(check, ecg_test_signal_names[i], &analysed))
-			return;
-		for (size_t k = 0; k < ARRAY_SIZE(intervals); k++)
-			add_intervals(&each[k], &analysed, k, ecg_test_signal_names[i]);
-	}
-	for (size_t k = 0; k < ARRAY_SIZE(intervals); k++) {
+	for (size_t k = 0; each && k < ARRAY_SIZE(intervals); k++) {
 		struct deviations *all = &each[k];
 		char quantity[64];
 

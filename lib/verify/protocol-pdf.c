@@ -42,7 +42,8 @@ static void draw_form(struct ecg_document *document, const struct ecg_protocol *
 			   protocol->selection.clauses ? ", only clauses " : "",
 			   protocol->selection.clauses ? protocol->selection.clauses : "");
 	ecg_document_field(document, "Generator", "%s", identity->generator);
-	ecg_document_field(document, "Reference equipment", "%s", field(protocol, ECG_FORM_EQUIPMENT));
+	ecg_document_field(document, "Reference equipment", "%s",
+			   field(protocol, ECG_FORM_EQUIPMENT));
 	ecg_document_field(document, "Temperature, °C", "%s",
 			   field(protocol, ECG_FORM_TEMPERATURE));
 	ecg_document_field(document, "Humidity, %", "%s", field(protocol, ECG_FORM_HUMIDITY));

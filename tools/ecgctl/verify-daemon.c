@@ -24,6 +24,8 @@ static void on_signal(int number)
 
 static int checked(const struct external *external, int r, struct ecg_error *error)
 {
+	if (interrupted)
+		return ecg_fail(error, -EINTR, "interrupted");
 	return r < 0 ? client_error(external->client, r, error) : 0;
 }
 
