@@ -1,16 +1,30 @@
 # SPDX-License-Identifier: MIT
 # Reports and the display.
 
-PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xdotool
+PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xdotool pngquant
+
+DRAWING += $(if $(filter 1,$(WITH_REPORTS)),,tests/unit/test-render.c tests/unit/test-view.c)
+$(O)/tests/test-view: $(addprefix $(O)/obj/tools/ecg-view/,battery.o history.o sweep.o ui.o)
 
 ifeq ($(WITH_DISPLAY),1)
-VIEW_OBJECTS := $(call objects,tools/ecg-view) $(call objects,tools/common)
-VIEW_ARCHIVES := $(call archives,render formats analysis dsp model)
-
-# The daemon is reached through the public library alone.
-$(O)/bin/ecg-view: $(VIEW_OBJECTS) $(VIEW_ARCHIVES) $(call archives,client ring)
+$(O)/bin/ecg-view: $(call objects,tools/ecg-view) $(call objects,tools/common) \
+		$(call archives,render formats analysis dsp client ring model)
 	$(call link,$(filter %.a,$^) $(call pkg_libs,libsystemd json-c $(RENDER_PKGS) $(VIEW_PKGS)) -lm)
 
 all: $(O)/bin/ecg-view
-INSTALLED += 755:$(O)/bin/ecg-view:$(bindir)/ecg-view
+INSTALLED += \
+	755:$(O)/bin/ecg-view:$(bindir)/ecg-view \
+	644:tools/ecg-view/data/ecg-view.service.in:$(unitdir)/ecg-view.service \
+	644:tools/ecg-view/data/ecg-view.sysusers:$(sysusersdir)/ecg-view.conf
+
+BENCH_TARGETS += bench-display
+$(O)/bench/plain-display: EXTRA_LIBS = $(call pkg_libs,$(VIEW_PKGS))
+
+.PHONY: bench-display images
+bench-display: all $(O)/bench/plain-display
+	dbus-run-session $(PYTHON) bench/display.py $(O)
+
+# The pictures of the README and docs/.
+images: all
+	PATH=$(abspath $(O))/bin:$$PATH dbus-run-session tools/make-images docs/images
 endif

@@ -7,7 +7,7 @@
 #include "render/caption.h"
 
 #define TRACE_MM 0.25
-#define SCREEN_TRACE_PIXELS 1.3
+#define SCREEN_TRACE_PIXELS 1.5
 #define PAPER_DOT_MM 0.085 // 300 dots an inch
 #define FAR_MM 1000.0	   // off any page, and well inside cairo's range
 #define FINEST_GRID_PIXELS 3.0

@@ -13,11 +13,14 @@
 #define ALERT_HEIGHT 26.0
 #define VITALS_WIDTH 136.0
 #define RATE_HEIGHT 100.0
+#define TREND_HEIGHT 76.0
+#define TORSO_HEIGHT 200.0
+#define BUTTONS_HEIGHT 42.0
 #define MARGIN 10.0
 #define LOW_BATTERY_PERCENT 15
 
 struct regions {
-	struct ecg_box header, alert, rate, vitals, keys, body;
+	struct ecg_box header, alert, rate, trend, vitals, keys, body;
 };
 
 static struct regions divide(const struct app *app)
@@ -31,6 +34,8 @@ static struct regions divide(const struct app *app)
 	if (app->screen->vitals) {
 		r.vitals = ecg_box_cut_right(&r.body, VITALS_WIDTH);
 		r.rate = ecg_box_cut_top(&r.vitals, RATE_HEIGHT);
+		if (r.vitals.height > TREND_HEIGHT + TORSO_HEIGHT + BUTTONS_HEIGHT)
+			r.trend = ecg_box_cut_top(&r.vitals, TREND_HEIGHT);
 	}
 	return r;
 }
@@ -186,6 +191,52 @@ static void draw_rate(struct app *app, struct ecg_box box)
 	}
 }
 
+// The heart rate of the last minutes.
+static void draw_trend(struct app *app, struct ecg_box box)
+{
+	const struct ecg_canvas *canvas = &app->ui.canvas;
+	const struct ecg_event *beats = app->feed.beats;
+	double low = NAN, high = NAN, last_x = -INFINITY;
+	char text[32];
+
+	ecg_fill_box(canvas, box, ECG_INK_SHADE);
+	box = ecg_box_inset(box, MARGIN, 2);
+
+	struct ecg_box head = ecg_box_cut_top(&box, 18);
+
+	for (size_t i = 0; i < app->feed.n_beats; i++) {
+		if (app->now_ns - beats[i].time_ns > FEED_BEATS_S * NS_PER_S)
+			continue;
+		low = fmin(low, beats[i].value[1]);
+		high = fmax(high, beats[i].value[1]);
+	}
+	snprintf(text, sizeof(text), "%d min", FEED_BEATS_S / 60);
+	ui_label(&app->ui, head, ECG_FONT(11, .ink = ECG_INK_MUTED), text);
+	ui_round_box(&app->ui, box, ECG_INK_BACKGROUND);
+	if (isnan(low))
+		return;
+	snprintf(text, sizeof(text), "%.0f–%.0f", low, high);
+	ui_label(&app->ui, head, ECG_FONT(11, false, ECG_INK_MUTED, ECG_ALIGN_RIGHT), text);
+
+	box = ecg_box_inset(box, 4, 6);
+	for (size_t i = 0; i < app->feed.n_beats; i++) {
+		double age = (double)(app->now_ns - beats[i].time_ns) / 1e9 / FEED_BEATS_S;
+		double x = ecg_box_right(box) - age * box.width;
+		double y = box.y + box.height * (0.5 - (beats[i].value[1] - (low + high) / 2) /
+							       fmax(high - low, 30));
+
+		if (age > 1 || isnan(y) || x - last_x < 0.5)
+			continue;
+		if (x - last_x > 3)
+			cairo_new_sub_path(canvas->cr);
+		cairo_line_to(canvas->cr, x, y);
+		last_x = x;
+	}
+	ecg_set_ink(canvas, ECG_INK_TRACE);
+	cairo_set_line_width(canvas->cr, 1.2);
+	cairo_stroke(canvas->cr);
+}
+
 static void show_electrodes(struct app *app, UNUSED int unused)
 {
 	app_show(app, app->screen == &screen_electrodes ? &screen_live : &screen_electrodes);
@@ -203,13 +254,13 @@ static void draw_vitals(struct app *app, struct ecg_box box)
 	ecg_fill_box(&ui->canvas, box, ECG_INK_SHADE);
 	box = ecg_box_inset(box, UI_GAP, 2);
 
-	struct ecg_box buttons = ecg_box_cut_bottom(&box, 42);
+	struct ecg_box buttons = ecg_box_cut_bottom(&box, BUTTONS_HEIGHT);
 
 	ui_button(ui, ecg_box_cell(buttons, 2, 1, 4, 0), "Mark",
 		  app->feed.live ? UI_PLAIN : UI_DISABLED, command_run, COMMAND_MARK);
 	ui_button(ui, ecg_box_cell(buttons, 2, 1, 4, 1), "Menu",
 		  app->popup == &menu_main ? UI_CHOSEN : UI_PLAIN, show_menu, 0);
-	box.height = fmin(box.height - UI_GAP, 200);
+	box.height = fmin(box.height - UI_GAP, TORSO_HEIGHT);
 	ui_add_target(ui, (struct ui_target){box, show_electrodes});
 	torso_draw_summary(app, box);
 }
@@ -232,7 +283,10 @@ void chrome_refresh(struct app *app)
 	const struct {
 		struct ecg_box box;
 		void (*draw)(struct app *app, struct ecg_box box);
-	} parts[] = {{r.header, draw_header}, {r.alert, draw_alerts}, {r.rate, draw_rate}};
+	} parts[] = {{r.header, draw_header},
+		     {r.alert, draw_alerts},
+		     {r.rate, draw_rate},
+		     {r.trend, draw_trend}};
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts) && parts[i].box.width > 0; i++) {
 		ecg_clip(&app->ui.canvas, parts[i].box);

@@ -110,10 +110,17 @@ static int run_get_patient(struct job *job, struct ecg_client *client)
 
 static void patient_fetched(struct app *app, struct job *job)
 {
+	struct ecg_patient before = app->patient;
+
 	app->patient = (struct ecg_patient){0};
 	app->redraw = true;
 	if (!app_failed(app, "Patient not known", job))
 		patient_from_fields(((struct call *)job)->fields, "", &app->patient);
+	// One patient's trend must not run on into another's.
+	if ((*before.id || *before.family_name) &&
+	    (strcmp(before.id, app->patient.id) != 0 ||
+	     strcmp(before.family_name, app->patient.family_name) != 0))
+		app->feed.n_beats = 0;
 }
 
 void command_fetch_patient(struct app *app)

@@ -5,6 +5,7 @@
 
 #include "ecg-view/app.h"
 #include "ecg-view/sweep.h"
+#include "ring/convert.h"
 
 #define SILENCE_NS (600 * NS_PER_MS) // without a frame, before the signal counts as gone
 #define OLDEST_S 1.0		     // a frame older than this is not the present
@@ -29,6 +30,7 @@ static void stream_opened(struct app *app, struct job *job)
 	struct feed *feed = &app->feed;
 
 	feed->opening = false;
+	feed->seen_ns = feed->history.last.time_ns;
 	feed->retry_ns = app->now_ns + RETRY_NS;
 	feed->stream = TAKE_PTR(((struct open_job *)job)->stream);
 	if (feed->stream)
@@ -42,10 +44,24 @@ static void release_stream(struct job *job)
 	ecg_stream_free(((struct open_job *)job)->stream);
 }
 
+static void add_beat(struct feed *feed, const struct ecg_stream_event *event)
+{
+	size_t old = feed->n_beats == FEED_MAX_BEATS;
+
+	while (old < feed->n_beats &&
+	       event->time_ns - feed->beats[old].time_ns > FEED_BEATS_S * NS_PER_S)
+		old++;
+	feed->n_beats -= old;
+	memmove(feed->beats, feed->beats + old, feed->n_beats * sizeof(*feed->beats));
+	feed->beats[feed->n_beats++] = stream_event_to_model(event);
+}
+
 static void take_event(struct app *app, const struct ecg_stream_event *event)
 {
 	struct feed *feed = &app->feed;
 
+	if (event->time_ns <= feed->seen_ns)
+		return;
 	switch (event->type) {
 	case ECG_STREAM_EVENT_BREATH:
 		feed->breaths_per_min = event->value[1];
@@ -57,6 +73,8 @@ static void take_event(struct app *app, const struct ecg_stream_event *event)
 				event->value[0]);
 		return;
 	case ECG_STREAM_EVENT_BEAT:
+		add_beat(feed, event);
+		break;
 	case ECG_STREAM_EVENT_PACE:
 	case ECG_STREAM_EVENT_MARK:
 	case ECG_STREAM_EVENT_EPISODE_START:

@@ -1,0 +1,258 @@
+"""ecg-view on an X server of its own, driven by real key presses and clicks."""
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image, ImageGrab
+
+from picture import measure_square_wave, write_square_wave
+from support import BUILD, wait_for
+
+VIEW = BUILD / "bin/ecg-view"
+TRACE, ACCENT, WARNING, ALARM = (62, 232, 137), (90, 180, 255), (255, 187, 51), (255, 90, 95)
+# Rows and columns of an 800 × 480 screen.
+TAGS, ALERT, TRACES = np.s_[:44, 300:], np.s_[44:70, :100], np.s_[70:370, 60:570]
+RATE = np.s_[92:155, 670:]
+
+pytestmark = pytest.mark.skipif(not VIEW.exists(), reason="built without ecg-view")
+
+
+def count(pixels, colour):
+    return int((np.abs(pixels - colour).max(axis=2) < 40).sum())
+
+
+def green(pixels):
+    return np.clip(pixels[..., 1] - pixels[..., 2] - 8, 0, None)
+
+
+class Display:
+    def __init__(self, env, folder, options):
+        self.server = subprocess.Popen(
+            ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0",
+             "800x480x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        with self.server.stdout as output:
+            self.name = ":" + output.readline().strip()
+        self.env = {**env, "DISPLAY": self.name, "SDL_VIDEODRIVER": "x11"}
+        self.reports = folder / "reports"
+        self.process = subprocess.Popen(
+            [VIEW, "--bus", "user", "--size", "800x480", "--output-dir", self.reports, *options],
+            env=self.env)
+
+    def close(self):
+        self.process.terminate()
+        status = self.process.wait(60)
+        self.server.terminate()
+        self.server.wait()
+        assert status == 0
+
+    def xdotool(self, *arguments):
+        subprocess.run(["xdotool", *map(str, arguments)], env=self.env, check=True, timeout=60)
+
+    def keys(self, *keys):
+        self.xdotool("key", *keys)
+
+    def tap(self, *points):
+        for x, y in points:
+            self.xdotool("mousemove", x, y, "click", 1)
+
+    def grab(self):
+        return np.asarray(ImageGrab.grab(xdisplay=self.name)).astype(int)
+
+    def wait(self, condition, what):
+        def met():
+            assert self.process.poll() is None, "ecg-view has ended"
+            return condition(self.grab())
+        wait_for(met, what)
+
+    def wait_live(self):
+        self.wait(lambda s: count(s[TRACES], TRACE) > 200 and count(s[RATE], TRACE) > 300
+                  and not count(s[TAGS], ACCENT), "live traces and a heart rate")
+
+    def wait_dead(self):
+        self.wait(lambda s: count(s[ALERT], ALARM) > 1000 and not count(s[TRACES], TRACE)
+                  and not count(s[RATE], TRACE), "an alert in place of the traces and the rate")
+
+    def wait_review(self):
+        self.wait(lambda s: count(s[TAGS], ACCENT) > 1000 and count(s[TRACES], TRACE) > 200,
+                  "a record under its tag")
+
+    def report_text(self):
+        """Of the report that is being made, which is then removed."""
+        pdf, = wait_for(lambda: list(self.reports.glob("*.pdf")), "a report")
+        text = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True)
+        pdf.unlink()
+        return text
+
+
+@pytest.fixture
+def display(bus, tmp_path):
+    """A function that starts the display; it must end cleanly."""
+    started = []
+
+    def start(*options):
+        started.append(Display(bus.env, tmp_path, options))
+        return started[-1]
+    yield start
+    for each in started:
+        each.close()
+
+
+def records(daemon):
+    return daemon.json("list")
+
+
+def test_from_patient_to_pdf_by_keys(daemon, display):
+    screen = display()
+    screen.wait_live()
+    screen.keys("F1")
+    screen.xdotool("type", "A-17\tO'Neil <b>\tAnn\t19581340\tf\t168\t61,5")
+    screen.keys("Return")
+    # The date is refused, and the form goes back to it.
+    screen.wait(lambda s: count(s[195:250], ALARM) > 50, "a complaint")
+    assert daemon.json("patient") == {}
+    screen.keys("Delete", *"19580312", "F1")
+    patient = wait_for(lambda: daemon.json("patient"), "the patient")
+    assert patient == {"id": "A-17", "family_name": "O'Neil <b>", "given_name": "Ann",
+                       "birth_date": "1958-03-12", "sex": "female", "height_cm": 168,
+                       "weight_kg": 61.5}
+
+    screen.wait_live()
+    screen.keys("F3")
+    screen.wait_review()
+    record, = records(daemon)
+    assert record["patient"] == patient
+    screen.keys("F4")
+    text = screen.report_text()
+    assert "O'Neil <b>, Ann" in text and "SIMULATED" in text and "Sinus rhythm" in text
+
+    def qt_ms(text):
+        return int(next(line.split()[1] for line in text.splitlines()
+                        if line.split()[:1] == ["QT"]))
+    screen.keys("2", *["Right"] * 10, "Return")
+    wait_for(lambda: "marker" in records(daemon)[0], "the moved marker")
+    screen.keys("F4")
+    moved = screen.report_text()
+    assert qt_ms(moved) - qt_ms(text) == pytest.approx(20, abs=1)
+    assert "markers moved" in moved and "Median beats" in moved
+
+
+def test_the_on_screen_keyboard_and_the_archive_by_touch(daemon, display):
+    screen = display()
+    screen.wait_live()
+    alphabet, zhe, o, save = (175, 455), (625, 365), (430, 365), (740, 226)
+    screen.tap((35, 450), (350, 110), alphabet, alphabet, zhe, o, save)
+    assert wait_for(lambda: daemon.json("patient"), "the patient") == {"family_name": "Жо"}
+    daemon.ctl("record", "next")
+    daemon.ctl("patient", "--name", "Other")
+    daemon.ctl("record", "last")
+
+    # Only the older record is found, and so comes first.
+    screen.wait_live()
+    screen.tap((630, 450))
+    screen.wait(lambda s: count(s[160:200], WARNING) > 500, "a second row")
+    screen.tap((200, 92), (625, 320))
+    screen.wait(lambda s: not count(s[160:200], WARNING), "one row")
+    screen.tap((200, 135))
+    screen.wait_review()
+    screen.tap((290, 398), (740, 398))
+    assert len(records(daemon)) == 2
+    screen.tap((240, 385))
+    wait_for(lambda: len(records(daemon)) == 1, "the record to go")
+    assert records(daemon)[0]["patient"] == {"family_name": "Other"}
+
+
+@pytest.mark.parametrize("keys, gain, speed", [([], 10, 25), (["F6", "shift+F5"], 20, 12.5)])
+def test_a_millivolt_and_a_second_are_true(start_daemon, display, tmp_path, keys, gain, speed):
+    source = write_square_wave(tmp_path / "square.hea", ["II"], seconds=200)
+    start_daemon(f"replay:{source}", config="[settings]\nhighpass = off\n")
+    screen = display("--dpi", "127")
+    screen.wait(lambda s: count(s[TRACES], TRACE) > 100, "a trace")
+    for key in keys:
+        screen.keys(key, "Escape")
+
+    def measured(pixels):
+        ink = green(pixels[70:420, 55:660])
+        if ink.any(axis=0).mean() < 0.9:
+            return False
+        try:
+            return measure_square_wave(ink) == pytest.approx((5 * gain, 5 * speed), rel=0.02)
+        except (AssertionError, ValueError):
+            return False
+    screen.wait(measured, f"a square wave of {gain} by {speed} mm at 5 pixels a millimetre")
+
+
+def test_it_never_shows_stale_traces_and_comes_back_by_itself(start_daemon, display):
+    screen = display()
+    screen.wait_dead()
+    daemon = start_daemon()
+    screen.wait_live()
+
+    daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        screen.wait_dead()
+        # A call that is never answered must not hold up the drawing.
+        screen.keys("F10")
+        screen.wait(lambda s: not count(s[TRACES], ALARM), "the archive")
+        screen.keys("F2")
+        screen.wait(lambda s: count(s[TRACES], ALARM), "the notice again")
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
+    screen.wait_live()
+
+    daemon.kill()
+    screen.wait_dead()
+    daemon.start()
+    screen.wait_live()
+
+    screen.keys("F12", "Tab", "Return")
+    screen.wait(lambda s: count(s[ALERT], WARNING) > 1000 and not count(s[TRACES], TRACE), "Stopped")
+    assert daemon.status()["state"] == "stopped"
+    screen.keys("F2")
+    screen.wait_live()
+
+
+def test_freeze_holds_still_and_prints(daemon, display):
+    screen = display()
+    screen.wait_live()
+    screen.keys("F2")
+    screen.wait(lambda s: count(s[TAGS], ACCENT) > 500 and count(s[375:420], ACCENT), "the freeze")
+    before = screen.grab()[TRACES]
+    daemon.wait_seconds(daemon.status()["counters"]["frames_out"] / 1000 + 1.5)
+    assert (screen.grab()[TRACES] == before).all()
+    screen.keys("c")
+    screen.wait(lambda s: count(s[TRACES], WARNING) > 200, "calipers")
+    screen.keys("F4")
+    assert "frozen screen" in screen.report_text()
+
+
+def test_settings_scenarios_and_alerts(daemon, display):
+    screen = display()
+    screen.wait_live()
+    screen.keys("F8", "Escape")
+    wait_for(lambda: "150" in daemon.ctl("get", "lowpass").stdout, "the filter")
+    screen.keys("Return", "Tab", "Right", "Right", "Return", "Tab", "Down", "Return")
+    wait_for(lambda: daemon.status()["scenario"] == "ventricular-tachycardia", "the scenario")
+    screen.wait(lambda s: count(s[ALERT], ALARM) > 1000 and count(s[RATE], ALARM) > 300, "an alarm")
+
+
+def test_a_screenshot_needs_no_screen(daemon, tmp_path):
+    env = {key: value for key, value in daemon.env.items() if "DISPLAY" not in key}
+
+    def shows_traces():
+        subprocess.run([VIEW, "--bus", "user", "--screenshot", tmp_path / "out.png"], env=env,
+                       check=True, timeout=60)
+        pixels = np.asarray(Image.open(tmp_path / "out.png")).astype(int)
+        assert pixels.shape == (800, 1280, 3) and count(pixels[:60], WARNING) > 1000
+        return count(pixels[100:700, 60:1000], TRACE) > 1000
+    wait_for(shows_traces, "traces in a screenshot")
+
+
+@pytest.mark.parametrize("options, status, cause", [
+    (["--size", "80x48"], 2, "640x384"), (["--gain", "7"], 2, "1.25, 2.5"),
+    (["--nonsense"], 2, "--nonsense"), ([], 1, "no screen")])
+def test_refusals_name_the_cause(bus, options, status, cause):
+    env = {**bus.env, "DISPLAY": "", "SDL_VIDEODRIVER": "x11"}
+    done = subprocess.run([VIEW, "--bus", "user", *options], env=env, capture_output=True,
+                          text=True, timeout=60)
+    assert done.returncode == status and cause in done.stderr
