@@ -156,20 +156,9 @@ struct place {
 	const struct part *part;
 	double x, baseline;
 	double top, bottom; // of the room for words
-	double text_mm;
+	double label_top, text_mm;
 	bool leads_line; // the one full-width cell that carries its line's annotations
 };
-
-static void draw_beat(const struct place *place, double x, const struct ecg_event *event)
-{
-	bool usual = event->code == ECG_BEAT_NORMAL;
-
-	if (place->sheet->classes)
-		ecg_draw_text(place->canvas, x + 0.8, place->top,
-			      ECG_FONT(.size_mm = place->text_mm * 0.8, .bold = !usual,
-				       .ink = usual ? ECG_INK_MUTED : ECG_INK_ACCENT),
-			      "%c", ecg_beat_class_letter(event->code));
-}
 
 static void draw_note(const struct place *place, double x, enum ecg_ink ink, const char *text)
 {
@@ -203,8 +192,9 @@ static double draw_events(const struct place *place)
 			draw_note(place, x, ECG_INK_ACCENT, "Mark");
 		if (event->type == ECG_EVENT_EPISODE_START)
 			draw_note(place, x, ECG_INK_ALARM, ecg_episode_text(event->code));
-		if (event->type == ECG_EVENT_BEAT)
-			draw_beat(place, x, event);
+		if (event->type == ECG_EVENT_BEAT && place->sheet->classes)
+			ecg_draw_beat_class(place->canvas, x, place->top, place->text_mm * 0.8,
+					    event->code);
 		if (event->type == ECG_EVENT_BEAT && isfinite(event->value[0])) {
 			rr_ms += event->value[0];
 			n_intervals++;
@@ -225,7 +215,7 @@ static double clear_offset(const struct part *part, double height_mm, double wid
 
 		if (x > offset + width_mm + 0.5)
 			return offset;
-		if (mv * part->scale.mm_per_mv > height_mm)
+		if (mv * part->scale.mm_per_mv > fmax(height_mm, 2))
 			offset = x + 1;
 	}
 	return 1;
@@ -238,7 +228,7 @@ static void draw_cell(const struct place *place, const struct ecg_cell *cell)
 	bool halved = part->scale.mm_per_mv != place->sheet->scale.mm_per_mv;
 	struct ecg_font small = {.size_mm = place->text_mm * 0.8, .ink = ECG_INK_MUTED};
 	struct ecg_font font = {.size_mm = place->text_mm, .bold = true};
-	double y = fmax(place->top, place->baseline - 9 - place->text_mm);
+	double y = place->label_top;
 	char name[ECG_LEAD_NAME_SIZE + 8];
 
 	snprintf(name, sizeof(name), "%s%s", cell->name, halved ? " ×½" : "");
@@ -293,6 +283,7 @@ bool ecg_draw_sheet(const struct ecg_canvas *canvas, struct ecg_box box,
 			.leads_line = cell->n_columns == 1 && cell->line == next_line,
 		};
 
+		place.label_top = fmax(box.y, baseline - ecg_label_rise_mm(pitch, place.text_mm));
 		next_line += place.leads_line;
 		if (cell->line == 0 || place.part->trace.n > 1)
 			draw_cell(&place, cell);

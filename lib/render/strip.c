@@ -72,11 +72,15 @@ void ecg_draw_grid(const struct ecg_canvas *canvas, struct ecg_box box)
 
 static void stroke_trace(const struct ecg_canvas *canvas, enum ecg_ink ink)
 {
+	cairo_save(canvas->cr);
 	ecg_set_ink(canvas, ink);
 	cairo_set_line_width(canvas->cr, fmax(TRACE_MM, SCREEN_TRACE_PIXELS * canvas->pixel_mm));
 	cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_ROUND);
 	cairo_set_line_join(canvas->cr, CAIRO_LINE_JOIN_ROUND);
+	// The default of a tenth of a pixel spends most of a frame on joins too small to see.
+	cairo_set_tolerance(canvas->cr, canvas->pixel_mm > 0 ? 0.4 : 0.1);
 	cairo_stroke(canvas->cr);
+	cairo_restore(canvas->cr);
 }
 
 void ecg_draw_calibration(const struct ecg_canvas *canvas, double x, double baseline,
@@ -192,15 +196,17 @@ static void draw_stretch(const struct ecg_canvas *canvas, double x, double width
 				.bold = !valid,
 				.align = ECG_ALIGN_CENTRE,
 				.middle = true};
-	double y = valid ? baseline + 5.5 : baseline;
+	double y = valid ? baseline + 5.5 : baseline, half = text ? 2 : 1;
 
 	width = fmax(width, fmax(0.4, canvas->pixel_mm));
 	if (valid) {
 		ecg_draw_line(canvas, x, y - 1.8, x + width, y - 1.8, 0.3, ECG_INK_WARNING);
 	} else {
-		ecg_fill_box(canvas, (struct ecg_box){x, y - 2.5, width, 5}, ECG_INK_INVALID);
-		ecg_draw_line(canvas, x, y - 2.5, x, y + 2.5, 0.2, ECG_INK_WARNING);
-		ecg_draw_line(canvas, x + width, y - 2.5, x + width, y + 2.5, 0.2, ECG_INK_WARNING);
+		ecg_fill_box(canvas, (struct ecg_box){x, y - half, width, 2 * half},
+			     ECG_INK_INVALID);
+		ecg_draw_line(canvas, x, y - half, x, y + half, 0.2, ECG_INK_WARNING);
+		ecg_draw_line(canvas, x + width, y - half, x + width, y + half, 0.2,
+			      ECG_INK_WARNING);
 	}
 	if (text && width > font.size_mm * 2 && ecg_measure_text(canvas, &font, text).width < width)
 		ecg_draw_text(canvas, x + width / 2, y, &font, "%s", text);
@@ -221,6 +227,22 @@ void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
 				     isfinite(value(trace, i)));
 	}
 	ecg_draw_wave(canvas, x, baseline, trace, scale, ECG_INK_TRACE);
+}
+
+void ecg_draw_beat_class(const struct ecg_canvas *canvas, double x, double top, double size_mm,
+			 unsigned beat_class)
+{
+	enum ecg_ink ink = beat_class == ECG_BEAT_NORMAL  ? ECG_INK_MUTED
+			   : beat_class == ECG_BEAT_PACED ? ECG_INK_PACE
+							  : ECG_INK_WARNING;
+
+	ecg_draw_text(canvas, x + size_mm / 4, top, ECG_FONT(size_mm, ink != ECG_INK_MUTED, ink),
+		      "%c", ecg_beat_class_letter(beat_class));
+}
+
+double ecg_label_rise_mm(double row_pitch_mm, double size_mm)
+{
+	return 1.2 * size_mm + CLAMP(0.3 * (row_pitch_mm - 10), 1.2, 8);
 }
 
 void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseline)

@@ -55,6 +55,13 @@ void ecg_draw_wave(const struct ecg_canvas *canvas, double x, double baseline,
 void ecg_draw_trace(const struct ecg_canvas *canvas, double x, double baseline,
 		    const struct ecg_trace *trace, struct ecg_scale scale);
 
+// A beat's letter, to the right of x and below `top`.
+void ecg_draw_beat_class(const struct ecg_canvas *canvas, double x, double top, double size_mm,
+			 unsigned beat_class);
+
+// How far above its baseline a lead's name begins: near enough not to be taken for the row above.
+double ecg_label_rise_mm(double row_pitch_mm, double size_mm);
+
 // A pacemaker pulse that was removed from the trace.
 void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseline);
 

@@ -91,6 +91,9 @@ enum ecg_ink status_alert(const struct status *status, bool live, struct ecg_cap
 			ecg_caption_add(&off, ", ", "%s",
 					ecg_electrode_name(e, status->settings.labels));
 
+	// The stream outlives the bus.
+	if (!status->present)
+		ECG_TEXT_SET(ret->text, "No connection: traces only, no alerts");
 	add_episodes(ret, status->episodes & DANGEROUS_EPISODES);
 	if (*off.text)
 		ecg_caption_add(ret, ECG_CAPTION_DOT, "Electrode off: %s", off.text);

@@ -43,8 +43,6 @@ static double measure_breaths(const struct ecg_record *record, double *zero)
 static void draw_event(const struct painter *p, const struct lane *lane, double x,
 		       const struct ecg_event *event)
 {
-	struct ecg_font font = {.size_mm = p->sweep->text_mm * 0.85, .ink = ECG_INK_MUTED};
-
 	if (lane->lead == LANE_RESPIRATION) {
 		if (event->type == ECG_EVENT_BREATH)
 			ecg_draw_line(p->canvas, x, lane->top, x, lane->top + 2, 0.4, ECG_INK_TEXT);
@@ -54,11 +52,7 @@ static void draw_event(const struct painter *p, const struct lane *lane, double 
 		ecg_draw_line(p->canvas, x, lane->baseline + 2, x, lane->baseline + 6, 0.6,
 			      ECG_INK_ACCENT);
 	} else if (event->type == ECG_EVENT_BEAT && lane->annotated) {
-		font.bold = event->code != ECG_BEAT_NORMAL;
-		if (font.bold)
-			font.ink = event->code == ECG_BEAT_PACED ? ECG_INK_PACE : ECG_INK_WARNING;
-		ecg_draw_text(p->canvas, x + font.size_mm / 4, lane->top, &font, "%c",
-			      ecg_beat_class_letter(event->code));
+		ecg_draw_beat_class(p->canvas, x, lane->top, p->sweep->text_mm * 0.85, event->code);
 	}
 }
 
@@ -143,13 +137,11 @@ static void paint(const struct painter *p, struct ecg_box slice)
 }
 
 static void add_lane(struct sweep *sweep, const struct ecg_canvas *backdrop, struct lane lane,
-		     const char *name, const struct history *history)
+		     const char *name, double pitch, const struct history *history)
 {
 	struct ecg_font font = {.size_mm = sweep->text_mm, .bold = true};
-	double y = fmax(lane.top + (lane.annotated ? 0.9 * sweep->text_mm : 0),
-			lane.baseline - 6 - 1.4 * sweep->text_mm);
+	double y = lane.baseline - ecg_label_rise_mm(pitch, sweep->text_mm);
 
-	y = fmin(y, lane.baseline - 1.4 * sweep->text_mm);
 	lane.state = lane_state(&lane, history);
 	sweep->lanes[sweep->n_lanes++] = lane;
 
@@ -177,7 +169,7 @@ static void lay_out(struct sweep *sweep, const struct ecg_canvas *backdrop,
 		add_lane(
 			sweep, backdrop,
 			(struct lane){LANE_RESPIRATION, left, width, row.y + row.height / 2, row.y},
-			"Resp", history);
+			"Resp", row.height, history);
 	}
 	for (unsigned i = 0; i < arrangement->n_cells; i++)
 		if (cells[i].n_columns < cells[annotated].n_columns)
@@ -196,7 +188,7 @@ static void lay_out(struct sweep *sweep, const struct ecg_canvas *backdrop,
 		lane.x = left + cells[i].column * lane.width;
 		lane.top = cells[i].row ? lane.baseline - fmin(0.7 * pitch, 20)
 					: fmax(box.y, lane.baseline - 20);
-		add_lane(sweep, backdrop, lane, cells[i].name, history);
+		add_lane(sweep, backdrop, lane, cells[i].name, pitch, history);
 		ecg_draw_lead_start(backdrop, lane.x, lane.baseline, sweep->scale,
 				    cells[i].column == 0);
 	}
