@@ -206,7 +206,8 @@ def test_it_never_shows_stale_traces_and_comes_back_by_itself(start_daemon, disp
     screen.wait_live()
 
     screen.keys("F12", "Tab", "Return")
-    screen.wait(lambda s: count(s[ALERT], WARNING) > 1000 and not count(s[TRACES], TRACE), "Stopped")
+    screen.wait(lambda s: count(s[ALERT], WARNING) > 1000 and not count(s[TRACES], TRACE),
+                "Stopped")
     assert daemon.status()["state"] == "stopped"
     screen.keys("F2")
     screen.wait_live()

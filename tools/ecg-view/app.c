@@ -94,7 +94,7 @@ static void on_signal(void *userdata, const char *name, const struct ecg_fields 
 	else if (!strcmp(name, "Stored"))
 		capture_stored(app, id, fields_text(arguments, "kind"));
 	else if (!strcmp(name, "Failed"))
-		capture_failed(app, fields_text(arguments, "reason"));
+		capture_failed(app, id, fields_text(arguments, "reason"));
 	else if (!strcmp(name, "Amended") || !strcmp(name, "Deleted"))
 		review_changed(app, id, !strcmp(name, "Deleted"));
 

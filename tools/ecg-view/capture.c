@@ -66,8 +66,11 @@ static void taken(struct app *app, struct job *job)
 static void begin(struct app *app, const char *kind, unsigned seconds, bool then_print)
 {
 	app_show(app, &screen_live);
-	if (app->capture.asked)
+	// A second press is no second record. A resting ECG may be taken during a rhythm record.
+	if (app->capture.asked && !(app->capture.id && !strcmp(app->status.capturing, "rhythm"))) {
+		app->capture.then_print |= then_print;
 		return;
+	}
 
 	struct take_job *job = job_new(sizeof(*job), (struct job){take, taken, .perishable = true});
 
@@ -111,8 +114,9 @@ void capture_stored(struct app *app, uint64_t id, const char *kind)
 		announce(app);
 }
 
-void capture_failed(struct app *app, const char *reason)
+void capture_failed(struct app *app, uint64_t id, const char *reason)
 {
-	app->capture.asked = false;
+	if (id == app->capture.id || !app->capture.id)
+		app->capture.asked = false;
 	app_say(app, ECG_INK_ALARM, "Not recorded: %s", reason);
 }

@@ -119,8 +119,10 @@ static void patient_fetched(struct app *app, struct job *job)
 	// One patient's trend must not run on into another's.
 	if ((*before.id || *before.family_name) &&
 	    (strcmp(before.id, app->patient.id) != 0 ||
-	     strcmp(before.family_name, app->patient.family_name) != 0))
+	     strcmp(before.family_name, app->patient.family_name) != 0)) {
 		app->feed.n_beats = 0;
+		app->feed.changed_ns = app->now_ns;
+	}
 }
 
 void command_fetch_patient(struct app *app)

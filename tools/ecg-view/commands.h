@@ -26,4 +26,4 @@ void capture_rhythm(struct app *app, int seconds);
 void capture_finish(struct app *app);
 // The daemon's signals.
 void capture_stored(struct app *app, uint64_t id, const char *kind);
-void capture_failed(struct app *app, const char *reason);
+void capture_failed(struct app *app, uint64_t id, const char *reason);

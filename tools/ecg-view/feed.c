@@ -67,6 +67,9 @@ static void take_event(struct app *app, const struct ecg_stream_event *event)
 		feed->breaths_per_min = event->value[1];
 		feed->breath_ns = event->time_ns;
 		break;
+	case ECG_STREAM_EVENT_SETTINGS:
+		feed->changed_ns = MAX(feed->changed_ns, event->time_ns);
+		return;
 	case ECG_STREAM_EVENT_GAP:
 		if (feed->live)
 			app_say(app, ECG_INK_WARNING, "Gap in the signal: %.0f ms lost",

@@ -11,8 +11,9 @@ struct app;
 
 struct feed {
 	struct history history;
-	bool live;     // frames are arriving, and they are of the present
-	double head_s; // how far the sweep has come: smooth, though frames come in blocks
+	bool live;	    // frames are arriving, and they are of the present
+	double head_s;	    // how far the sweep has come: smooth, though frames come in blocks
+	int64_t changed_ns; // the filters or the patient were others before this
 	float breaths_per_min;
 	// Those of the last FEED_BEATS_S, for trends. Their times are the stream's.
 	size_t n_beats;

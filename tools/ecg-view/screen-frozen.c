@@ -18,10 +18,14 @@ static void leave(UNUSED struct app *app)
 void frozen_open(struct app *app)
 {
 	const struct history *history = &app->feed.history;
-	int64_t unix_ns =
-		history->start_ns + ecg_now_ns(CLOCK_REALTIME) - ecg_now_ns(CLOCK_MONOTONIC);
+	// All of it must be true to the name and the filters that it is shown and printed with.
+	int64_t from_ns = CLAMP(app->feed.changed_ns, history->start_ns, history->last.time_ns);
+	int64_t unix_ns = from_ns + ecg_now_ns(CLOCK_REALTIME) - ecg_now_ns(CLOCK_MONOTONIC);
 
-	frozen = ecg_record_slice(history->record, 0, history->record->n_frames);
+	frozen = ecg_record_slice(
+		history->record,
+		(size_t)((from_ns - history->start_ns) * HISTORY_RATE_HZ / NS_PER_S),
+		history->record->n_frames);
 	if (!frozen) {
 		app_say(app, ECG_INK_ALARM, "Not frozen: out of memory");
 		return;
