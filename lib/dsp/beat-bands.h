@@ -13,6 +13,8 @@ typedef int32_t band_bits_t __attribute__((vector_size(N_BANDS * sizeof(int32_t)
 // How the power of a step, or of a small rounded wave, is shared among the bands.
 #define BANDS_SPECTRUM ((bands_t){4, 2, 0.5F, 0.15F})
 
+#define TINY 1e-9F // keeps a ratio of powers finite
+
 static inline bands_t bands_all(float value)
 {
 	return (bands_t){value, value, value, value};

@@ -10,23 +10,24 @@
 // What speaks against a shape as the normal one, in the logarithm of its count of beats.
 #define AGAINST_PER_MS 0.02F
 #define AGAINST_LOPSIDED 6.0F
-#define AGAINST_VENTRICULAR 2.0F
+#define AGAINST_VENTRICULAR 1.0F
 
 // The log odds of a ventricular beat, for each unit of the signs in ventricular_odds().
-#define ODDS_START (-1.7F)
+#define ODDS_START (-3.1F)
 #define ODDS_DISTANCE 0.9F
 #define ODDS_NEAREST 0.7F
-#define ODDS_BLUNTER 1.0F
+#define ODDS_BLUNTER 0.7F
 #define ODDS_BLUNT 0.4F
 #define ODDS_WIDER 0.015F
-#define ODDS_EARLY 6.0F
-#define ODDS_OFF_BEAT 8.0F
-#define ODDS_LOPSIDED 4.0F
+#define ODDS_DISCORDANT 0.6F
+#define ODDS_EARLY 5.0F
+#define ODDS_OFF_BEAT 12.0F
+#define ODDS_LOPSIDED 3.0F
 #define ODDS_P_LOST 6.0F
-#define ODDS_P_SEEN (-2.0F)
-#define ODDS_SAME 3.0F
-#define SAME_DISTANCE 0.08F
-#define ODDS_IN_NOISE 2.0F // odds under this times the noise leave the class unknown
+#define ODDS_P_SEEN (-1.0F)
+#define LEAST_DISCORDANCE (-0.2F)
+#define MOST_DISCORDANCE 1.0F
+#define ODDS_IN_NOISE 1.0F // odds under this times the noise leave the class unknown
 
 #define PREMATURE 0.15F		  // a supraventricular beat is this much early at least
 #define PREMATURE_DEVIATIONS 2.0F // and by this many times the rhythm's own irregularity
@@ -42,6 +43,8 @@ void beat_classifier_note(struct beat_classifier *classifier, const struct beat 
 	struct shape_record *record = &beat->shape->record;
 	float lopsided = logf(beat->next_rr_ms / beat->rr_ms);
 
+	move_mean(&record->paced, beat->class == ECG_BEAT_PACED, beat->shape->n_beats,
+		  RECORD_BEATS);
 	if (isnan(lopsided))
 		return;
 	move_mean(&record->lopsided, CLAMP(lopsided, -0.7F, 0.7F), ++record->n_timed + 1,
@@ -85,11 +88,12 @@ static float ventricular_odds(const struct beat *beat, const struct beat_shape *
 	float blunter = contrast->bluntness - contrast->normal_bluntness;
 	float wider_ms = beat_shape_width_ms(beat->shape) - fminf(beat_shape_width_ms(normal), 120);
 	float form = ODDS_DISTANCE * logf(contrast->distance + 0.02F) +
-		     ODDS_NEAREST * logf(contrast->nearest + 0.02F) -
-		     ODDS_SAME * fmaxf(1 - contrast->distance / SAME_DISTANCE, 0) +
+		     ODDS_NEAREST * logf(contrast->nearest + 0.02F) +
 		     ODDS_BLUNTER * CLAMP(blunter, -1.5F, 1.5F) +
 		     ODDS_BLUNT * CLAMP(contrast->normal_bluntness, -1, 2) +
-		     ODDS_WIDER * CLAMP(wider_ms, -40, 40);
+		     ODDS_DISCORDANT * asinhf(10 * CLAMP(contrast->discordance, LEAST_DISCORDANCE,
+							 MOST_DISCORDANCE)) +
+		     ODDS_WIDER * CLAMP(wider_ms, -40, 40) / (1 + 1.5F * contrast->noise);
 	float timing = ODDS_EARLY * CLAMP(early, 0, 0.3F) +
 		       ODDS_OFF_BEAT * fminf(fabsf(early) + fabsf(late), 0.2F) +
 		       ODDS_LOPSIDED * CLAMP(record->lopsided, -0.2F, 0.4F);
@@ -158,11 +162,11 @@ void beat_classify(struct beat_classifier *classifier, struct beat *beat,
 		  (classifier->usual_p - contrast.p_likeness) * fmaxf(classifier->usual_p, 0),
 		  record->n_judged + 1, RECORD_BEATS);
 	odds = ventricular_odds(beat, normal, &contrast, early, late);
-
 	if (beat->class != ECG_BEAT_PACED) {
 		bool whole = beat_signal_usable(signal, beat->qrs.tick, SHAPE_TICKS / 2);
 
-		if (odds > ODDS_IN_NOISE * contrast.noise && whole)
+		// A paced shape whose pulse went unseen is unknown.
+		if (odds > ODDS_IN_NOISE * contrast.noise && whole && record->paced < 0.5F)
 			beat->class = ECG_BEAT_VENTRICULAR;
 		else if (odds > 0)
 			beat->class = ECG_BEAT_UNKNOWN;

@@ -9,8 +9,9 @@ struct beat_contrast {
 	float nearest;	 // from the nearest of all the shapes that are known not to be ventricular
 	float bluntness; // log of its power in the slow band over that in the two upper bands
 	float normal_bluntness;
-	float p_likeness; // as in struct beat
-	float noise;	  // against the beat's power
+	float discordance; // above 0 where QRS and ST depart from the normal in opposite senses
+	float p_likeness;  // as in struct beat
+	float noise;	   // against the beat's power
 };
 
 struct beat_contrast beat_compare(const struct beat *beat, const struct beat_shape *normal,

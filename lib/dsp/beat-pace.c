@@ -8,6 +8,7 @@
 #define TAIL_AFTER_NS (80 * NS_PER_MS)
 #define TAIL_TICKS TICKS(176)
 #define FEWEST_TICKS 6
+#define BEFORE_TICKS TICKS(72)
 // IEC 60601-2-27 has tails with time constants of 4 to 100 ms.
 #define FASTEST_TAIL_MS 4.0F
 #define N_TAILS 11	 // each half an octave slower than the last
@@ -64,6 +65,18 @@ static float left_by_tail(const float *uv, int n, float before_uv)
 	return least / (float)n;
 }
 
+// The square of the farthest that n values lie from the line between the first and the last.
+// Before a pulse, it shows a complex that had already begun.
+static float bend(const float *uv, int n)
+{
+	float farthest = 0;
+
+	for (int i = 1; i < n - 1; i++)
+		farthest = fmaxf(farthest, fabsf(uv[i] - uv[0] -
+						 (uv[n - 1] - uv[0]) * (float)i / (float)(n - 1)));
+	return farthest * farthest;
+}
+
 bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *finder,
 		       const struct beat_signal *signal, const struct qrs_candidate *candidate)
 {
@@ -82,15 +95,12 @@ bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *fi
 		n = (int)((next_ns - pulse_ns) / TICK_NS) - 3;
 
 	FOR_EACH_LEAD(lead, candidate->leads) {
-		const float *uv = beat_signal_uv(signal, lead, pulse - FEWEST_TICKS - 1);
-		const float *at = &uv[FEWEST_TICKS + 1];
-		float level = bands_sum(finder->level[lead]),
+		const float *at = beat_signal_uv(signal, lead, pulse - BEFORE_TICKS) + BEFORE_TICKS;
+		float level = bands_sum(finder->levels[lead].qrs),
 		      noise = bands_sum(candidate->noise[lead]);
-		float weight = 1 / (LEFT_SHARE * level + 4 * noise);
 
-		// A pulse may also fall into a complex that has already begun.
-		left += weight *
-			(left_by_tail(&at[2], n, at[-2]) + left_by_tail(uv, FEWEST_TICKS, at[-2]));
+		left += (left_by_tail(&at[2], n, at[-2]) + bend(&at[-BEFORE_TICKS], BEFORE_TICKS)) /
+			(LEFT_SHARE * level + 4 * noise);
 		allowed++;
 	}
 	return left < allowed;

@@ -5,25 +5,31 @@
 
 #define FROM_LAST (-1)
 #define REFRACTORY 22.0F // ticks: 176 ms, a little under the interval at 300 a minute
+#define SURE_EVIDENCE 8.0F
+
+// The density of intervals is over their natural logarithm.
 #define BINS_PER_E 22.0F
-#define MEMORY 0.04F
-#define FLOOR 0.08F
-#define RRW 0.75F
-#define BIAS 0.0F
-#define CAP 8.0F
-#define TWAVE 1.0F
-#define TX 2.0F
-#define TEND 56.0F
-#define PWAVE 1.5F
-#define PEND 40.0F
-#define SHORTW 3.0F
-#define SHORTE 40.0F
-#define KERN 1.2F
-#define TB 1.2F
-#define PB 1.0F
-#define TBULK 0.9F
-#define FRESH 0.6F
-#define PERW 10.0F
+#define KERNEL_BINS 1.2F
+#define KERNEL_PEAK 0.37F // of Student's t with three degrees of freedom
+#define MEMORY_BEATS 25.0F
+#define FIRST_DENSITY 0.6F // of every interval, before any is known
+#define LEAST_DENSITY 0.08F
+#define INTERVAL_WEIGHT 0.75F
+#define SHORT_TICKS 40.0F // under 320 ms, an interval that has not been seen is rarer still
+#define SHORT_RARITY 3.0F
+#define RUN_STRICTNESS 10.0F // log odds lost for each unit of log interval off a run's period
+#define RUN_SHORTEST (-0.35F)
+
+// A wave beside a beat is the more surely its T or P wave, the nearer and blunter it is.
+#define T_END_TICKS 56.0F
+#define P_END_TICKS 40.0F
+#define FADE_TICKS 12.0F
+#define T_BLUNTER_FROM 1.2F
+#define T_BLUNTER_TO 2.2F
+#define P_BLUNTER_FROM 1.0F
+#define P_BLUNTER_TO 2.5F
+#define T_MOST_BULK 0.9F // with more it is a ventricular beat on the T wave
+#define WAVE_MARGIN 2.0F // such a wave loses its evidence, and this much more
 
 static struct sequence_node *node_at(struct beat_sequence *sequence, int64_t index)
 {
@@ -38,21 +44,22 @@ void beat_sequence_restart(struct beat_sequence *sequence)
 
 static float bin_of(int64_t interval)
 {
-	return fminf(BINS_PER_E * logf((float)interval / REFRACTORY), INTERVAL_BINS - 1);
+	float bin = BINS_PER_E * logf((float)interval / REFRACTORY);
+
+	return MIN(bin, INTERVAL_BINS - 1);
 }
 
 static void learn_interval(struct beat_sequence *sequence, int64_t interval)
 {
 	float centre = bin_of(interval);
 
-	sequence->learnt += MEMORY * (1 - sequence->learnt);
-
+	sequence->learnt += (1 - sequence->learnt) / MEMORY_BEATS;
 	for (int i = 0; i < INTERVAL_BINS; i++) {
-		float away = ((float)i - centre) / KERN;
-		float spread = 1 + away * away / 3;
+		float away = ((float)i - centre) * (1 / KERNEL_BINS);
+		float spread = 1 + away * away * (1.0F / 3);
+		float density = KERNEL_PEAK * BINS_PER_E / KERNEL_BINS / (spread * spread);
 
-		sequence->intervals[i] += MEMORY * (0.37F * BINS_PER_E / KERN / (spread * spread) -
-						    sequence->intervals[i]);
+		sequence->intervals[i] += (density - sequence->intervals[i]) * (1 / MEMORY_BEATS);
 	}
 }
 
@@ -65,37 +72,56 @@ static float ramp(float value, float low, float high)
 // Even the best evidence may be an artefact's, so beyond a point it adds little.
 static float gain(const struct qrs_candidate *candidate)
 {
-	return MIN(candidate->evidence, CAP + 0.1F * candidate->evidence) + BIAS;
+	return MIN(candidate->evidence, SURE_EVIDENCE + 0.1F * candidate->evidence);
+}
+
+static float rarest_interval_odds(void)
+{
+	return INTERVAL_WEIGHT * logf(LEAST_DENSITY);
+}
+
+static float interval_odds(const struct beat_sequence *sequence, int64_t interval)
+{
+	float density = LEAST_DENSITY + FIRST_DENSITY * (1 - sequence->learnt) +
+			sequence->intervals[lrintf(bin_of(interval))];
+
+	return INTERVAL_WEIGHT * logf(density) -
+	       SHORT_RARITY * ramp((float)interval, SHORT_TICKS, REFRACTORY) * LEAST_DENSITY /
+		       density;
+}
+
+// The log odds lost because one of two near waves looks like the other's T or P wave.
+static float odds_against_pair(const struct qrs_candidate *first,
+			       const struct qrs_candidate *second)
+{
+	float interval = (float)(second->tick - first->tick), as_t = 0, as_p;
+	float blunter = logf((first->sharpness + TINY) / (second->sharpness + TINY));
+
+	if (second->bulk < T_MOST_BULK || second->bulk < first->bulk / 2)
+		as_t = ramp(blunter, T_BLUNTER_FROM, T_BLUNTER_TO) *
+		       ramp(interval, T_END_TICKS, T_END_TICKS - FADE_TICKS);
+	as_p = ramp(-blunter, P_BLUNTER_FROM, P_BLUNTER_TO) *
+	       ramp(interval, P_END_TICKS, P_END_TICKS - FADE_TICKS);
+	return as_t * MAX(gain(second) + WAVE_MARGIN, 0) + as_p * MAX(gain(first) + WAVE_MARGIN, 0);
 }
 
 // The log odds of `next` following `beat`.
 static float step_odds(const struct beat_sequence *sequence, const struct qrs_candidate *beat,
 		       const struct qrs_candidate *next)
 {
-	float interval = (float)(next->tick - beat->tick), odds, density, blunter;
+	int64_t interval = next->tick - beat->tick;
 
-	if (interval < REFRACTORY)
+	if ((float)interval < REFRACTORY)
 		return -INFINITY;
-	density = sequence->intervals[(int)(bin_of(next->tick - beat->tick) + 0.5F)];
-	density += FRESH * (1 - sequence->learnt);
-	odds = RRW * logf(FLOOR + density);
 	if (beat->period && next->period) {
-		float off = logf(interval / (float)MIN(beat->period, next->period));
+		float off = logf((float)interval / (float)MIN(beat->period, next->period));
 
-		return off < -0.35F ? -INFINITY : fmaxf(1 - PERW * fabsf(off), RRW * logf(FLOOR));
+		return off < RUN_SHORTEST
+			       ? -INFINITY
+			       : fmaxf(1 - RUN_STRICTNESS * fabsf(off), rarest_interval_odds());
 	}
-	if (interval < SHORTE)
-		odds -= SHORTW * (SHORTE - interval) / (SHORTE - REFRACTORY) * FLOOR /
-			(FLOOR + density);
-	if (interval >= TEND)
-		return odds;
-	blunter = logf((beat->sharpness + 1e-6F) / (next->sharpness + 1e-6F));
-	if (next->bulk < TBULK || next->bulk < beat->bulk / 2)
-		odds -= ramp(blunter, TB, TB + TWAVE) * ramp(-interval, -TEND, 12 - TEND) *
-			fmaxf(gain(next) + TX, 0);
-	odds -= ramp(-blunter, PB, PB + PWAVE) * ramp(-interval, -PEND, 12 - PEND) *
-		fmaxf(gain(beat) + TX, 0);
-	return odds;
+	return interval_odds(sequence, interval) -
+	       ((float)interval < T_END_TICKS ? odds_against_pair(beat, next) : 0);
 }
 
 static void link_node(struct beat_sequence *sequence, int64_t index)
@@ -105,7 +131,7 @@ static void link_node(struct beat_sequence *sequence, int64_t index)
 	node->from = FROM_LAST;
 	node->score = sequence->has_last
 			      ? step_odds(sequence, &sequence->last.candidate, &node->candidate)
-			      : RRW * logf(FLOOR);
+			      : rarest_interval_odds();
 	for (int64_t i = sequence->first; i < index; i++) {
 		const struct sequence_node *before = node_at(sequence, i);
 		float score =

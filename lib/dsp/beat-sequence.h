@@ -3,7 +3,7 @@
 // intervals that this heart has shown (Viterbi's algorithm with a fixed lag).
 #pragma once
 
-#include "dsp/qrs-finder.h"
+#include "dsp/qrs-candidate.h"
 
 #define SEQUENCE_LAG TICKS(1400) // a candidate is decided once the search is this far past it
 #define MAX_PENDING 32		 // candidates are over 64 ms apart, so the lag holds fewer

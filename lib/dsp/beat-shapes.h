@@ -14,9 +14,9 @@
 // What the classifier has seen of a shape's beats, as means.
 struct shape_record {
 	unsigned n_timed, n_judged;
-	float lopsided;	   // log of the interval after the beat over the one before
-	float p_lost;	   // how much less of the usual P wave it has than normal beats
-	float ventricular; // share of that verdict
+	float lopsided;		  // log of the interval after the beat over the one before
+	float p_lost;		  // how much less of the usual P wave it has than normal beats
+	float ventricular, paced; // shares of those verdicts
 };
 
 struct beat_shape {
@@ -45,17 +45,6 @@ static inline const struct beat_shape *beat_shapes_ranked(const struct beat_shap
 {
 	return &shapes->shapes[shapes->ranking[rank]];
 }
-
-struct beat_match {
-	float shift;	       // ticks from the candidate to where the shape's centre fits
-	float evidence;	       // log odds of this shape against none
-	float distance;	       // unexplained power, beyond the noise, as a share of the two powers
-	float shrunk_distance; // the same, with the shape scaled down in each lead as fits best
-};
-
-struct beat_match beat_shape_match(const struct beat_shape *shape, const struct qrs_finder *finder,
-				   const struct beat_signal *signal,
-				   const struct qrs_candidate *candidate);
 
 // The log odds that the known shapes add to a candidate.
 float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_finder *finder,

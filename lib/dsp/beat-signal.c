@@ -6,40 +6,34 @@
 
 // Each band is a cosine under a Hann window. Wide complexes lie in the first two, narrow ones in
 // the last three; electrode motion spoils the low bands and muscle the high ones.
-#define SLOW_HZ 5.0F
-#define LOW_HZ 10.0F
-#define MID_HZ 17.0F
-#define HIGH_HZ 27.0F
-#define SLOW_REACH 17.0F
-#define LOW_REACH 12.0F
-#define MID_REACH 9.0F
-#define HIGH_REACH 7.0F
+static const struct {
+	float hz;
+	int reach; // the last tap that is not zero
+} designs[N_BANDS] = {{5, BAND_REACH}, {10, 11}, {17, 8}, {27, 6}};
 
-#define QUIET_UV2 0.25F // no power counts as less: the noise of a good amplifier in one band
 #define NOISE_CLIP 2.5F // blocks stronger than this times the geometric mean hold a beat
-#define SIDE 0.5F
 #define LARGEST_UV 1e7F // beyond any electrode; keeps squares finite
 
-static void design_band(struct beat_signal *signal, int band, float hz, float reach)
+static void design_band(bands_t *taps, float hz, int reach)
 {
 	float window[BAND_REACH + 1], wave[BAND_REACH + 1];
 	float window_sum = 0, wave_sum = 0, gain = 0;
 
-	for (int i = 0; i <= BAND_REACH; i++) {
+	for (int i = 0; i <= reach; i++) {
 		float sides = i ? 2 : 1;
 
-		window[i] = i < reach ? 1 + cosf((float)M_PI * i / reach) : 0;
+		window[i] = 1 + cosf((float)M_PI * i / (float)(reach + 1));
 		wave[i] = cosf(2 * (float)M_PI * hz * i / TICK_HZ);
 		window_sum += sides * window[i];
 		wave_sum += sides * window[i] * wave[i];
 	}
 	// Symmetric and of zero sum, the filter passes neither an offset nor a steady drift.
-	for (int i = 0; i <= BAND_REACH; i++) {
-		signal->taps[i][band] = window[i] * (wave[i] - wave_sum / window_sum);
-		gain += (i ? 2 : 1) * signal->taps[i][band] * wave[i];
+	for (int i = 0; i <= reach; i++) {
+		taps[i] = bands_all(window[i] * (wave[i] - wave_sum / window_sum));
+		gain += (i ? 2 : 1) * taps[i][0] * wave[i];
 	}
-	for (int i = 0; i <= BAND_REACH; i++)
-		signal->taps[i][band] /= gain;
+	for (int i = 0; i <= reach; i++)
+		taps[i] /= gain;
 }
 
 void beat_signal_start(struct beat_signal *signal, unsigned n_leads, int64_t time_ns)
@@ -48,35 +42,42 @@ void beat_signal_start(struct beat_signal *signal, unsigned n_leads, int64_t tim
 	signal->n_leads = n_leads;
 	signal->origin_ns = time_ns;
 	signal->last_ns = time_ns - TICK_NS / 2;
-	design_band(signal, BAND_SLOW, SLOW_HZ, SLOW_REACH);
-	design_band(signal, BAND_LOW, LOW_HZ, LOW_REACH);
-	design_band(signal, BAND_MID, MID_HZ, MID_REACH);
-	design_band(signal, BAND_HIGH, HIGH_HZ, HIGH_REACH);
+	for (int band = 0; band < N_BANDS; band++)
+		design_band(signal->taps[band], designs[band].hz, designs[band].reach);
+}
+
+// Filters four ticks at once: the vectors here run over time, until they are stored.
+static inline void filter_four(const struct beat_signal *signal, const float *uv, bands_t *out)
+{
+	bands_t twice = 2 * *(const bands_t *)uv, sums[N_BANDS] = {0};
+
+#pragma GCC unroll 16
+	for (int k = 1; k <= BAND_REACH; k++) {
+		// The centre tap is minus the sum of the others, so a large offset cancels here.
+		bands_t pair = *(const bands_t *)&uv[k] + *(const bands_t *)&uv[-k] - twice;
+
+#pragma GCC unroll 4
+		for (int band = 0; band < N_BANDS; band++)
+			if (k <= designs[band].reach)
+				sums[band] += signal->taps[band][k] * pair;
+	}
+#pragma GCC unroll 4
+	for (int i = 0; i < 4; i++)
+		out[i] = (bands_t){sums[0][i], sums[1][i], sums[2][i], sums[3][i]};
 }
 
 static void filter_block(struct beat_signal *signal, unsigned lead)
 {
 	int64_t first = signal->n_blocks * BLOCK_TICKS;
-	const float *uv = beat_signal_uv(signal, lead, first - BAND_REACH);
-	bands_t *out = &signal->leads[lead].bands[tick_slot(first)];
-	bands_t in[BLOCK_TICKS + 2 * BAND_REACH], power = {0};
+	const float *uv = beat_signal_uv(signal, lead, first - BAND_REACH) + BAND_REACH;
+	bands_t *out = &signal->leads[lead].bands[tick_slot(first)], power;
 
-	for (size_t i = 0; i < ARRAY_SIZE(in); i++)
-		in[i] = bands_all(uv[i] - uv[BAND_REACH]);
-	for (int i = 0; i < BLOCK_TICKS; i++) {
-		const bands_t *at = &in[BAND_REACH + i];
-		bands_t sum = signal->taps[0] * at[0];
-
-#pragma GCC unroll 16
-		for (int k = 1; k <= BAND_REACH; k++)
-			sum += signal->taps[k] * (at[k] + at[-k]);
-		out[i] = sum;
-		power += sum * sum;
-	}
+	for (int i = 0; i < BLOCK_TICKS; i += 4)
+		filter_four(signal, &uv[i], &out[i]);
 	if (tick_slot(first) < LONGEST_WINDOW)
 		memcpy(out + HISTORY_TICKS, out, BLOCK_TICKS * sizeof(*out));
 
-	power = power / BLOCK_TICKS + QUIET_UV2;
+	power = bands_dot(out, out, BLOCK_TICKS) / BLOCK_TICKS + QUIET_UV2;
 	signal->leads[lead].power[block_slot(signal->n_blocks)] = power;
 	signal->leads[lead].log_power[block_slot(signal->n_blocks)] = bands_log2(power);
 }
@@ -187,7 +188,7 @@ uint32_t beat_signal_usable(const struct beat_signal *signal, int64_t tick, int 
 	return always;
 }
 
-// The mean power of NOISE_REACH_BLOCKS blocks, without the strong ones that hold a beat.
+// The mean power of the blocks on one side, without the strong ones that hold a beat.
 static bands_t side_noise(const struct beat_signal *signal, unsigned lead, int64_t first)
 {
 	size_t slots[NOISE_REACH_BLOCKS + 1];
@@ -215,6 +216,5 @@ bands_t beat_signal_noise(const struct beat_signal *signal, unsigned lead, int64
 	bands_t before = side_noise(signal, lead, block - NOISE_REACH_BLOCKS),
 		after = side_noise(signal, lead, block);
 
-	return bands_max(SIDE * bands_max(before, after) + (1 - SIDE) * bands_min(before, after),
-			 bands_all(QUIET_UV2));
+	return bands_max((before + after) / 2, bands_all(QUIET_UV2));
 }

@@ -16,6 +16,8 @@
 #define HISTORY_BLOCKS (HISTORY_TICKS / BLOCK_TICKS)
 #define BAND_REACH 16 // ticks on each side of a band filter's centre
 
+#define QUIET_UV2 0.25F // no power counts as less: the noise of a good amplifier in one band
+
 #define FOR_EACH_LEAD(lead, mask)                                                                  \
 	for (unsigned rest_ = (mask), lead; rest_ && ((lead) = __builtin_ctz(rest_), true);        \
 	     rest_ &= rest_ - 1)
@@ -24,7 +26,7 @@ struct beat_signal {
 	unsigned n_leads;
 	int64_t origin_ns; // the middle of tick 0
 	int64_t n_ticks, n_blocks;
-	bands_t taps[BAND_REACH + 1];
+	bands_t taps[N_BANDS][BAND_REACH + 1]; // each tap four times over
 
 	int64_t last_ns; // of the last frame
 	uint32_t last_valid;

@@ -18,13 +18,17 @@
 #define FIRST_LOOK_BLOCKS (TICKS(2500) / BLOCK_TICKS)
 // The first beats wait to be classified until there are others to compare them with.
 #define FIRST_WAIT TICKS(5000)
+#define FIRST_BEATS 3
 #define MAX_WAITING 10
 
 #define LONGEST_STEP_NS (50 * NS_PER_MS) // frames further apart have a gap between them
 #define HIDING_TICKS TICKS(48)		 // a loss of all leads for longer may hide a beat
+#define WHOLE_REACH TICKS(160)		 // a beat cut by a gap has no exact time
 #define FORGET_RATE_TICKS TICKS(2000)
 #define VF_EVERY_BLOCKS 8
-#define FLUTTER_PERIOD TICKS(272) // 220 a minute
+// Waves that are this uniform, at 220 a minute or fewer, are a tachycardia however smooth.
+#define FLUTTER_PERIOD TICKS(272)
+#define UNIFORM_RESIDUE 0.08F
 #define ST_EVERY_NS (5 * NS_PER_S)
 #define TAIL_TRIGGER_NS (40 * NS_PER_MS) // a peak this soon after a pulse is its tail
 
@@ -35,17 +39,17 @@ struct ecg_beats {
 	unsigned st_point_ms;
 
 	bool running;
-	int64_t decided; // every beat up to this tick is known
-	int64_t n_lost;	 // ticks in a row before it with no valid lead
-	bool fibrillating;
-	bool has_interval; // the time since last_beat_ns has all been seen
+	int64_t decided;			// every beat up to this tick is known
+	int64_t n_lost;				// ticks in a row before it with no valid lead
+	bool fibrillating, seemed_fibrillating; // it takes two looks to start or end
+	bool has_interval;			// the time since last_beat_ns has all been seen
 	int64_t last_beat_ns, next_st_ns;
 	struct rhythm_rate rate;
 	struct rhythm rhythm;
 	struct beat_pace pace;
 
 	struct {
-		bool settled; // the first beats have been classified
+		unsigned n_reported; // counted as far as FIRST_BEATS
 		unsigned n_waiting;
 		struct beat waiting[MAX_WAITING];
 		struct qrs_finder finder;
@@ -131,7 +135,7 @@ static void report_waiting(struct ecg_beats *beats)
 
 	for (unsigned i = 0; i < learnt->n_waiting; i++)
 		report_beat(beats, &learnt->waiting[i]);
-	learnt->settled |= learnt->n_waiting >= 3;
+	learnt->n_reported = MIN(learnt->n_reported + learnt->n_waiting, FIRST_BEATS);
 	learnt->n_waiting = 0;
 }
 
@@ -139,6 +143,7 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 {
 	__auto_type learnt = &beats->learnt;
 	struct beat *beat = &learnt->waiting[learnt->n_waiting++];
+	bool whole = beat_signal_usable(&beats->signal, qrs->tick, WHOLE_REACH);
 
 	*beat = (struct beat){.qrs = *qrs, .rr_ms = NAN, .next_rr_ms = NAN};
 	beat->shape = beat_shapes_learn(&learnt->shapes, &learnt->finder, &beats->signal, qrs,
@@ -148,23 +153,27 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 
 	beat->time_ns = beat_signal_time_ns(&beats->signal, beat->centre + beat->shape->peak);
 	beat->time_ns = CLAMP(beat->time_ns, beats->signal.origin_ns, beats->signal.last_ns);
-	if (beats->has_interval) {
+	if (beats->has_interval && whole) {
 		beat->rr_ms = (float)((double)(beat->time_ns - beats->last_beat_ns) / NS_PER_MS);
 		if (beat->rr_ms < (float)beats->rhythm.limits.asystole_ms)
 			rhythm_rate_add(&beats->rate, beat->rr_ms);
 		else
 			beats->rate.n_intervals = 0;
 	}
+	// With no next beat in sight, a short interval is followed by at least this much.
+	if (!next_ticks && beat->rr_ms < SEQUENCE_LAG * TICK_MS &&
+	    beats->signal.valid[tick_slot(qrs->tick + SEQUENCE_LAG)])
+		next_ticks = SEQUENCE_LAG;
 	if (next_ticks)
 		beat->next_rr_ms = (float)(next_ticks * TICK_MS);
 	beat->rate_bpm = rhythm_rate_bpm(&beats->rate);
 	if (beat_pace_began(&beats->pace, &beats->signal, beat))
 		beat->class = ECG_BEAT_PACED;
 	beats->last_beat_ns = beat->time_ns;
-	beats->has_interval = true;
+	beats->has_interval = whole;
 
 	beat_classifier_note(&learnt->classifier, beat);
-	if (learnt->settled || learnt->n_waiting == MAX_WAITING)
+	if (learnt->n_reported == FIRST_BEATS || learnt->n_waiting == MAX_WAITING)
 		report_waiting(beats);
 }
 
@@ -234,6 +243,20 @@ static void decide(struct ecg_beats *beats, int64_t until)
 		report_st(beats, time_ns);
 }
 
+static void look_for_fibrillation(struct ecg_beats *beats)
+{
+	const struct qrs_finder *finder = &beats->learnt.finder;
+	int64_t first = finder->block + NOISE_REACH_BLOCKS - 2 - VF_BLOCKS;
+	bool countable =
+		finder->repeat.period >= FLUTTER_PERIOD && finder->run_residue < UNIFORM_RESIDUE;
+	bool seen = (beats->fibrillating || !countable) &&
+		    rhythm_vf_present(&beats->signal, first, beats->fibrillating);
+
+	if (seen == beats->seemed_fibrillating)
+		beats->fibrillating = seen;
+	beats->seemed_fibrillating = seen;
+}
+
 static void search_block(struct ecg_beats *beats)
 {
 	__auto_type learnt = &beats->learnt;
@@ -247,12 +270,8 @@ static void search_block(struct ecg_beats *beats)
 			beat_shapes_evidence(&learnt->shapes, finder, &beats->signal, &candidate);
 		beat_sequence_add(&learnt->sequence, &candidate);
 	}
-	// Waves that repeat slowly enough are a tachycardia, however smooth.
-	if (finder->block % VF_EVERY_BLOCKS == 0 &&
-	    (beats->fibrillating || finder->repeat.period < FLUTTER_PERIOD))
-		beats->fibrillating = rhythm_vf_present(
-			&beats->signal, finder->block + FINDER_LAG_BLOCKS - 3 - VF_BLOCKS,
-			beats->fibrillating);
+	if (finder->block % VF_EVERY_BLOCKS == 0)
+		look_for_fibrillation(beats);
 	until = finder->block * BLOCK_TICKS - SEQUENCE_LAG;
 	if (until > 0)
 		decide(beats, until);
@@ -328,7 +347,8 @@ void ecg_beats_finish(struct ecg_beats *beats)
 	}
 	report_waiting(beats);
 	rhythm_stop(&beats->rhythm, beats->signal.last_ns);
-	beats->running = beats->fibrillating = beats->has_interval = false;
+	beats->running = beats->has_interval = false;
+	beats->fibrillating = beats->seemed_fibrillating = false;
 	beats->rate.n_intervals = 0;
 }
 

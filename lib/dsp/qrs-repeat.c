@@ -53,5 +53,5 @@ struct qrs_repeat qrs_repeat_find(const struct beat_signal *signal, int64_t tick
 				best = (struct qrs_repeat){lag, fmaxf(residue, 0)};
 		}
 	}
-	return best.period >= SHORTEST ? best : (struct qrs_repeat){.residue = 1};
+	return best.period >= SHORTEST ? best : (struct qrs_repeat){.residue = RUN_RESIDUE};
 }

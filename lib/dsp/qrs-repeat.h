@@ -9,7 +9,7 @@
 
 struct qrs_repeat {
 	int period;    // ticks; 0 if it does not repeat
-	float residue; // the share of the power that does not repeat
+	float residue; // the share of the power that does not repeat; high if too little does
 };
 
 // Each lead counts by its weight times its power.

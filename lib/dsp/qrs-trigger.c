@@ -10,9 +10,10 @@
 
 // Against the usual beat, in squares of slope or deflection.
 #define ARM_SLOPE 0.07F
-#define FIRE_DEFLECTION 0.2F
-#define T_WAVE_SLOPE 0.3F // against the last R wave
-#define ARM_BACKGROUND 6.0F
+#define FIRE_DEFLECTION 0.3F
+#define T_WAVE_SLOPE 0.3F   // against the last R wave
+#define ARM_BACKGROUND 9.0F // times the slope between beats
+#define ARM_MOST 1.5F
 #define PEAK_GROWTH 0.5F // the peak is near once the deflection's growth has slowed to this
 
 static inline float square(float value)
@@ -56,8 +57,8 @@ void qrs_trigger_learn(struct qrs_trigger *trigger, const struct qrs_finder *fin
 		}
 		follow(&trigger->slope[lead], slope);
 		follow(&trigger->deflection[lead], deflection);
-		trigger->weight[lead] =
-			sqrtf(bands_sum(finder->level[lead])) * (finder->weight[lead][BAND_LOW]);
+		trigger->weight[lead] = sqrtf(bands_sum(finder->levels[lead].qrs)) *
+					(finder->weights[lead][BAND_LOW]);
 		usual_slope += trigger->weight[lead] * trigger->slope[lead];
 	}
 	trigger->leads = beat->leads;
@@ -105,7 +106,7 @@ bool qrs_trigger_step(struct qrs_trigger *trigger, const struct beat_signal *sig
 		trigger->background += (MIN(slope, least / 2) - trigger->background) / 32;
 		if (since < T_WAVE_END)
 			least = MAX(least, T_WAVE_SLOPE * MIN(trigger->fired_slope, 2));
-		if (slope < MIN(least, 0.6F))
+		if (slope < MIN(least, ARM_MOST))
 			return false;
 		trigger->armed = now;
 		trigger->last_deflection = trigger->fastest_growth = trigger->fired_slope = 0;

@@ -10,8 +10,8 @@
 // Fibrillation begins beyond the first of each pair, and ends beyond the second.
 #define START_SCATTER 0.08F
 #define END_SCATTER 0.04F
-#define START_P 0.5F
-#define END_P 0.7F
+#define START_P 0.35F
+#define END_P 0.55F
 
 static bool is_conducted(enum ecg_beat_class class)
 {

@@ -8,10 +8,10 @@
 #define DRIFT_TICKS 64
 
 // To start, and to go on.
-#define START_HZ 3.5F
+#define START_HZ 3.0F
 #define KEEP_HZ 2.5F
 #define FASTEST_HZ 9.0F
-#define START_STEADINESS 0.72F
+#define START_STEADINESS 0.75F
 #define KEEP_STEADINESS 0.6F
 #define START_LEAKAGE 0.55F
 #define KEEP_LEAKAGE 0.65F

@@ -63,6 +63,24 @@ def test_sudden_change_of_rate(tmp_path, leads, first, then):
     assert max(abs(b["heart_rate_bpm"] - then) for b in events.beats if b["time_s"] > 40) <= 1
 
 
+@ONE_OR_TWO_LEADS
+@pytest.mark.parametrize("width", [0.08, 0.14])
+def test_fast_and_irregular(tmp_path, leads, width):
+    beats = np.cumsum(np.random.default_rng(6).uniform(0.26, 0.44, 80))
+    microvolts = ecg(beats, beats[-1] + 0.3, leads=leads, width=width, p=0)[1]
+    assert_beats(process(tmp_path, microvolts, leads=leads).times, beats)
+
+
+@ONE_OR_TWO_LEADS
+@pytest.mark.parametrize("noise", [2000, 20000])
+def test_rhythm_is_not_carried_on_through_noise(tmp_path, leads, noise):
+    time, microvolts = ecg(BEATS[:18], 60, leads=leads)
+    microvolts += np.random.default_rng(7).normal(0, noise, microvolts.shape) * (time > 15.4)[:, None]
+    events = process(tmp_path, microvolts, leads=leads)
+    assert np.sum(events.times > 16) <= 1
+    assert not events.episodes()
+
+
 @pytest.mark.parametrize("name, bpm", [("aami3a", 80), ("aami3d", 90)])
 def test_ec13_irregular_rhythms(tmp_path, name, bpm):
     events = Events(data(f"other/{name}.hea"), tmp_path)
@@ -133,6 +151,14 @@ def test_gap_hides_beats_and_invents_nothing(tmp_path, length):
     assert {round(b["heart_rate_bpm"]) for b in events.beats if b["heart_rate_bpm"]} == {72}
     assert set(events.classes) == {"N"}
     assert not events.episodes()
+
+
+@pytest.mark.parametrize("end", np.arange(18.2, 19.5, 0.3).round(1))
+def test_t_wave_after_a_gap_is_no_beat(tmp_path, end):
+    beats = regular(40, 0.1, 29)
+    time, microvolts = ecg(beats, 30, t=0.5, p=0.2)
+    microvolts[(time > 10) & (time < end)] = np.nan
+    assert_beats(process(tmp_path, microvolts).times, beats[(beats < 10) | (beats > end)])
 
 
 def test_scattered_lost_samples_cost_no_beat(tmp_path):
@@ -245,6 +271,15 @@ def test_classes_from_the_first_beat_to_the_last(tmp_path, leads, pattern):
     events = process(tmp_path, microvolts, leads=leads)
     assert_beats(events.times, times)
     assert events.classes == pattern
+
+
+@ONE_OR_TWO_LEADS
+@pytest.mark.parametrize("coupling", [0.3, 0.36, 0.42])
+def test_ventricular_beat_on_the_t_wave(tmp_path, leads, coupling):
+    normal, early = np.delete(BEATS, 20), BEATS[19] + coupling
+    events = process(tmp_path, ecg(normal, 30, leads=leads, ventricular=[early])[1], leads=leads)
+    assert_beats(events.times, np.r_[normal, early])
+    assert events.classes == "N" * 20 + "V" + "N" * 15
 
 
 @pytest.mark.parametrize("shape", [{}, {"r": -400}, {"t": 1.3}, {"width": 0.18}, {"width": 0.05}],

@@ -33,10 +33,10 @@ def test_p_waves_alone_are_asystole(tmp_path, leads, r, p):
 
 
 @pytest.mark.parametrize("leads", [("II",), ("II", "V1")], ids="+".join)
-@pytest.mark.parametrize("width", [0.09, 0.16])
-def test_complete_block_counts_the_ventricles(tmp_path, leads, width):
+@pytest.mark.parametrize("width, p", [(0.09, 0.3), (0.13, 0.25), (0.16, 0.2)])
+def test_complete_block_counts_the_ventricles(tmp_path, leads, width, p):
     beats = regular(35, 0.8, 39.5)
-    atria = ecg([], 40, leads=leads, p=0.2, lone_p=regular(83, 0.3, 40))[1]
+    atria = ecg([], 40, leads=leads, p=p, lone_p=regular(83, 0.3, 40))[1]
     events = process(tmp_path, atria + ecg(beats, 40, leads=leads, p=0, width=width)[1], leads=leads)
     assert_beats(events.times, beats)
     assert list(events.episodes()) == ["bradycardia"]

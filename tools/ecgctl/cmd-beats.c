@@ -1,28 +1,40 @@
 // SPDX-License-Identifier: MIT
 #include "dsp/chain.h"
+#include "ecgctl/event-json.h"
 #include "ecgctl/input.h"
 
-static void print_beat(void *userdata, const struct ecg_event *event)
+struct job {
+	struct input input;
+	bool json, out_of_memory;
+	const struct ecg_frame_format *format;
+};
+
+static void print_event(void *userdata, const struct ecg_event *event)
 {
-	(void)userdata;
-	if (event->type == ECG_EVENT_BEAT)
+	struct job *job = userdata;
+
+	if (job->json)
+		job->out_of_memory |= event_json_write(stdout, event, 0, job->format,
+						       ecg_settings_default.labels) < 0;
+	else if (event->type == ECG_EVENT_BEAT)
 		printf("%.4f\t%c\n", (double)event->time_ns / NS_PER_S,
 		       ecg_beat_class_letter(event->code));
 }
 
-static int find_beats(struct input *input, const char *path, struct ecg_error *error)
+static int find_beats(struct job *job, const char *path, struct ecg_error *error)
 {
 	CLEANUP(ecg_reader_freep) struct ecg_reader *reader = NULL;
 	CLEANUP(ecg_chain_freep) struct ecg_chain *chain = NULL;
 	struct ecg_chain_config config = {
 		.settings = ecg_settings_default,
 		.beats = true,
-		.on_event = print_beat,
+		.on_event = print_event,
+		.userdata = job,
 	};
 	const struct ecg_event *stored;
 	struct ecg_input block;
 	size_t n_stored;
-	int r = input_open(input, path, &reader, error);
+	int r = input_open(&job->input, path, &reader, error);
 
 	if (r < 0)
 		return r;
@@ -31,32 +43,35 @@ static int find_beats(struct input *input, const char *path, struct ecg_error *e
 	if (r < 0)
 		return ecg_error_prefix(error, r, "%s", path);
 
+	job->format = ecg_chain_format(chain);
 	n_stored = ecg_reader_events(reader, &stored);
 	ecg_chain_replay(chain, stored, n_stored);
 	while (!ferror(stdout) && (r = ecg_reader_read(reader, &block, error)) > 0)
 		ecg_chain_push(chain, &block);
 	ecg_chain_finish(chain);
-	return MIN(r, 0);
+	return job->out_of_memory ? ecg_fail_memory(error) : MIN(r, 0);
 }
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {INPUT_OPTIONS, {0}};
-	struct input input = {0};
+	static const struct option options[] = {
+		INPUT_OPTIONS, {"json", no_argument, NULL, 'j'}, {0}};
+	struct job job = {0};
 	struct ecg_error error;
 	int c;
 
 	while ((c = next_option(argc, argv, options)) != -1) {
-		int status = input_option(&input, c, argv);
+		int status = c == 'j' ? EXIT_SUCCESS : input_option(&job.input, c, argv);
 
 		if (status != EXIT_SUCCESS)
 			return status;
+		job.json |= c == 'j';
 	}
 	if (optind == argc)
 		return usage_error("no FILE given");
 	if (optind + 1 < argc)
 		return usage_error("unexpected %s", argv[optind + 1]);
-	return find_beats(&input, argv[optind], &error) < 0 ? fail(&error) : EXIT_SUCCESS;
+	return find_beats(&job, argv[optind], &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }
 
 COMMAND(beats) = {
@@ -66,7 +81,9 @@ COMMAND(beats) = {
 	.summary = "List the beats in a file",
 	.help = "Prints a line a beat: its time in seconds, a tab, and its class: N normal,\n"
 		"S supraventricular, V ventricular, P paced or ? unknown.\n"
-		"For intervals, rate, episodes and ST levels, see \"ecgctl process --events\".\n"
-		"\n" INPUT_HELP,
+		"\n"
+		"  --json           every event instead, as JSON lines: beats with interval and\n"
+		"                   rate, rhythm episodes, ST levels, pacemaker pulses and so "
+		"on\n" INPUT_HELP,
 	.run = run,
 };

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: MIT
+// A moment that may be a QRS complex, and what is known about it.
+#pragma once
+
+#include "dsp/beat-signal.h"
+
+struct qrs_candidate {
+	int64_t tick;
+	uint32_t leads; // those usable here
+	bands_t power[ECG_MAX_LEADS], noise[ECG_MAX_LEADS];
+
+	// Against recent beats.
+	float size;	 // amplitude
+	float sharpness; // power in the two upper bands
+	float bulk;	 // power in the two lower bands; their T waves count against it too
+
+	int period;	// as in struct qrs_repeat
+	float share;	// leads have noise in common, so each one's evidence counts for this much
+	float evidence; // log odds of a beat against noise, P or T
+};

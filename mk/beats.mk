@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: MIT
+# Beats and rhythm: their speed, and their accuracy on the MIT-BIH records.
+
+PACKAGES += python3-numpy python3-scipy time
+BENCH_TARGETS += bench-beats
+
+.PHONY: bench-beats
+bench-beats: $(O)/bin/ecgctl
+	$(PYTHON) -B bench/beats_speed.py $< $(ECG_DATA)
+	$(PYTHON) -B bench/beats_accuracy.py $< $(ECG_DATA)
