@@ -97,11 +97,9 @@ int acquisition_call(struct acquisition *acquisition, flow_command *command, con
 	return request.result;
 }
 
-static int do_nothing(struct flow *flow, const void *argument, struct ecg_error *error)
+static int do_nothing(UNUSED struct flow *flow, UNUSED const void *argument,
+		      UNUSED struct ecg_error *error)
 {
-	(void)flow;
-	(void)argument;
-	(void)error;
 	return 0;
 }
 

@@ -7,6 +7,7 @@
 
 #define KIND_RESTING "resting"
 #define KIND_RHYTHM "rhythm"
+#define KIND_EXERCISE "exercise"
 #define KIND_STRIP "strip"
 
 // The fields of a record, and an empty record with its information.

@@ -27,7 +27,8 @@ static int append_list(sd_bus_message *reply, const char *type, const struct sta
 static int get_status(BUS_PROPERTY_ARGUMENTS)
 {
 	const struct daemon *d = userdata;
-	const struct status_property *p = status_properties;
+	const struct status_property *p =
+		strcmp(interface, ECG_BUS_EXERCISE) == 0 ? exercise_properties : status_properties;
 
 	while (strcmp(p->name, property) != 0)
 		p++;
@@ -75,7 +76,7 @@ static int set_setting(BUS_PROPERTY_ARGUMENTS)
 	return r < 0 ? bus_error(error, r, &cause) : 1;
 }
 
-sd_bus_vtable *bus_properties_vtable(void)
+sd_bus_vtable *bus_properties_vtable(const struct status_property *properties, bool with_settings)
 {
 	sd_bus_vtable *vtable = calloc(BUS_MAX_PROPERTIES + 2, sizeof(*vtable));
 	size_t n = 0;
@@ -83,10 +84,10 @@ sd_bus_vtable *bus_properties_vtable(void)
 	if (!vtable)
 		return NULL;
 	vtable[n++] = (sd_bus_vtable)SD_BUS_VTABLE_START(0);
-	for (const struct status_property *p = status_properties; p->name; p++)
+	for (const struct status_property *p = properties; p->name; p++)
 		vtable[n++] = (sd_bus_vtable)SD_BUS_PROPERTY(p->name, p->type, get_status, 0,
 							     SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE);
-	for (const struct ecg_setting *s = ecg_settings_table; s->name; s++) {
+	for (const struct ecg_setting *s = ecg_settings_table; with_settings && s->name; s++) {
 		const char *type = s->type == 's' ? "s" : s->type == 'u' ? "u" : "b";
 
 		vtable[n++] = (sd_bus_vtable)SD_BUS_WRITABLE_PROPERTY(

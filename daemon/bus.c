@@ -14,7 +14,7 @@ struct bus {
 	struct daemon *daemon;
 	sd_bus *connection;
 	sd_event_source *retry;
-	sd_bus_vtable *properties;
+	sd_bus_vtable *properties, *exercise_properties;
 	sd_bus_message *self_test_call;
 };
 
@@ -24,10 +24,9 @@ static void retry_later(struct bus *bus)
 	sd_event_source_set_enabled(bus->retry, SD_EVENT_ONESHOT);
 }
 
-static int on_disconnected(sd_bus_message *message, void *userdata, sd_bus_error *error)
+static int on_disconnected(UNUSED sd_bus_message *message, void *userdata,
+			   UNUSED sd_bus_error *error)
 {
-	(void)message;
-	(void)error;
 	log_warning("the bus has gone; acquisition goes on");
 	retry_later(userdata);
 	return 0;
@@ -43,6 +42,8 @@ static int add_object(struct bus *bus, sd_bus *connection)
 		{ECG_BUS_INTERFACE, bus_control_vtable},
 		{ECG_BUS_INTERFACE, bus_streams_vtable},
 		{ECG_BUS_RECORDS, bus_records_vtable},
+		{ECG_BUS_EXERCISE, bus->exercise_properties},
+		{ECG_BUS_EXERCISE, bus_exercise_vtable},
 	};
 
 	int r = sd_bus_match_signal_async(connection, NULL, "org.freedesktop.DBus.Local", NULL,
@@ -81,10 +82,8 @@ static int connect_bus(struct bus *bus, struct ecg_error *error)
 	return 0;
 }
 
-static int on_retry(sd_event_source *source, uint64_t now_us, void *userdata)
+static int on_retry(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
 {
-	(void)source;
-	(void)now_us;
 	if (connect_bus(userdata, NULL) < 0)
 		retry_later(userdata);
 	else
@@ -96,7 +95,8 @@ int bus_open(struct daemon *d, struct ecg_error *error)
 {
 	struct bus *bus = d->bus = calloc(1, sizeof(*bus));
 
-	if (!bus || !(bus->properties = bus_properties_vtable()) ||
+	if (!bus || !(bus->properties = bus_properties_vtable(status_properties, true)) ||
+	    !(bus->exercise_properties = bus_properties_vtable(exercise_properties, false)) ||
 	    sd_event_add_time(d->loop, &bus->retry, CLOCK_MONOTONIC, UINT64_MAX, 0, on_retry, bus) <
 		    0)
 		return ecg_fail_memory(error);
@@ -112,6 +112,7 @@ void bus_free(struct bus *bus)
 	sd_event_source_disable_unref(bus->retry);
 	sd_bus_close_unref(bus->connection);
 	free(bus->properties);
+	free(bus->exercise_properties);
 	free(bus);
 }
 
@@ -145,7 +146,7 @@ void bus_emit(struct bus *bus, const char *interface, const char *signal, const 
 
 void bus_emit_changed(struct bus *bus, const char *interface, const char **names)
 {
-	if (can_emit(bus))
+	if (names[0] && can_emit(bus))
 		sd_bus_emit_properties_changed_strv(bus->connection, ECG_BUS_PATH, interface,
 						    (char **)names);
 }

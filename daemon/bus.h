@@ -23,6 +23,7 @@
 
 struct daemon;
 struct bus;
+struct status_property;
 struct streams;
 
 // Connects and takes the name. If the bus goes away later, it connects again by itself.
@@ -49,8 +50,9 @@ sd_bus_message **bus_self_test_call(struct bus *bus);
 void bus_answer_self_test(struct daemon *d);
 
 // The parts of the object. Each takes the daemon as its user data.
-extern const sd_bus_vtable bus_control_vtable[], bus_streams_vtable[], bus_records_vtable[];
+extern const sd_bus_vtable bus_control_vtable[], bus_streams_vtable[], bus_records_vtable[],
+	bus_exercise_vtable[];
 // The caller frees it.
-sd_bus_vtable *bus_properties_vtable(void);
+sd_bus_vtable *bus_properties_vtable(const struct status_property *properties, bool with_settings);
 
 void streams_free(struct streams *streams);

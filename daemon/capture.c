@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "daemon/daemon.h"
+#include "daemon/exercise.h"
 #include "daemon/log.h"
 #include "daemon/recorder.h"
 #include "formats/record-fields.h"
@@ -224,6 +225,7 @@ static void describe(const struct daemon *d, struct capture *c)
 		.settings = state->settings,
 	};
 	ECG_TEXT_SET(info->device, d->status.device);
+	ECG_TEXT_SET(info->protocol, exercise_title(d->exercise));
 	for (unsigned i = 0; i < info->n_leads; i++)
 		info->leads[i] = strcmp(state->format.leads[i].name, c->format.leads[i]) == 0
 					 ? state->format.leads[i]
@@ -276,13 +278,14 @@ int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, s
 		   struct ecg_error *error)
 {
 	const struct ring_header *ring = ring_writer_header(d->publisher.ring);
-	int64_t length_ns = kind == CAPTURE_RHYTHM ? seconds * NS_PER_S : RESTING_NS;
+	bool resting = kind == CAPTURE_LAST || kind == CAPTURE_NEXT;
+	int64_t length_ns = resting ? RESTING_NS : seconds * NS_PER_S;
 	struct capture c = {.episode = -1};
 	struct ecg_stream_frame newest;
 
-	if (kind == CAPTURE_RHYTHM && (seconds < 1 || seconds > MAX_RHYTHM_S))
+	if (!resting && (seconds < 1 || seconds > MAX_RHYTHM_S))
 		return ecg_fail(error, -EINVAL, "a rhythm record takes 1 to %d s", MAX_RHYTHM_S);
-	if (kind != CAPTURE_RHYTHM && seconds != 0 && seconds * NS_PER_S != RESTING_NS)
+	if (resting && seconds != 0 && seconds * NS_PER_S != RESTING_NS)
 		return ecg_fail(error, -EINVAL, "a resting record takes 10 s");
 	if (kind != CAPTURE_LAST && operator_capture(d->captures))
 		return ecg_fail(error, -EBUSY, "a record is being taken");
@@ -298,9 +301,13 @@ int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, s
 			error, -ENODATA,
 			"only %.1f s of these leads have come; wait, or record the next 10 s",
 			(double)(newest.time_ns - c.start_ns) / NS_PER_S);
+	if (kind == CAPTURE_EXERCISE) {
+		c.operator_kind = KIND_EXERCISE;
+		return begin(d, &c, KIND_EXERCISE, 0, call, error);
+	}
 	if (kind != CAPTURE_LAST)
 		c.operator_kind = capture_kind_names[kind];
-	return begin(d, &c, kind == CAPTURE_RHYTHM ? KIND_RHYTHM : KIND_RESTING, 0, call, error);
+	return begin(d, &c, resting ? KIND_RESTING : KIND_RHYTHM, 0, call, error);
 }
 
 int captures_finish(struct daemon *d, struct ecg_error *error)

@@ -12,7 +12,8 @@
 struct daemon;
 struct captures;
 
-enum capture_kind { CAPTURE_LAST, CAPTURE_NEXT, CAPTURE_RHYTHM };
+enum capture_kind { CAPTURE_LAST, CAPTURE_NEXT, CAPTURE_RHYTHM, CAPTURE_EXERCISE };
+// Those that Take() knows, which an exercise test is not among.
 extern const char *const capture_kind_names[];
 
 int captures_start(struct daemon *d, struct ecg_error *error);
@@ -29,5 +30,5 @@ void captures_begin_strip(struct daemon *d, enum ecg_episode episode, int64_t on
 // Takes what the ring has for each capture. It must run at least every few seconds.
 void captures_update(struct daemon *d);
 
-// "next" or "rhythm" while an operator's record is waiting for signal, else "".
+// "next", "rhythm" or "exercise" while an operator's record is waiting for signal, else "".
 const char *captures_operator_kind(const struct captures *captures);

@@ -1,23 +1,20 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/config.h"
 
-#include <ini.h>
 #include <libevdev/libevdev.h>
 #include <strings.h>
 
-#include "formats/lines.h"
+#include "daemon/ini-file.h"
 #include "model/text.h"
 
 #define MAX_CHIP_CHANNELS 8
 
 struct parser {
 	struct config *config;
-	struct ecg_lines *lines;
 	int line;
-	int failed_line;
 	int custom_system_line;
 	bool has_channels, has_keys;
-	struct ecg_error error;
+	struct ecg_error *error;
 };
 
 void config_init(struct config *config)
@@ -45,20 +42,15 @@ void config_init(struct config *config)
 static int parse_text(struct parser *p, const char *value, char *field, size_t size)
 {
 	if (!ecg_text_copy(field, size, value))
-		return ecg_fail(&p->error, -EINVAL, "longer than %zu bytes", size - 1);
+		return ecg_fail(p->error, -EINVAL, "longer than %zu bytes", size - 1);
 	return 0;
 }
 
 static int parse_listed_number(struct parser *p, const char *value, const char *const *numbers)
 {
-	int index = ecg_text_choose(numbers, value, &p->error);
+	int index = ecg_text_choose(numbers, value, p->error);
 
 	return index < 0 ? index : (int)strtol(numbers[index], NULL, 10);
-}
-
-static int unknown_key(struct parser *p)
-{
-	return ecg_fail(&p->error, -EINVAL, "no such key in this section");
 }
 
 static int parse_source(struct parser *p, const char *key, const char *value)
@@ -72,7 +64,7 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 	int r;
 
 	if (ecg_text_same_key(key, "source")) {
-		r = source_find(value, NULL, NULL, &p->error);
+		r = source_find(value, NULL, NULL, p->error);
 		return r < 0 ? r
 			     : parse_text(p, value, config->source_name,
 					  sizeof(config->source_name));
@@ -82,18 +74,18 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 	if (ecg_text_same_key(key, "respiration"))
 		return parse_text(p, value, source->respiration, sizeof(source->respiration));
 	if (ecg_text_same_key(key, "block-ms"))
-		return ecg_text_to_range(value, 1, 50, &source->block_ms, &p->error);
+		return ecg_text_to_range(value, 1, 50, &source->block_ms, p->error);
 	if (ecg_text_same_key(key, "priority"))
-		return ecg_text_to_range(value, 0, 99, &config->priority, &p->error);
+		return ecg_text_to_range(value, 0, 99, &config->priority, p->error);
 
 	if (ecg_text_same_key(key, "rate"))
 		source->format.rate_hz = r = parse_listed_number(p, value, rates);
 	else if (ecg_text_same_key(key, "gain"))
 		source->gain = r = parse_listed_number(p, value, gains);
 	else if (ecg_text_same_key(key, "self-test"))
-		config->self_test = r = ecg_text_choose(policies, value, &p->error);
+		config->self_test = r = ecg_text_choose(policies, value, p->error);
 	else
-		r = unknown_key(p);
+		r = ini_file_unknown_key(p->error);
 	return r;
 }
 
@@ -105,10 +97,10 @@ static int parse_channel(struct parser *p, const char *key, const char *value)
 
 	if (ecg_text_to_range(key + strcspn(key, "0123456789"), 1, MAX_CHIP_CHANNELS, &number,
 			      NULL) < 0)
-		return ecg_fail(&p->error, -EINVAL, "channels are numbered 1 to %d",
+		return ecg_fail(p->error, -EINVAL, "channels are numbered 1 to %d",
 				MAX_CHIP_CHANNELS);
 	if (ecg_lead_electrodes(&channel) == 0 && strcasecmp(value, "unused") != 0) {
-		int r = ecg_lead_from_sum(value, value, &channel, &p->error);
+		int r = ecg_lead_from_sum(value, value, &channel, p->error);
 		if (r < 0)
 			return r;
 	}
@@ -121,7 +113,7 @@ static int parse_channel(struct parser *p, const char *key, const char *value)
 	}
 	p->has_channels = true;
 	if (ecg_lead_electrodes(&format->channels[number - 1]))
-		return ecg_fail(&p->error, -EINVAL, "the channel is given twice");
+		return ecg_fail(p->error, -EINVAL, "the channel is given twice");
 	format->channels[number - 1] = channel;
 	format->n_channels = MAX(format->n_channels, number);
 	return 0;
@@ -132,8 +124,8 @@ static int parse_setting(struct parser *p, const char *key, const char *value)
 	const struct ecg_setting *setting = ecg_setting_find(key);
 
 	if (!setting)
-		return unknown_key(p);
-	int r = ecg_setting_parse(setting, value, &p->config->settings, &p->error);
+		return ini_file_unknown_key(p->error);
+	int r = ecg_setting_parse(setting, value, &p->config->settings, p->error);
 	if (p->config->settings.lead_system == ECG_LEADS_CUSTOM && !p->custom_system_line)
 		p->custom_system_line = p->line;
 	return r;
@@ -145,12 +137,12 @@ static int parse_lead(struct parser *p, const char *key, const char *value)
 	struct ecg_lead lead = ecg_lead_from_id(ecg_lead_parse(value));
 
 	if (config->n_custom_leads == ECG_MAX_LEADS)
-		return ecg_fail(&p->error, -EINVAL, "more than %d leads", ECG_MAX_LEADS);
+		return ecg_fail(p->error, -EINVAL, "more than %d leads", ECG_MAX_LEADS);
 	if (!*key || strlen(key) >= ECG_LEAD_NAME_SIZE)
-		return ecg_fail(&p->error, -EINVAL, "a lead's name takes 1 to %d bytes",
+		return ecg_fail(p->error, -EINVAL, "a lead's name takes 1 to %d bytes",
 				ECG_LEAD_NAME_SIZE - 1);
 	if (ecg_lead_electrodes(&lead) == 0) {
-		int r = ecg_lead_from_sum(key, value, &lead, &p->error);
+		int r = ecg_lead_from_sum(key, value, &lead, p->error);
 		if (r < 0)
 			return r;
 	} else if (ecg_lead_parse(key) != lead.id) {
@@ -161,7 +153,7 @@ static int parse_lead(struct parser *p, const char *key, const char *value)
 	}
 	for (unsigned i = 0; i < config->n_custom_leads; i++)
 		if (strcmp(config->custom_leads[i].name, lead.name) == 0)
-			return ecg_fail(&p->error, -EINVAL, "the lead is defined twice");
+			return ecg_fail(p->error, -EINVAL, "the lead is defined twice");
 	config->custom_leads[config->n_custom_leads++] = lead;
 	return 0;
 }
@@ -169,20 +161,20 @@ static int parse_lead(struct parser *p, const char *key, const char *value)
 static int parse_records(struct parser *p, const char *key, const char *value)
 {
 	const char *names[ECG_N_EPISODES + 1] = {0};
-	char list[INI_MAX_LINE];
+	char list[INI_FILE_LINE_SIZE];
 	char *rest;
 
 	if (ecg_text_same_key(key, "strips-kept"))
-		return ecg_text_to_range(value, 10, 10000, &p->config->strips_kept, &p->error);
+		return ecg_text_to_range(value, 10, 10000, &p->config->strips_kept, p->error);
 	if (!ecg_text_same_key(key, "strip-episodes"))
-		return unknown_key(p);
+		return ini_file_unknown_key(p->error);
 
 	for (unsigned i = 0; i < ECG_N_EPISODES; i++)
 		names[i] = ecg_episode_name(i);
 	ECG_TEXT_SET(list, value);
 	p->config->strip_episodes = 0;
 	for (char *name = strtok_r(list, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest)) {
-		int episode = ecg_text_choose(names, name, &p->error);
+		int episode = ecg_text_choose(names, name, p->error);
 		if (episode < 0)
 			return episode;
 		p->config->strip_episodes |= BIT(episode);
@@ -205,8 +197,8 @@ static int parse_panel(struct parser *p, const char *key, const char *value)
 
 	int code = libevdev_event_code_from_name(EV_KEY, name);
 	if (code < 0)
-		return ecg_fail(&p->error, -EINVAL, "not a key of linux/input-event-codes.h");
-	int action = ecg_text_choose(actions, value, &p->error);
+		return ecg_fail(p->error, -EINVAL, "not a key of linux/input-event-codes.h");
+	int action = ecg_text_choose(actions, value, p->error);
 	if (action < 0)
 		return action;
 	if (!p->has_keys)
@@ -214,104 +206,42 @@ static int parse_panel(struct parser *p, const char *key, const char *value)
 	p->has_keys = true;
 	for (unsigned i = 0; i < config->n_keys; i++)
 		if (config->keys[i].code == (unsigned)code)
-			return ecg_fail(&p->error, -EINVAL, "the key is given twice");
+			return ecg_fail(p->error, -EINVAL, "the key is given twice");
 	if (config->n_keys == MAX_PANEL_KEYS)
-		return ecg_fail(&p->error, -EINVAL, "more than %d keys", MAX_PANEL_KEYS);
+		return ecg_fail(p->error, -EINVAL, "more than %d keys", MAX_PANEL_KEYS);
 	config->keys[config->n_keys++] = (struct panel_key){code, action};
 	return 0;
 }
 
-// inih knows ";" as the start of a comment after a value, but not "#" or quotes.
-static char *bare_value(char *value)
+static int parse_exercise(struct parser *p, const char *key, const char *value)
 {
-	char *close = value[0] == '"' || value[0] == '\'' ? strchr(value + 1, value[0]) : NULL;
-
-	if (close) {
-		*close = '\0';
-		return value + 1;
-	}
-	for (char *c = value; *c; c++)
-		if (*c == '#' && (c == value || c[-1] == ' ' || c[-1] == '\t')) {
-			*c = '\0';
-			break;
-		}
-	return ecg_text_trim(value);
+	if (!ecg_text_same_key(key, "protocols"))
+		return ini_file_unknown_key(p->error);
+	return parse_text(p, value, p->config->protocol_dir, sizeof(p->config->protocol_dir));
 }
 
-static int on_key(void *userdata, const char *section, const char *key, const char *value)
+static int on_key(void *userdata, const struct ini_entry *entry, struct ecg_error *error)
 {
-	static const char *const sections[] = {"source",  "channels", "settings", "leads",
-					       "records", "panel",    NULL};
 	static int (*const parsers[])(struct parser *, const char *, const char *) = {
-		parse_source, parse_channel, parse_setting, parse_lead, parse_records, parse_panel};
-	struct parser *p = userdata;
-	char copy[INI_MAX_LINE];
-
-	ECG_TEXT_SET(copy, section);
-	int r = ecg_text_choose(sections, ecg_text_trim(copy), &p->error);
-	if (r < 0 && !*section) {
-		ecg_error_set(&p->error, r, "%s: comes before any [section]", key);
-	} else if (r < 0) {
-		ecg_error_prefix(&p->error, r, "section");
-	} else {
-		ECG_TEXT_SET(copy, value);
-		r = parsers[r](p, key, bare_value(copy));
-		if (r < 0)
-			ecg_error_prefix(&p->error, r, "%s", key);
-	}
-	if (r < 0)
-		p->failed_line = p->line;
-	return r >= 0;
-}
-
-// Drops indentation, which inih would take as the continuation of a value, and comments, which
-// may be longer than its buffer.
-static char *next_line(char *buffer, int size, void *userdata)
-{
+		parse_source,  parse_channel, parse_setting, parse_lead,
+		parse_records, parse_panel,   parse_exercise};
 	struct parser *p = userdata;
 
-	char *line;
-
-	if (p->failed_line)
-		return NULL;
-	p->line++;
-	int r = ecg_lines_next(p->lines, &line, &p->error);
-	if (r < 0)
-		p->failed_line = p->line;
-	if (r <= 0)
-		return NULL;
-
-	line = ecg_text_trim(line);
-	size_t length = strlen(line);
-	if (*line == '#' || *line == ';')
-		length = 0;
-	if (length + 2 > (size_t)size) {
-		ecg_error_set(&p->error, -EINVAL, "the line is longer than %d bytes", size - 2);
-		p->failed_line = p->line;
-		return NULL;
-	}
-	snprintf(buffer, size, "%.*s\n", (int)length, line);
-	return buffer;
+	p->line = entry->line;
+	p->error = error;
+	return parsers[entry->section](p, entry->key, entry->value);
 }
 
 int config_load(struct config *config, const char *path, struct ecg_error *error)
 {
-	CLEANUP(ecg_lines_freep) struct ecg_lines *lines = NULL;
+	static const char *const sections[] = {"source",  "channels", "settings", "leads",
+					       "records", "panel",    "exercise", NULL};
 	struct config parsed = *config;
+	struct parser p = {.config = &parsed};
 
-	int r = ecg_lines_open(path, &lines, error);
+	int r = ini_file_read(path, sections, on_key, &p, error);
 	if (r < 0)
-		return ecg_error_prefix(error, r, "%s", path);
-
-	struct parser p = {.config = &parsed, .lines = lines};
-	int line = ini_parse_stream(next_line, &p, on_key, &p);
-	if (line < 0)
-		return ecg_fail_memory(error);
-	if (line > 0 && line != p.failed_line)
-		return ecg_fail(error, -EINVAL, "%s:%d: expected [section] or key = value", path,
-				line);
-	if (p.failed_line)
-		return ecg_fail(error, -EINVAL, "%s:%d: %s", path, p.failed_line, p.error.message);
+		return r;
 	if (parsed.settings.lead_system == ECG_LEADS_CUSTOM && parsed.n_custom_leads == 0)
 		return ecg_fail(error, -EINVAL, "%s:%d: leads: custom needs a [leads] section",
 				path, p.custom_system_line);

@@ -37,6 +37,8 @@ struct config {
 	unsigned n_custom_leads;
 	struct ecg_lead custom_leads[ECG_MAX_LEADS];
 
+	char protocol_dir[256]; // searched before the installed protocols
+
 	unsigned strips_kept;
 	uint32_t strip_episodes; // bits of enum ecg_episode
 

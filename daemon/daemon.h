@@ -37,5 +37,6 @@ struct daemon {
 	struct streams *streams;
 	struct worker *worker;
 	struct captures *captures;
+	struct exercise *exercise;
 	struct panel *panel;
 };

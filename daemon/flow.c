@@ -225,20 +225,16 @@ bool flow_step(struct flow *flow)
 	return true;
 }
 
-int flow_start(struct flow *flow, const void *argument, struct ecg_error *error)
+int flow_start(struct flow *flow, UNUSED const void *argument, UNUSED struct ecg_error *error)
 {
-	(void)argument;
-	(void)error;
 	flow->state.started = true;
 	if (!flow->state.connected)
 		connect_source(flow);
 	return 0;
 }
 
-int flow_stop(struct flow *flow, const void *argument, struct ecg_error *error)
+int flow_stop(struct flow *flow, UNUSED const void *argument, UNUSED struct ecg_error *error)
 {
-	(void)argument;
-	(void)error;
 	flow->state.started = false;
 	disconnect(flow);
 	end_chain(flow);
@@ -266,23 +262,27 @@ static int need_signal(const struct flow *flow, struct ecg_error *error)
 					    : "acquisition is stopped");
 }
 
-int flow_settle(struct flow *flow, const void *argument, struct ecg_error *error)
+int flow_settle(struct flow *flow, UNUSED const void *argument, struct ecg_error *error)
 {
-	(void)argument;
 	if (need_signal(flow, error) < 0)
 		return -ENODATA;
 	ecg_chain_settle(flow->chain);
 	return 0;
 }
 
-int flow_mark(struct flow *flow, const void *argument, struct ecg_error *error)
+int flow_mark(struct flow *flow, UNUSED const void *argument, struct ecg_error *error)
 {
 	struct ecg_event mark = ecg_event_make(ECG_EVENT_MARK, ecg_now_ns(CLOCK_MONOTONIC));
 
-	(void)argument;
 	if (need_signal(flow, error) < 0)
 		return -ENODATA;
 	publisher_event(flow->publisher, &mark);
+	return 0;
+}
+
+int flow_publish(struct flow *flow, const void *argument, UNUSED struct ecg_error *error)
+{
+	publisher_event(flow->publisher, argument);
 	return 0;
 }
 
@@ -306,9 +306,8 @@ int flow_calibrate(struct flow *flow, const void *argument, struct ecg_error *er
 	return 0;
 }
 
-int flow_self_test(struct flow *flow, const void *argument, struct ecg_error *error)
+int flow_self_test(struct flow *flow, UNUSED const void *argument, struct ecg_error *error)
 {
-	(void)argument;
 	int r = take_inputs(flow, ECG_INPUT_TEST_SIGNAL, error);
 	if (r < 0)
 		return r;

@@ -55,6 +55,7 @@ void flow_refresh(struct flow *flow);
 // Commands. Each says what it takes as `argument`.
 typedef int flow_command(struct flow *flow, const void *argument, struct ecg_error *error);
 flow_command flow_start, flow_stop, flow_settle, flow_mark, flow_self_test; // nothing
+flow_command flow_publish;						    // struct ecg_event
 flow_command flow_configure;						    // struct ecg_settings
 flow_command flow_calibrate;						    // unsigned seconds
 flow_command flow_set_scenario;						    // its name

@@ -10,6 +10,7 @@
 #include "daemon/bus.h"
 #include "daemon/capture.h"
 #include "daemon/daemon.h"
+#include "daemon/exercise.h"
 #include "daemon/log.h"
 #include "daemon/monitor.h"
 #include "daemon/panel.h"
@@ -223,6 +224,8 @@ static int start(struct daemon *d, const struct options *options, struct ecg_err
 		r = worker_start(d->worker, error);
 	if (r >= 0)
 		r = captures_start(d, error);
+	if (r >= 0)
+		r = exercise_start(d, error);
 	if (r < 0)
 		return r;
 
@@ -241,6 +244,7 @@ static void stop(struct daemon *d)
 	}
 	worker_free(d->worker);
 	captures_free(d->captures);
+	exercise_free(d->exercise);
 	monitor_free(d->monitor);
 	acquisition_free(d->acquisition);
 	streams_free(d->streams);

@@ -8,6 +8,7 @@
 #include "daemon/bus.h"
 #include "daemon/capture.h"
 #include "daemon/daemon.h"
+#include "daemon/exercise.h"
 #include "daemon/log.h"
 #include "model/clock.h"
 
@@ -95,33 +96,43 @@ static void feed_watchdog(struct daemon *d, int64_t now_ns)
 	}
 }
 
+// Returns how many names it added.
+static size_t find_changes(struct daemon *d, const struct status_property *properties,
+			   bool restless_too, const char **names)
+{
+	size_t n = 0;
+
+	for (const struct status_property *p = properties; p->name; p++) {
+		const char *now = (const char *)&d->status + p->offset;
+		char *before = (char *)&d->monitor->signalled + p->offset;
+
+		if ((restless_too || !p->restless) && memcmp(now, before, p->size) != 0) {
+			memcpy(before, now, p->size);
+			names[n++] = p->name;
+		}
+	}
+	return n;
+}
+
 static void signal_changes(struct daemon *d, int64_t now_ns)
 {
 	struct monitor *m = d->monitor;
 	bool all = now_ns - m->restless_ns >= RESTLESS_EVERY_NS ||
 		   strcmp(d->status.state, m->signalled.state) != 0;
 	const char *names[BUS_MAX_PROPERTIES + 1];
-	size_t n = 0;
+	size_t n = find_changes(d, status_properties, all, names);
 
 	if (all)
 		m->restless_ns = now_ns;
-	for (const struct status_property *p = status_properties; p->name; p++) {
-		const char *now = (const char *)&d->status + p->offset;
-		char *before = (char *)&m->signalled + p->offset;
-
-		if ((all || !p->restless) && memcmp(now, before, p->size) != 0) {
-			memcpy(before, now, p->size);
-			names[n++] = p->name;
-		}
-	}
 	for (const struct ecg_setting *s = ecg_settings_table; s->name; s++)
 		if (ecg_setting_differs(s, &d->state.settings, &m->signalled_settings))
 			names[n++] = s->property;
 	m->signalled_settings = d->state.settings;
-
 	names[n] = NULL;
-	if (n > 0)
-		bus_emit_changed(d->bus, ECG_BUS_INTERFACE, names);
+	bus_emit_changed(d->bus, ECG_BUS_INTERFACE, names);
+
+	names[find_changes(d, exercise_properties, all, names)] = NULL;
+	bus_emit_changed(d->bus, ECG_BUS_EXERCISE, names);
 }
 
 static void pass_on(struct daemon *d, const struct ecg_stream_event *event)
@@ -152,6 +163,7 @@ void monitor_update(struct daemon *d)
 	while (ring_read_events(&d->monitor->reader, &event, 1, NULL) > 0)
 		pass_on(d, &event);
 	captures_update(d);
+	exercise_update(d);
 
 	status_compute(d, &d->status);
 	report(d, now_ns);
@@ -160,20 +172,17 @@ void monitor_update(struct daemon *d)
 	feed_watchdog(d, now_ns);
 }
 
-static int on_tick(sd_event_source *source, uint64_t now_us, void *userdata)
+static int on_tick(sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
 {
-	(void)now_us;
 	monitor_update(userdata);
 	return sd_event_source_set_time_relative(source, TICK_US);
 }
 
-static int on_news(sd_event_source *source, int fd, uint32_t events, void *userdata)
+static int on_news(UNUSED sd_event_source *source, int fd, UNUSED uint32_t events, void *userdata)
 {
 	struct daemon *d = userdata;
 	eventfd_t count;
 
-	(void)source;
-	(void)events;
 	eventfd_read(fd, &count);
 	return on_tick(d->monitor->tick, 0, d);
 }

@@ -13,9 +13,8 @@ struct replay {
 	struct pacer pacer;
 };
 
-static void on_warning(void *userdata, const char *message)
+static void on_warning(UNUSED void *userdata, const char *message)
 {
-	(void)userdata;
 	log_warning("%s", message);
 }
 
@@ -53,11 +52,10 @@ static void destroy(struct source *source)
 }
 
 // The file's name is not shown: it may be a patient's.
-static int start(struct source *source, struct source_info *ret, struct ecg_error *error)
+static int start(struct source *source, struct source_info *ret, UNUSED struct ecg_error *error)
 {
 	struct replay *replay = (struct replay *)source;
 
-	(void)error;
 	*ret = (struct source_info){
 		.format = ecg_record_input_format(&replay->record->info),
 		.origin = ECG_ORIGIN_REPLAYED,
@@ -69,14 +67,13 @@ static int start(struct source *source, struct source_info *ret, struct ecg_erro
 	return 0;
 }
 
-static int read_block(struct source *source, struct ecg_input *ret, struct ecg_error *error)
+static int read_block(struct source *source, struct ecg_input *ret, UNUSED struct ecg_error *error)
 {
 	struct replay *replay = (struct replay *)source;
 	const struct ecg_record *record = replay->record;
 	size_t due = pacer_wait(&replay->pacer);
 	size_t first = (replay->position + replay->pacer.lost) % record->n_frames;
 
-	(void)error;
 	*ret = (struct ecg_input){
 		.n_frames = MIN(due, record->n_frames - first),
 		.uv = record->uv + first * record->info.n_leads,

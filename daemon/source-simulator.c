@@ -37,9 +37,8 @@ static void destroy(struct source *source)
 }
 
 static int select_input(struct source *source, enum ecg_input_select select,
-			struct ecg_error *error)
+			UNUSED struct ecg_error *error)
 {
-	(void)error;
 	ecg_simulator_select(((struct simulated *)source)->simulator, select);
 	return 0;
 }
@@ -55,11 +54,10 @@ static int start(struct source *source, struct source_info *ret, struct ecg_erro
 	return select_input(source, ECG_INPUT_ELECTRODES, error);
 }
 
-static int read_block(struct source *source, struct ecg_input *ret, struct ecg_error *error)
+static int read_block(struct source *source, struct ecg_input *ret, UNUSED struct ecg_error *error)
 {
 	struct simulated *s = (struct simulated *)source;
 
-	(void)error;
 	ecg_simulator_read(s->simulator, pacer_wait(&s->pacer), ret);
 	pacer_stamp(&s->pacer, ret);
 	return (int)ret->n_frames;

@@ -5,6 +5,7 @@
 
 #include "daemon/capture.h"
 #include "daemon/daemon.h"
+#include "daemon/exercise.h"
 #include "model/clock.h"
 #include "model/text.h"
 #include "model/version.h"
@@ -50,12 +51,31 @@ const struct status_property status_properties[] = {
 	{0},
 };
 
+const struct status_property exercise_properties[] = {
+	{"Protocols", "as", AT(exercise.protocols)},
+	{"Protocol", "s", AT(exercise.protocol)},
+	{"ProtocolTitle", "s", AT(exercise.title)},
+	{"Phase", "s", AT(exercise.phase)},
+	{"Stage", "u", AT(exercise.stage)},
+	{"StageCount", "u", AT(exercise.n_stages)},
+	{"StageSeconds", "d", AT(exercise.stage_s)},
+	{"StageLengthSeconds", "d", AT(exercise.stage_length_s)},
+	{"ExerciseSeconds", "d", AT(exercise.exercise_s)},
+	{"Held", "b", AT(exercise.held)},
+	{"LoadWatts", "d", AT(exercise.watts)},
+	{"SpeedKmh", "d", AT(exercise.speed_kmh)},
+	{"GradePercent", "d", AT(exercise.grade_percent)},
+	{"SystolicMmHg", "d", AT(exercise.systolic_mmhg)},
+	{"DiastolicMmHg", "d", AT(exercise.diastolic_mmhg)},
+	{0},
+};
+
 bool status_is_flowing(const struct flow_state *state)
 {
 	return state->connected && ecg_now_ns(CLOCK_MONOTONIC) - state->flowing_ns < STALL_NS;
 }
 
-static struct status_item *add(struct status_list *list, const char *name)
+struct status_item *status_add(struct status_list *list, const char *name)
 {
 	struct status_item *item = &list->items[MIN(list->n, STATUS_LIST_SIZE - 1)];
 
@@ -67,7 +87,7 @@ static struct status_item *add(struct status_list *list, const char *name)
 static void add_level(struct status_list *list, const char *name, double uv)
 {
 	if (!isnan(uv))
-		add(list, name)->number = round(uv * 10) / 10;
+		status_add(list, name)->number = round(uv * 10) / 10;
 }
 
 static const char *lead_state(uint8_t flags)
@@ -91,9 +111,9 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 	s->heart_rate_bpm = flowing ? round(chain->heart_rate_bpm * 10.0) / 10 : NAN;
 	for (unsigned i = 0; i < state->format.n_leads; i++) {
 		const char *name = state->format.leads[i].name;
-		struct status_item *item = add(&s->lead_states, name);
+		struct status_item *item = status_add(&s->lead_states, name);
 
-		add(&s->leads, name);
+		status_add(&s->leads, name);
 		ECG_TEXT_SET(item->text, flowing ? lead_state(chain->leads[i].flags) : "unknown");
 		if (flowing) {
 			add_level(&s->hum_uv, name, chain->leads[i].hum_uv);
@@ -103,7 +123,7 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 	}
 	for (unsigned e = 0; e < ECG_N_ELECTRODES; e++) {
 		struct status_item *item =
-			add(&s->electrodes, ecg_electrode_name(e, ECG_LABELS_IEC));
+			status_add(&s->electrodes, ecg_electrode_name(e, ECG_LABELS_IEC));
 		bool sensed = flowing && state->source.format.sensed_electrodes & BIT(e);
 
 		ECG_TEXT_SET(item->text, !sensed			  ? "unknown"
@@ -112,24 +132,24 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 	}
 	for (unsigned e = 0; flowing && e < ECG_N_EPISODES; e++)
 		if (chain->episodes & BIT(e))
-			add(&s->episodes, ecg_episode_name(e));
+			status_add(&s->episodes, ecg_episode_name(e));
 }
 
 static void compute_counters(const struct flow_state *state, struct status_list *list)
 {
-	add(list, "samples_in")->count = state->chain.frames_in;
-	add(list, "samples_lost")->count = state->chain.frames_lost;
-	add(list, "frames_out")->count = state->frames_out;
-	add(list, "gaps")->count = state->chain.gaps;
-	add(list, "beats")->count = state->chain.beats;
-	add(list, "pace_pulses")->count = state->chain.pace_pulses;
-	add(list, "reconnections")->count = state->reconnections;
-	add(list, "rearms")->count = state->faults.rearms;
-	add(list, "overruns")->count = state->faults.overruns;
-	add(list, "spi_errors")->count = state->faults.spi_errors;
-	add(list, "bad_status_words")->count = state->faults.bad_status_words;
-	add(list, "full_buffers")->count = state->faults.full_buffers;
-	add(list, "chip_resets")->count = state->faults.chip_resets;
+	status_add(list, "samples_in")->count = state->chain.frames_in;
+	status_add(list, "samples_lost")->count = state->chain.frames_lost;
+	status_add(list, "frames_out")->count = state->frames_out;
+	status_add(list, "gaps")->count = state->chain.gaps;
+	status_add(list, "beats")->count = state->chain.beats;
+	status_add(list, "pace_pulses")->count = state->chain.pace_pulses;
+	status_add(list, "reconnections")->count = state->reconnections;
+	status_add(list, "rearms")->count = state->faults.rearms;
+	status_add(list, "overruns")->count = state->faults.overruns;
+	status_add(list, "spi_errors")->count = state->faults.spi_errors;
+	status_add(list, "bad_status_words")->count = state->faults.bad_status_words;
+	status_add(list, "full_buffers")->count = state->faults.full_buffers;
+	status_add(list, "chip_resets")->count = state->faults.chip_resets;
 }
 
 static void compute_source(const struct daemon *d, struct status *s)
@@ -144,7 +164,7 @@ static void compute_source(const struct daemon *d, struct status *s)
 	ECG_TEXT_SET(s->lacks, source->lacks);
 	ECG_TEXT_SET(s->scenario, d->scenario);
 	for (size_t i = 0; d->scenario[0] && ecg_simulator_scenarios[i]; i++)
-		add(&s->scenarios, ecg_simulator_scenarios[i]);
+		status_add(&s->scenarios, ecg_simulator_scenarios[i]);
 	s->input_rate_hz = known ? source->format.rate_hz : NAN;
 	s->frame_rate_hz = d->state.format.n_leads ? d->state.format.rate_hz : NAN;
 }
@@ -189,6 +209,7 @@ void status_compute(const struct daemon *d, struct status *ret)
 	ret->real_time = d->privileges.real_time;
 	ret->memory_locked = d->privileges.memory_locked;
 
+	exercise_get_status(d->exercise, &ret->exercise);
 	compute_source(d, ret);
 	compute_quality(state, ret);
 	compute_signal(state, flowing, ret);

@@ -19,7 +19,17 @@ struct status_list {
 	} items[STATUS_LIST_SIZE];
 };
 
+struct exercise_status {
+	char protocol[32], title[64], phase[16];
+	uint32_t stage, n_stages;
+	double stage_s, stage_length_s, exercise_s;
+	double watts, speed_kmh, grade_percent, systolic_mmhg, diastolic_mmhg;
+	bool held;
+	struct status_list protocols;
+};
+
 struct status {
+	struct exercise_status exercise;
 	char version[32], checksum[72];
 	char state[16], state_detail[512];
 	char source[16], device[128], origin[16], lacks[256], scenario[32];
@@ -32,13 +42,16 @@ struct status {
 
 struct status_property {
 	const char *name;
-	const char *type; // s, d, b, as, a{ss}, a{sd} or a{st}
+	const char *type; // s, d, b, u, as, a{ss}, a{sd} or a{st}
 	size_t offset, size;
 	bool restless; // changes all the time, so it is signalled once a second
 };
 
-// Ends with a row whose name is NULL.
-extern const struct status_property status_properties[];
+// Of the main interface and of the exercise test. Each ends with a row whose name is NULL.
+extern const struct status_property status_properties[], exercise_properties[];
+
+// Past the size of the list, the last item is replaced.
+struct status_item *status_add(struct status_list *list, const char *name);
 
 void status_compute(const struct daemon *d, struct status *ret);
 

@@ -167,7 +167,9 @@ enum ecg_stream_event_type {
 	ECG_STREAM_EVENT_SETTINGS,
 	ECG_STREAM_EVENT_MARK,
 	ECG_STREAM_EVENT_BREATH,
-	ECG_STREAM_EVENT_ST_LEVEL
+	ECG_STREAM_EVENT_ST_LEVEL,
+	ECG_STREAM_EVENT_STAGE,
+	ECG_STREAM_EVENT_PRESSURE
 };
 
 struct ecg_stream_event {
@@ -257,6 +259,26 @@ ECG_PUBLIC size_t ecg_stored_get_events(const struct ecg_stored *stored,
  */
 ECG_PUBLIC int ecg_stored_read(const struct ecg_stored *stored, struct ecg_client *client,
 			       uint64_t first, struct ecg_stream_frame *frames, size_t most);
+
+/*
+ * An exercise test: rest, the stages of a protocol, and recovery, kept as one record. The property
+ * "Protocols" lists the names; "Phase", "Stage" and "LoadWatts" follow the test.
+ */
+
+/* Begins with rest. The signal "Stored" or "Failed" follows its end with this id. */
+ECG_PUBLIC int ecg_client_exercise_begin(struct ecg_client *client, const char *protocol,
+					 uint64_t *ret_id);
+/* From rest to the first stage, or on to the next before its time. */
+ECG_PUBLIC int ecg_client_exercise_next(struct ecg_client *client);
+/* While `hold` is not 0, the stage or the recovery does not end by itself. */
+ECG_PUBLIC int ecg_client_exercise_hold(struct ecg_client *client, int hold);
+ECG_PUBLIC int ecg_client_exercise_recover(struct ecg_client *client);
+ECG_PUBLIC int ecg_client_exercise_end(struct ecg_client *client);
+/* Replaces the protocol's load until the next stage. NaN leaves a figure as it is. */
+ECG_PUBLIC int ecg_client_exercise_set_load(struct ecg_client *client, double watts,
+					    double speed_kmh, double grade_percent);
+ECG_PUBLIC int ecg_client_exercise_enter_pressure(struct ecg_client *client, unsigned systolic_mmhg,
+						  unsigned diastolic_mmhg);
 
 #ifdef __cplusplus
 }

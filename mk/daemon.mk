@@ -37,3 +37,12 @@ bench-daemon: all $(O)/bench/sleeper
 
 bench-ring: $(O)/bench/ring
 	bench/ring.sh $<
+
+# The daemon finds them from its own folder, installed or not.
+PROTOCOLS := $(notdir $(wildcard daemon/data/protocols/*.conf))
+$(O)/share/ecgd/protocols/%: daemon/data/protocols/%
+	$(Q)install -D -m 644 $< $@
+
+$(O)/bin/ecgd: | $(addprefix $(O)/share/ecgd/protocols/,$(PROTOCOLS))
+INSTALLED += $(foreach file,$(PROTOCOLS),\
+	644:daemon/data/protocols/$(file):$(dir $(bindir))share/ecgd/protocols/$(file))

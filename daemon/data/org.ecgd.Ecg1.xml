@@ -154,4 +154,41 @@
       <arg name="id" type="t"/>
     </signal>
   </interface>
+  <interface name="org.ecgd.Ecg1.Exercise">
+    <method name="Begin">
+      <arg name="protocol" type="s" direction="in"/>
+      <arg name="id" type="t" direction="out"/>
+    </method>
+    <method name="Next"/>
+    <method name="Hold">
+      <arg name="hold" type="b" direction="in"/>
+    </method>
+    <method name="Recover"/>
+    <method name="End"/>
+    <method name="SetLoad">
+      <arg name="watts" type="d" direction="in"/>
+      <arg name="speed_kmh" type="d" direction="in"/>
+      <arg name="grade_percent" type="d" direction="in"/>
+    </method>
+    <method name="EnterPressure">
+      <arg name="systolic_mmhg" type="u" direction="in"/>
+      <arg name="diastolic_mmhg" type="u" direction="in"/>
+    </method>
+
+    <property name="Protocols" type="as" access="read"/>
+    <property name="Protocol" type="s" access="read"/>
+    <property name="ProtocolTitle" type="s" access="read"/>
+    <property name="Phase" type="s" access="read"/>
+    <property name="Stage" type="u" access="read"/>
+    <property name="StageCount" type="u" access="read"/>
+    <property name="StageSeconds" type="d" access="read"/>
+    <property name="StageLengthSeconds" type="d" access="read"/>
+    <property name="ExerciseSeconds" type="d" access="read"/>
+    <property name="Held" type="b" access="read"/>
+    <property name="LoadWatts" type="d" access="read"/>
+    <property name="SpeedKmh" type="d" access="read"/>
+    <property name="GradePercent" type="d" access="read"/>
+    <property name="SystolicMmHg" type="d" access="read"/>
+    <property name="DiastolicMmHg" type="d" access="read"/>
+  </interface>
 </node>

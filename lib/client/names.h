@@ -8,6 +8,7 @@
 #define ECG_BUS_PATH "/org/ecgd/Ecg1"
 #define ECG_BUS_INTERFACE "org.ecgd.Ecg1"
 #define ECG_BUS_RECORDS ECG_BUS_INTERFACE ".Records"
+#define ECG_BUS_EXERCISE ECG_BUS_INTERFACE ".Exercise"
 #define ECG_BUS_ERROR(name) ECG_BUS_INTERFACE ".Error." name
 
 // Any other failure is ECG_BUS_ERROR("Failed").

@@ -88,6 +88,7 @@ int ecg_record_each_field(const struct ecg_record_info *info, ecg_field_fn *func
 	put(&sink, "device", "%s", info->device);
 	put(&sink, "software", "%s", info->software);
 	put(&sink, "comment", "%s", info->comment);
+	put(&sink, "protocol", "%s", info->protocol);
 	put(&sink, "respiration", "%s", info->has_respiration ? "true" : "");
 	for (unsigned i = 0; i < info->n_leads; i++)
 		put_lead(&sink, i, &info->leads[i]);
@@ -250,6 +251,8 @@ int ecg_record_set_field(struct ecg_record_info *info, const char *key, const ch
 		r = set_text(info->software, sizeof(info->software), value, error);
 	else if (strcmp(key, "comment") == 0)
 		r = set_text(info->comment, sizeof(info->comment), value, error);
+	else if (strcmp(key, "protocol") == 0)
+		r = set_text(info->protocol, sizeof(info->protocol), value, error);
 	else if (strcmp(key, "respiration") == 0)
 		info->has_respiration = ecg_text_to_bool(value) > 0;
 	return r < 0 ? ecg_error_prefix(error, r, "%s", key) : 0;

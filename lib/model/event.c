@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+const char *const ecg_phase_names[] = {"idle", "rest", "exercise", "recovery", NULL};
+
 struct ecg_event ecg_event_make(enum ecg_event_type type, int64_t time_ns)
 {
 	return (struct ecg_event){.time_ns = time_ns, .type = type, .value = {NAN, NAN, NAN, NAN}};
@@ -28,6 +30,8 @@ const char *ecg_event_type_name(unsigned type)
 		[ECG_EVENT_MARK] = "mark",
 		[ECG_EVENT_BREATH] = "breath",
 		[ECG_EVENT_ST_LEVEL] = "st_level",
+		[ECG_EVENT_STAGE] = "stage",
+		[ECG_EVENT_PRESSURE] = "pressure",
 	};
 
 	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "unknown";

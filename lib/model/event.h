@@ -36,7 +36,20 @@ enum ecg_event_type {
 	ECG_EVENT_BREATH = 16,
 	// code: index of the lead; value: ST level in µV
 	ECG_EVENT_ST_LEVEL = 17,
+	// An exercise test's stage begins, or its load changes. code: enum ecg_exercise_phase;
+	// mask: number of the stage from 1, else 0; value: load in W, speed in km/h, grade in %
+	ECG_EVENT_STAGE = 18,
+	// As the operator entered it. value: systolic and diastolic pressure in mmHg
+	ECG_EVENT_PRESSURE = 19,
 };
+
+enum ecg_exercise_phase {
+	ECG_PHASE_IDLE,
+	ECG_PHASE_REST,
+	ECG_PHASE_EXERCISE,
+	ECG_PHASE_RECOVERY,
+};
+extern const char *const ecg_phase_names[];
 
 enum ecg_beat_class {
 	ECG_BEAT_UNKNOWN,

@@ -45,6 +45,7 @@ struct ecg_record_info {
 	char device[128];
 	char software[64];
 	char comment[512];
+	char protocol[64]; // of an exercise test
 
 	bool has_settings; // those in force on screen; the samples are unfiltered all the same
 	struct ecg_settings settings;

@@ -90,6 +90,8 @@ static void test_numbers(UNUSED void **state)
 	EVENT(MARK, 15);
 	EVENT(BREATH, 16);
 	EVENT(ST_LEVEL, 17);
+	EVENT(STAGE, 18);
+	EVENT(PRESSURE, 19);
 }
 
 static void test_codes(UNUSED void **state)
