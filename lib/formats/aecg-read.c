@@ -83,7 +83,7 @@ static void start_patient(struct aecg *aecg, const struct xml_walk *walk)
 	struct ecg_datetime born;
 	char text[16];
 
-	if (xml_is_at(walk, "trialSubject/id")) {
+	if (xml_is_at(walk, "trialSubject/id") && !*XML_ATTRIBUTE(walk, "nullFlavor", text)) {
 		XML_ATTRIBUTE(walk, "extension", patient->id);
 	} else if (xml_is_at(walk, "subjectDemographicPerson/administrativeGenderCode")) {
 		XML_ATTRIBUTE(walk, "code", text);

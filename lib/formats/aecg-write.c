@@ -80,8 +80,9 @@ static void put_patient(FILE *file, const struct ecg_patient *patient)
 	      "trialSubject>\n",
 	      file);
 	put_text(file, "<id root=\"" ECG_OID "\" extension=\"", patient->id, "\"/>\n");
+	// BioSig crashes on an ID without an extension.
 	if (!*patient->id)
-		fputs("<id nullFlavor=\"UNK\"/>\n", file);
+		fputs("<id nullFlavor=\"UNK\" extension=\"UNKNOWN\"/>\n", file);
 	fputs("<subjectDemographicPerson>\n", file);
 	if (*patient->family_name || *patient->given_name) {
 		fputs("<name>", file);

@@ -67,6 +67,11 @@ size_t csv_split(char *line, char delimiter, char **cells, size_t most)
 	return n;
 }
 
+bool csv_is_comment(const char *line)
+{
+	return line[0] == '#' && line[1] != '#' && !(line[1] >= 'A' && line[1] <= 'Z');
+}
+
 static inline bool is_digit(char c)
 {
 	return c >= '0' && c <= '9';

@@ -10,6 +10,9 @@
 // for any white space. Returns the number of cells, of which no more than `most` are stored.
 size_t csv_split(char *line, char delimiter, char **cells, size_t most);
 
+// "# text", but not a spreadsheet's "#N/A", "#DIV/0!" or "####" in place of a value.
+bool csv_is_comment(const char *line);
+
 enum csv_kind {
 	CSV_EMPTY,
 	CSV_MISSING, // "NaN", "N/A" and the like

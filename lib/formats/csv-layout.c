@@ -65,7 +65,7 @@ static double share_of_values(struct head *head, size_t index, char delimiter)
 		enum csv_kind kind = csv_parse(head->cells[i]).kind;
 
 		if (kind == CSV_TEXT && n_filled == 0 &&
-		    (delimiter == ' ' || head->cells[i][0] == '#'))
+		    (delimiter == ' ' || csv_is_comment(head->cells[i])))
 			return 0;
 		n_filled += kind != CSV_EMPTY;
 		n_values += kind == CSV_NUMBER || kind == CSV_CLOCK ||

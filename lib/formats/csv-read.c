@@ -54,7 +54,7 @@ enum row { ROW_END, ROW_VALUES, ROW_BLANK, ROW_TEXT };
 static int select_columns(struct ecg_decoder *decoder, struct csv *csv, struct ecg_error *error)
 {
 	const struct csv_layout *layout = &csv->layout;
-	const struct ecg_record_info *info = &decoder->record->info;
+	struct ecg_record_info *info = &decoder->record->info;
 	struct ecg_signal signals[CSV_MAX_COLUMNS];
 	unsigned index[CSV_MAX_COLUMNS] = {0}, n = 0;
 	struct ecg_selection selection;
@@ -72,8 +72,16 @@ static int select_columns(struct ecg_decoder *decoder, struct csv *csv, struct e
 	int r = ecg_signals_select(decoder, signals, n, ECG_SELECT_ANY_VOLTAGE, &selection, error);
 	if (r < 0)
 		return r;
-	for (; csv->n_wanted < info->n_leads; csv->n_wanted++)
-		csv->column[csv->n_wanted] = index[selection.signal[csv->n_wanted]];
+
+	struct ecg_lead found[ECG_MAX_LEADS];
+	unsigned order[ECG_MAX_LEADS];
+
+	ecg_leads_order(info, order);
+	memcpy(found, info->leads, sizeof(found));
+	for (unsigned i = 0; i < info->n_leads; i++) {
+		info->leads[i] = found[order[i]];
+		csv->column[csv->n_wanted++] = index[selection.signal[order[i]]];
+	}
 	if (info->has_respiration)
 		csv->column[csv->n_wanted++] = index[selection.respiration];
 	if (!layout->has_header)
@@ -91,7 +99,7 @@ static int next_row(struct csv *csv, struct ecg_error *error)
 
 	while ((r = ecg_lines_next(csv->lines, &line, error)) > 0)
 		if (ecg_lines_number(csv->lines) >= layout->first_line && line[strspn(line, " ")] &&
-		    (*line != '#' || strncmp(line, "#N/A", 4) == 0))
+		    !csv_is_comment(line))
 			break;
 	if (r <= 0)
 		return r;
@@ -220,9 +228,10 @@ static int survey_file(const struct ecg_decoder *decoder, struct survey *survey,
 		if (r != ROW_VALUES)
 			continue;
 		if (survey->footer_line > 0)
-			return ecg_fail_malformed(error,
-						  "line %zu is text in the middle of the samples",
-						  survey->footer_line);
+			return ecg_fail_malformed(
+				error,
+				"line %zu does not start with a number, yet samples follow it",
+				survey->footer_line);
 		r = survey_row(decoder, survey, error);
 		if (r < 0)
 			return r;

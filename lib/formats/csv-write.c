@@ -5,6 +5,7 @@
 #include "formats/encoder.h"
 #include "formats/frame-csv.h"
 #include "formats/message.h"
+#include "formats/signals.h"
 
 static void report_losses(const struct ecg_encoder *encoder)
 {
@@ -37,12 +38,17 @@ int ecg_write_csv(struct ecg_encoder *encoder, struct ecg_error *error)
 	struct ecg_frame_format format = {info->rate_hz, info->n_leads,
 					  .has_respiration = info->has_respiration};
 	FILE *file = encoder->output.file;
+	unsigned order[ECG_MAX_LEADS];
+	float uv[ECG_MAX_LEADS];
 
-	memcpy(format.leads, info->leads, sizeof(format.leads));
+	ecg_leads_order(info, order);
+	for (unsigned lead = 0; lead < info->n_leads; lead++)
+		format.leads[lead] = info->leads[order[lead]];
 	frame_csv_header(file, &format, info->origin);
 	for (size_t i = 0; i < record->n_frames; i++) {
-		frame_csv_row(file, &format, llround((double)i * 1e9 / info->rate_hz),
-			      record->uv + i * info->n_leads,
+		for (unsigned lead = 0; lead < info->n_leads; lead++)
+			uv[lead] = ecg_record_uv(record, i, order[lead]);
+		frame_csv_row(file, &format, llround((double)i * 1e9 / info->rate_hz), uv,
 			      info->has_respiration ? record->respiration[i] : NAN);
 		if (ferror_unlocked(file))
 			return ecg_fail_errno(error, "cannot write");

@@ -35,7 +35,8 @@ struct signal {
 	int64_t beat_fiducial;
 	struct ecg_bytes zones, protected;
 
-	int32_t values[MAX_STORED];
+	size_t room;
+	int32_t values[];
 };
 
 static void signal_free(struct signal *signal)
@@ -76,7 +77,7 @@ static int next_lead(struct signal *signal, struct waves *waves, size_t most,
 	if (!take_bytes(&waves->lengths, 2, &length) ||
 	    !take_bytes(&waves->rest, get_le16(length.data), &bytes))
 		return ecg_fail_malformed(error, "a lead claims more bytes than its section has");
-	most = MIN(most, MAX_STORED);
+	most = MIN(most, signal->room);
 	if (signal->huffman) {
 		n = scp_huffman_decode(signal->huffman, bytes, signal->values, most, error);
 	} else {
@@ -242,13 +243,16 @@ static int read_lead(struct signal *signal, const uint8_t *definition, struct ec
 int scp_read_signal(struct ecg_decoder *decoder, const struct ecg_bytes *sections,
 		    struct ecg_error *error)
 {
-	CLEANUP(signal_freep) struct signal *signal = malloc(sizeof(*signal));
+	size_t room = MIN(MAX_STORED,
+			  8 * MAX(sections[SCP_RHYTHM].size, sections[SCP_REFERENCE_BEAT].size));
+	CLEANUP(signal_freep)
+	struct signal *signal = calloc(1, sizeof(*signal) + room * sizeof(int32_t));
 	struct ecg_bytes rest = sections[SCP_LEADS], head, leads, lead;
 	int r = 0;
 
 	if (!signal)
 		return ecg_fail_memory(error);
-	memset(signal, 0, offsetof(struct signal, values));
+	signal->room = room;
 	if (!take_bytes(&rest, 2, &head) ||
 	    !take_bytes(&rest, (size_t)head.data[0] * LEAD_SIZE, &leads))
 		return ecg_fail_malformed(

@@ -8,11 +8,9 @@
 #include "model/version.h"
 
 #define TEXT_SIZE 64 // with the terminator; other readers refuse more
-#define MAX_SPIKES 255
 
 #define UNIT_YEARS 1
 #define UNIT_DAYS 4
-#define UNIT_MILLIMETRES 3
 #define UNIT_CENTIMETRES 1
 #define UNIT_KILOGRAMS 1
 #define UNIT_GRAMS 2
@@ -84,21 +82,17 @@ static void put_device(FILE *file, const struct ecg_record_info *info)
 	put_field(file, SCP_TAG_DEVICE, field, sizeof(field));
 }
 
-// Whole numbers only, so the smaller unit where it is needed and the value fits.
+// Whole numbers only, and some readers ignore the unit: so small units are for infants alone.
 static void put_body(FILE *file, const struct ecg_patient *patient)
 {
-	bool in_grams = patient->weight_kg != round(patient->weight_kg) &&
-			patient->weight_kg * 1000 <= UINT16_MAX;
-	bool in_days = patient->age_years < 2,
-	     in_mm = patient->height_cm != round(patient->height_cm);
+	bool in_grams = patient->weight_kg < 10, in_days = patient->age_years < 2;
 	uint8_t sex = patient->sex == ECG_SEX_OTHER ? SEX_UNSPECIFIED : (uint8_t)patient->sex;
 
 	put_amount(file, SCP_TAG_AGE,
 		   in_days ? patient->age_years * 365.25 : floor(patient->age_years),
 		   in_days ? UNIT_DAYS : UNIT_YEARS);
 	put_date(file, SCP_TAG_BIRTH, patient->birth_date);
-	put_amount(file, SCP_TAG_HEIGHT, patient->height_cm * (in_mm ? 10 : 1),
-		   in_mm ? UNIT_MILLIMETRES : UNIT_CENTIMETRES);
+	put_amount(file, SCP_TAG_HEIGHT, patient->height_cm, UNIT_CENTIMETRES);
 	put_amount(file, SCP_TAG_WEIGHT, patient->weight_kg * (in_grams ? 1000 : 1),
 		   in_grams ? UNIT_GRAMS : UNIT_KILOGRAMS);
 	put_field(file, SCP_TAG_SEX, &sex, 1);
@@ -137,29 +131,15 @@ static void put_measured(FILE *file, double value)
 	put_le16(file, fabs(value) < SCP_UNMEASURED ? (unsigned)lround(value) : SCP_UNMEASURED);
 }
 
-// Section 7 has room for the first of them; the notes have all.
-static size_t find_spikes(const struct ecg_record *record,
-			  const struct ecg_event *spikes[static MAX_SPIKES])
+// Pacemaker spikes are left to the notes: BioSig 2.5 crashes on a section that lists any.
+void scp_put_measurements(const struct ecg_summary *summary, FILE *file)
 {
-	size_t n = 0;
-
-	for (size_t i = 0; i < record->n_events && n < MAX_SPIKES; i++)
-		if (record->events[i].type == ECG_EVENT_PACE && record->events[i].time_ns >= 0 &&
-		    record->events[i].time_ns < UINT16_MAX * NS_PER_MS)
-			spikes[n++] = &record->events[i];
-	return n;
-}
-
-void scp_put_measurements(const struct ecg_record *record, FILE *file)
-{
-	const struct ecg_event *spikes[MAX_SPIKES];
-	size_t n_spikes = find_spikes(record, spikes);
 	double values[ECG_N_FIGURES];
 
-	if (!record->info.summary.present && n_spikes == 0)
+	if (!summary->present)
 		return;
 	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		values[i] = round(ecg_summary_get(&record->info.summary, &ecg_figures[i]));
+		values[i] = round(ecg_summary_get(summary, &ecg_figures[i]));
 
 	double p_onset = QRS_ONSET_MS - values[ECG_FIGURE_PR];
 	const double fields[] = {
@@ -174,22 +154,10 @@ void scp_put_measurements(const struct ecg_record *record, FILE *file)
 		values[ECG_FIGURE_QRS_AXIS],
 		values[ECG_FIGURE_T_AXIS],
 	};
-	fputc(1, file);
-	fputc((int)n_spikes, file);
+	fputc(1, file); // one beat
+	fputc(0, file); // no spikes
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
 		put_measured(file, fields[i]);
-	for (size_t i = 0; i < n_spikes; i++) {
-		put_le16(file, (unsigned)((spikes[i]->time_ns + NS_PER_MS / 2) / NS_PER_MS));
-		put_measured(file, spikes[i]->value[1]);
-	}
-	// The chamber, the source and the beat are unknown; then the width in µs, or 0.
-	for (size_t i = 0; i < n_spikes; i++) {
-		double width_us = spikes[i]->value[0] * 1000.0;
-
-		put_le32(file, 0);
-		put_le16(file,
-			 width_us > 0 && width_us < UINT16_MAX ? (unsigned)lround(width_us) : 0);
-	}
 	put_le16(file, 0); // no types of beats
 	put_measured(file, values[ECG_FIGURE_HEART_RATE]);
 	put_measured(file, NAN); // the atrial rate

@@ -124,7 +124,8 @@ static void put_rhythm(const struct writer *writer, FILE *file)
 static void put_notes(const struct writer *writer, FILE *file)
 {
 	const struct ecg_record_info *info = &writer->encoder->record->info;
-	unsigned groups = ECG_NOTES_DEVICE | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED;
+	unsigned groups = ECG_NOTES_BODY | ECG_NOTES_DEVICE | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
+			  ECG_NOTES_UNDATED;
 
 	ecg_notes_write(writer->encoder,
 			groups | (info->patient.sex == ECG_SEX_OTHER ? ECG_NOTES_SEX : 0),
@@ -172,7 +173,7 @@ static int put_contents(const struct writer *writer, enum scp_section section, F
 	else if (section == SCP_RHYTHM)
 		put_rhythm(writer, file);
 	else if (section == SCP_MEASUREMENTS)
-		scp_put_measurements(record, file);
+		scp_put_measurements(&record->info.summary, file);
 	else if (section == SCP_STATEMENTS)
 		scp_put_statements(&record->info.summary, writer->start, file);
 	else if (section == SCP_NOTES)
@@ -244,6 +245,9 @@ static void report_limits(const struct writer *writer)
 	if (writer->scale.has_offsets)
 		ecg_encoder_warn(encoder, "the format cannot hold the leads' offsets; other "
 					  "programs will read the leads without them");
+	if (encoder->record->n_events > 0)
+		ecg_encoder_warn(encoder, "the events, pacemaker pulses among them, are in a "
+					  "section that only ecgd reads");
 	if (ecg_encoder_has_invalid(encoder))
 		ecg_encoder_warn(encoder, "the format cannot mark invalid samples; other programs "
 					  "will read them as 0");

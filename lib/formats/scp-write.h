@@ -9,5 +9,5 @@ int scp_put_patient(const struct ecg_encoder *encoder, struct ecg_datetime start
 		    struct ecg_error *error);
 
 // These write nothing if the record has nothing for them.
-void scp_put_measurements(const struct ecg_record *record, FILE *file);
+void scp_put_measurements(const struct ecg_summary *summary, FILE *file);
 void scp_put_statements(const struct ecg_summary *summary, struct ecg_datetime start, FILE *file);

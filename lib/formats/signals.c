@@ -43,6 +43,16 @@ int ecg_signal_unit(const struct ecg_decoder *decoder, const char *label, const 
 	return 0;
 }
 
+void ecg_leads_order(const struct ecg_record_info *info, unsigned order[static ECG_MAX_LEADS])
+{
+	unsigned n = 0;
+
+	for (unsigned id = 0; id <= ECG_LEAD_OTHER; id++)
+		for (unsigned i = 0; i < info->n_leads; i++)
+			if (info->leads[i].id == id)
+				order[n++] = i;
+}
+
 const char *ecg_lead_label(const struct ecg_lead *lead, char label[static ECG_LABEL_SIZE])
 {
 	bool marked = lead->id != ECG_LEAD_OTHER || strncasecmp(lead->name, "ECG", 3) == 0;

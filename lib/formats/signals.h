@@ -34,6 +34,9 @@ double ecg_unit_parse(const char *unit);
 int ecg_signal_unit(const struct ecg_decoder *decoder, const char *label, const char *unit,
 		    double *ret_uv, struct ecg_error *error);
 
+// Indexes of the leads in the standard order, I to V6, with any others after them.
+void ecg_leads_order(const struct ecg_record_info *info, unsigned order[static ECG_MAX_LEADS]);
+
 // The label under which a lead is written: a lead known by its name alone is marked as ECG.
 #define ECG_LABEL_SIZE (ECG_LEAD_NAME_SIZE + 4)
 const char *ecg_lead_label(const struct ecg_lead *lead, char label[static ECG_LABEL_SIZE]);

@@ -13,7 +13,7 @@
 
 static const struct ecg_scale_choice choices[] = {
 	{INT16_MAX, 0.25, 1},
-	{INT32_MAX, 0.05, 1},
+	{INT32_MAX, 0.05, ECG_COARSEST_STEP_UV},
 };
 
 struct layout {

@@ -100,7 +100,11 @@ static void on_error(void *context, const xmlError *cause)
 	struct xml_walk *walk = context;
 	char message[256];
 
-	if (walk->status < 0 || cause->level != XML_ERR_FATAL || !cause->message)
+	// An entity of a DTD that was not loaded is no fault of the XML, but its text would be
+	// lost.
+	bool fatal = cause->level == XML_ERR_FATAL || cause->code == XML_WAR_UNDECLARED_ENTITY;
+
+	if (walk->status < 0 || !fatal || !cause->message)
 		return;
 	ecg_text_decode(NULL, cause->message, strcspn(cause->message, "\n"), message,
 			sizeof(message));
