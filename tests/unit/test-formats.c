@@ -202,14 +202,14 @@ static struct ecg_record *random_record(uint64_t *seed)
 				       1 + random_bits(seed) % ECG_MAX_LEADS};
 	double swing_uv = swings_uv[random_bits(seed) % ARRAY_SIZE(swings_uv)],
 	       offset_uv[ECG_MAX_LEADS] = {0};
-	unsigned first_id = random_bits(seed) % ECG_LEAD_OTHER;
+	unsigned first_id = random_bits(seed) % (ECG_LEAD_OTHER - info.n_leads + 1);
 	size_t n_frames = 400 + random_bits(seed) % 4000;
 	bool offsets = random_bits(seed) % 2;
 	uint8_t flags[ECG_MAX_LEADS] = {0};
 
 	info.origin = random_bits(seed) % 3;
 	for (unsigned i = 0; i < info.n_leads; i++) {
-		info.leads[i] = ecg_lead_from_id((first_id + i) % ECG_LEAD_OTHER);
+		info.leads[i] = ecg_lead_from_id(first_id + i);
 		offset_uv[i] = offsets ? random_between(seed, -600e3, 600e3) : 0;
 	}
 
