@@ -46,7 +46,7 @@ static void check(struct writer *writer, int result)
 
 static void annotate(struct writer *writer, double time_s, double duration_s, const char *text)
 {
-	for (const char *lead_in = ""; *text; lead_in = EDF_CONTINUATION, duration_s = -1) {
+	for (const char *lead_in = ""; *text; lead_in = EDF_CONTINUATION) {
 		char part[ANNOTATION_SIZE + 1];
 		size_t used = strlen(lead_in);
 
@@ -59,7 +59,8 @@ static void annotate(struct writer *writer, double time_s, double duration_s, co
 			check(writer,
 			      edfwrite_annotation_utf8(
 				      writer->handle, llround(time_s * ANNOTATION_TICKS_PER_S),
-				      llround(duration_s * ANNOTATION_TICKS_PER_S), part));
+				      *lead_in ? -1 : llround(duration_s * ANNOTATION_TICKS_PER_S),
+				      part));
 	}
 }
 

@@ -230,7 +230,7 @@ static int read_lead(struct signal *signal, const uint8_t *definition, struct ec
 	if (enough) {
 		track->first = first;
 		track->n_samples = n_samples;
-		track->owned = calloc(n_samples, sizeof(float));
+		track->owned = calloc(MAX(n_samples, 1), sizeof(float));
 		if (!track->owned)
 			return ecg_fail_memory(error);
 	}
