@@ -54,6 +54,13 @@ struct ecg_activity *ecg_activity_new(const struct ecg_strip *strip, uint32_t le
 	return a;
 }
 
+void ecg_activity_close_t(struct ecg_activity *a)
+{
+	for (unsigned b = 0; b < a->strip->n_beats; b++)
+		blank(a->open, a->n_steps, ecg_activity_step(a, b, a->markers[ECG_MARKER_QRS_END]),
+		      ecg_activity_step(a, b, a->markers[ECG_MARKER_T_END]));
+}
+
 void ecg_activity_cancel_t(struct ecg_activity *a, const struct ecg_median *median, uint32_t leads)
 {
 	int from = a->markers[ECG_MARKER_QRS_END];

@@ -13,12 +13,15 @@ struct ecg_activity {
 	int markers[ECG_N_MARKERS]; // places in the median, or -1
 	int n_steps;
 	float open[ACTIVITY_MAX_STEPS]; // 0 in and next to a QRS complex, otherwise 1
-	float rise[ECG_MAX_LEADS][ACTIVITY_MAX_STEPS]; // 0 where not open, or without signal
+	float rise[ECG_MAX_LEADS][ACTIVITY_MAX_STEPS]; // 0 next to QRS and without signal
 };
 
 // Traces a mask of leads. NULL if there is no memory; release the result with free().
 struct ecg_activity *ecg_activity_new(const struct ecg_strip *strip, uint32_t leads,
 				      const int markers[static ECG_N_MARKERS]);
+
+// Closes the ST-T of every beat too.
+void ecg_activity_close_t(struct ecg_activity *activity);
 
 // Subtracts the median's ST-T from the dominant beats, and blanks that of the others.
 void ecg_activity_cancel_t(struct ecg_activity *activity, const struct ecg_median *median,

@@ -15,12 +15,15 @@
 #define LIKENESS_IF_UNUSUAL 85 // after a pacemaker pulse, or with a very long PR
 #define LIKENESS_IF_FOUND 20   // by the search for each wave
 #define USUAL_P_MS 75	       // at least
+#define LEAST_PR_MS 60
 #define UNUSUAL_PR_MS 310
 #define COARSE_WAVES 50 // of FACT_FLUTTER: in an irregular rhythm, one may pass for P
 
 #define FLUTTER_SHORTEST_STEPS (168 / ACTIVITY_STEP_MS)
 #define FLUTTER_LONGEST_STEPS (300 / ACTIVITY_STEP_MS)
 #define FLUTTER_LEAST_PAIRS 300
+#define FLUTTER_LEAST_OPEN 0.3
+#define FLUTTER_DIASTOLE_TRUST 0.85F // fewer samples agree by chance more often
 #define FLUTTER_LEAST_UV 5
 #define FLUTTER_CLIP 1.4F // times the mean size, so that T waves do not outweigh the rest
 
@@ -80,12 +83,13 @@ static float covariance(const struct ecg_activity *a, const float *x, int lag, f
 }
 
 // Flutter waves repeat after one period and after two, and not after half of one.
-static void seek_flutter(const struct ecg_activity *a, uint32_t leads, double *of)
+static void seek_flutter(const struct ecg_activity *a, uint32_t leads, float trust, double *of)
 {
 	float pairs[2 * FLUTTER_LONGEST_STEPS + 1] = {0};
 	float n_open = ecg_dot(a->open, a->open, 0, a->n_steps);
 
-	of[FACT_FLUTTER] = 0;
+	if (n_open < FLUTTER_LEAST_OPEN * a->n_steps)
+		return;
 	FOR_EACH_LEAD(l, leads) {
 		float x[ACTIVITY_MAX_STEPS], size = 0;
 		float mean = ecg_dot(a->rise[l], a->open, 0, a->n_steps) / n_open;
@@ -100,7 +104,7 @@ static void seek_flutter(const struct ecg_activity *a, uint32_t leads, double *o
 		for (int i = 0; i < a->n_steps; i++)
 			x[i] = CLAMP(x[i], -FLUTTER_CLIP * size, FLUTTER_CLIP * size);
 
-		float power = covariance(a, x, 0, pairs) / 100;
+		float power = covariance(a, x, 0, pairs) / (100 * trust);
 
 		for (int lag = FLUTTER_SHORTEST_STEPS; lag <= FLUTTER_LONGEST_STEPS; lag++) {
 			float once = covariance(a, x, lag, pairs);
@@ -136,10 +140,11 @@ static uint32_t flutter_leads(const struct ecg_strip *strip, uint32_t leads)
 static bool is_tied(const int *markers, bool one_before_each, const double *of)
 {
 	int p_ms = markers[ECG_MARKER_P_END] - markers[ECG_MARKER_P_ONSET];
-	bool far = markers[ECG_MARKER_QRS_ONSET] - markers[ECG_MARKER_P_ONSET] > UNUSUAL_PR_MS;
+	int pr_ms = markers[ECG_MARKER_QRS_ONSET] - markers[ECG_MARKER_P_ONSET];
+	bool far = pr_ms > UNUSUAL_PR_MS;
 	double scatter = of[FACT_RR_SCATTER];
 
-	if (markers[ECG_MARKER_P_ONSET] < 0 || (far && p_ms < USUAL_P_MS) ||
+	if (markers[ECG_MARKER_P_ONSET] < 0 || pr_ms < LEAST_PR_MS || (far && p_ms < USUAL_P_MS) ||
 	    of[FACT_FLUTTER] >= ECG_FLUTTER_PERCENT || of[FACT_PR_RANGE] >= ECG_DISSOCIATED_MS)
 		return false;
 	if (one_before_each)
@@ -161,7 +166,11 @@ int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *me
 
 	if (!a)
 		return -ENOMEM;
-	seek_flutter(a, for_flutter, facts->of);
+	facts->of[FACT_FLUTTER] = 0;
+	seek_flutter(a, for_flutter, 1, facts->of);
+	// Small waves show only between the T waves.
+	ecg_activity_close_t(a);
+	seek_flutter(a, for_flutter, FLUTTER_DIASTOLE_TRUST, facts->of);
 	ecg_activity_cancel_t(a, median, leads);
 	facts->of[FACT_P_LIKENESS] = markers[ECG_MARKER_P_ONSET] < 0 ? 0 : p_likeness(a, leads);
 	return is_tied(markers, ecg_p_train_assess(a, leads, facts), facts->of);

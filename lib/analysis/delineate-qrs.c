@@ -19,6 +19,10 @@
 #define QRS_MOST_SPEED 40.0 // a taller complex begins no more steeply
 #define ABRUPT_MS 12
 #define ABRUPT_RATIO 11.0
+#define SLOW_LEAST_RR_MS 600
+#define SLOW_SHARE 0.4 // of the greatest distance from the baseline
+#define SLOW_LEVEL 0.1
+#define SLOW_MARGIN_MS 30
 #define QRS_TIGHTEN_MS 8
 #define QRS_ROUNDING_MS 0.15
 #define QRS_MOST_TOLERANCE_UV 20.0 // FF.5: isoelectric
@@ -76,6 +80,25 @@ static int tighten(const struct ecg_median *median, uint32_t leads, const float 
 					      QRS_TOLERANCE_UV, QRS_MOST_TOLERANCE_UV));
 }
 
+// A paced complex may start so slowly that it is far from the baseline before it gains speed.
+// At a fast rate the T wave hides the baseline.
+static int slow_start(const struct ecg_median *median, uint32_t leads, int from, int onset, int end)
+{
+	float distance[ECG_MEDIAN_SAMPLES];
+
+	if (median->rr_ms < SLOW_LEAST_RR_MS)
+		return onset;
+	ecg_trace_distance(median, leads, from + LEVEL_MS, from, end, QRS_SMOOTH_MS, distance);
+
+	float most = distance[ecg_peak(distance, onset, end, 1)];
+
+	if (distance[onset] < SLOW_SHARE * most)
+		return onset;
+	while (onset > from + SLOW_MARGIN_MS && distance[onset] > SLOW_LEVEL * most)
+		onset--;
+	return onset;
+}
+
 void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret_onset,
 		       int *ret_end)
 {
@@ -104,6 +127,7 @@ void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret
 		walk(speed, last, to,
 		     END_OF_PEAK * top + END_OF_FLOOR * floor_speed(speed, peak, to), END_QUIET_MS);
 
+	onset = slow_start(median, leads, from, onset, end);
 	end = abrupt_end(speed, last, end);
 	*ret_onset = tighten(median, leads, speed, onset, QRS_TIGHTEN_MS);
 	*ret_end = tighten(median, leads, speed, end, -QRS_TIGHTEN_MS);

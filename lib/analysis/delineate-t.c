@@ -20,23 +20,6 @@
 #define T_LEAST_SPEED 0.12
 #define T_TOLERANCE_UV 1.0
 
-// The rms distance of the leads from their levels at QRS onset.
-static void magnitude(const struct ecg_median *median, uint32_t leads, int qrs_onset, int from,
-		      int to, float ret[static ECG_MEDIAN_SAMPLES])
-{
-	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
-	FOR_EACH_LEAD(l, leads) {
-		float smooth[ECG_MEDIAN_SAMPLES];
-		float level = ecg_trace_level(median->uv[l], qrs_onset);
-
-		ecg_trace_smooth(median->uv[l], from, to, T_SMOOTH_MS, smooth);
-		for (int t = from; t <= to; t++)
-			ret[t] += (smooth[t] - level) * (smooth[t] - level);
-	}
-	for (int t = from; t <= to; t++)
-		ret[t] = sqrtf(ret[t] / (float)__builtin_popcount(leads));
-}
-
 // How long after QRS onset the T wave may still be falling: later than that it is U or the next P.
 static int reach_ms(double rr_ms, int qrs_ms)
 {
@@ -55,7 +38,7 @@ int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_ons
 	if (latest <= from)
 		return -1;
 	ecg_trace_speed(median, leads, qrs_end, to, T_SMOOTH_MS, speed);
-	magnitude(median, leads, qrs_onset, qrs_end, to, size);
+	ecg_trace_distance(median, leads, qrs_onset, qrs_end, to, T_SMOOTH_MS, size);
 	for (int t = from; t <= latest; t++)
 		fall[t] = (size[t - FALL_MS] - size[t + FALL_MS]) / (2 * FALL_MS);
 

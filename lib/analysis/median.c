@@ -177,9 +177,9 @@ static int find_onset(const struct ecg_strip *strip, uint32_t leads, const struc
 			leads &= ~BIT(l);
 	}
 	if (!leads)
-		return -NEIGHBOUR_MS;
+		return ECG_MEDIAN_CENTRE - NEIGHBOUR_MS;
 	ecg_delineate_qrs(median, leads, &onset, &end);
-	return onset - ECG_MEDIAN_CENTRE;
+	return onset;
 }
 
 void ecg_median_make(struct ecg_strip *strip, uint32_t leads, uint32_t guides,
@@ -194,7 +194,8 @@ void ecg_median_make(struct ecg_strip *strip, uint32_t leads, uint32_t guides,
 		return;
 	ret->rr_ms = ecg_strip_usual_rr_ms(strip);
 	find_range(spans, n, ret);
-	ecg_strip_remove_wander(strip, find_onset(strip, guides, spans, n, ret));
+	ret->qrs_onset = find_onset(strip, guides, spans, n, ret);
+	ecg_strip_remove_wander(strip, ret->qrs_onset - ECG_MEDIAN_CENTRE);
 	FOR_EACH_LEAD(l, leads) {
 		if (!combine(strip->uv[l], spans, no_levels, n, ret->first, ret->last, ret->uv[l]))
 			continue;

@@ -9,6 +9,7 @@ struct ecg_median {
 	int first, last;
 	uint32_t leads;	 // those that have a beat
 	uint32_t guides; // those of them on which the limits of waves are sought
+	int qrs_onset;	 // a first estimate
 	double rr_ms;	 // the usual interval between the beats
 	float uv[ECG_MAX_LEADS][ECG_MEDIAN_SAMPLES];
 	float noise_uv[ECG_MAX_LEADS]; // rms difference between a usual beat and the median

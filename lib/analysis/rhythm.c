@@ -5,6 +5,8 @@
 
 #define EARLY 0.83	 // of the usual RR
 #define PULSE_LEAD_MS 25 // a later pulse did not start the complex
+#define LEAST_AV_DELAY_MS 80
+#define OTHER_HALF_MS 80 // from onset to mark, in a beat that has no median
 #define LATE 1.2
 #define OTHER_SHAPE 0.61
 #define OTHER_ST_UV 100
@@ -54,13 +56,21 @@ static double st_change_uv(const struct ecg_strip *strip, const struct ecg_media
 	return sqrt(sum / n);
 }
 
+// Whether the beat's pulse came so early that it can only have reached the atria.
+static bool atrial_paced(const struct ecg_median *median, const struct ecg_strip_beat *beat)
+{
+	int half_ms = beat->dominant ? ECG_MEDIAN_CENTRE - median->qrs_onset : OTHER_HALF_MS;
+
+	return (float)(beat->at_ms - half_ms) - beat->pulse_ms > LEAST_AV_DELAY_MS;
+}
+
 static enum ecg_beat_class classify(const struct ecg_strip *strip, const struct ecg_median *median,
 				    unsigned i, double usual_ms)
 {
 	const struct ecg_strip_beat *beat = &strip->beats[i];
 	double before = interval_ms(strip, i), after = interval_ms(strip, i + 1);
 
-	if ((float)beat->at_ms - beat->pulse_ms >= PULSE_LEAD_MS)
+	if ((float)beat->at_ms - beat->pulse_ms >= PULSE_LEAD_MS && !atrial_paced(median, beat))
 		return ECG_BEAT_PACED;
 	// A beat from the ventricles takes another path, so it recovers along another too.
 	if (beat->likeness < OTHER_SHAPE)
@@ -75,7 +85,8 @@ static enum ecg_beat_class classify(const struct ecg_strip *strip, const struct 
 	return ECG_BEAT_NORMAL;
 }
 
-static void count_classes(const struct ecg_strip *strip, double *of)
+static void count_classes(const struct ecg_strip *strip, const struct ecg_median *median,
+			  double *of)
 {
 	unsigned counts[ECG_BEAT_PACED + 1] = {0}, atrial = 0, run = 0, alternating = 0;
 
@@ -85,7 +96,7 @@ static void count_classes(const struct ecg_strip *strip, double *of)
 		bool ventricular = beat->beat_class == ECG_BEAT_VENTRICULAR;
 
 		counts[beat->beat_class]++;
-		atrial += beat->atrial_paced;
+		atrial += atrial_paced(median, beat);
 		run = ventricular ? run + 1 : 0;
 		if (run == 1 || beat->beat_class == ECG_BEAT_SUPRAVENTRICULAR)
 			alternating = i >= 2 && beat[-2].beat_class == beat->beat_class
@@ -164,6 +175,6 @@ void ecg_rhythm_assess(struct ecg_strip *strip, const struct ecg_median *median,
 	}
 	analysis->figures[ECG_FIGURE_RR] = sum_ms / n;
 	analysis->figures[ECG_FIGURE_HEART_RATE] = 60000.0 * n / sum_ms;
-	count_classes(strip, facts->of);
+	count_classes(strip, median, facts->of);
 	measure_regularity(strip, usual_ms, analysis->figures[ECG_FIGURE_HEART_RATE], facts->of);
 }

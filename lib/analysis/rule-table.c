@@ -20,7 +20,7 @@
 // Statements that leave nothing to say about a later subject.
 #define OWN_RHYTHM "VFIB PACE APACE AFLT AFIB 3AVB 2AVB WCT "
 #define SINUS "SR SBRAD STACH SARRH "
-#define LIMBS_WRONG "SWAP_RL SWAP_RF "
+#define LIMBS_WRONG "SWAP_RL SWAP_RF SWAP_RN "
 #define QRS_ALTERED "PACE WCT WPW CLBBB "
 #define ST_ALTERED QRS_ALTERED "CRBBB "
 
@@ -55,7 +55,7 @@ const struct ecg_rule ecg_rules[] = {
 	 OWN_RHYTHM SINUS "EAR"},
 	{"UNDET", {IS(RATE, FROM(0))}, OWN_RHYTHM SINUS "EAR SVTAC JUNC", RULE_ANY_AGE},
 	{"BRADY", {IS(RATE, UP_TO(40))}},
-	{"PAUSE", {IS(LONGEST_RR, FROM(2500))}, NULL, RULE_ANY_AGE},
+	{"PAUSE", {IS(LONGEST_RR, FROM(2500))}, "VFIB", RULE_ANY_AGE},
 	{"VRUN", {IS(VENTRICULAR_RUN, FROM(3))}, NULL, RULE_ANY_AGE},
 	{"PVC", {IS(VENTRICULAR_BEATS, FROM(1))}, "PACE", RULE_ANY_AGE},
 	{"PAC", {IS(EARLY_BEATS, FROM(1))}, OWN_RHYTHM "UNDET", RULE_ANY_AGE},
@@ -107,7 +107,7 @@ const struct ecg_rule ecg_rules[] = {
 	{"LVH", {IS(CORNELL, FROM(2000))}, QRS_ALTERED, RULE_WOMAN},
 	{"RVH", {IS(QRS_AXIS, 90, 180), IN(1, L(V1), R_HEIGHT, FROM(600)),
 		 IN(1, L(V1), R_TO_S, FROM(100))}, ST_ALTERED LIMBS_WRONG},
-	{"LVOLT", {IS(LIMB_VOLTAGE, UP_TO(499))}, "PACE"},
+	{"LVOLT", {IS(LIMB_VOLTAGE, UP_TO(499))}, "PACE SWAP_RN"},
 	{"LVOLT", {IS(CHEST_VOLTAGE, UP_TO(999))}, "PACE"},
 
 	// Infarction, ST and T: Thygesen et al., Fourth universal definition, 2018
@@ -153,6 +153,7 @@ const struct ecg_wording ecg_wordings[] = {
 	{"QUALITY", "Recording not acceptable: repeat it if possible", ECG_CLASS_NONE},
 	{"SWAP_RL", "Arm electrodes may be swapped (or dextrocardia)", ECG_CLASS_NONE},
 	{"SWAP_RF", "Right arm and left leg electrodes may be swapped", ECG_CLASS_NONE},
+	{"SWAP_RN", "Right arm and right leg electrodes may be swapped", ECG_CLASS_NONE},
 	{"LEADS", "Rules that need leads which are absent or unusable were not applied",
 	 ECG_CLASS_NONE},
 	{"CHILD", "Patient under 18: adult rules withheld", ECG_CLASS_NONE},

@@ -112,10 +112,16 @@ static bool remark(const struct ecg_facts *facts, struct ecg_analysis *analysis)
 
 void ecg_rules_apply(const struct ecg_facts *facts, struct ecg_analysis *analysis)
 {
+	static const char *const swap_codes[ECG_N_SWAPS] = {
+		[ECG_SWAP_R_L] = "SWAP_RL",
+		[ECG_SWAP_R_F] = "SWAP_RF",
+		[ECG_SWAP_R_N] = "SWAP_RN",
+	};
+
 	if (!analysis->acceptable)
 		make(analysis, "QUALITY", NULL);
 	if (analysis->swap)
-		make(analysis, analysis->swap == ECG_SWAP_R_L ? "SWAP_RL" : "SWAP_RF", NULL);
+		make(analysis, swap_codes[analysis->swap], NULL);
 
 	for (const struct ecg_rule *rule = ecg_rules; rule->code; rule++) {
 		struct ecg_statement evidence = {0};

@@ -5,10 +5,8 @@
 
 // From here up a straight line between samples is close enough, and unlike a curve cannot ring.
 #define LINEAR_FROM_HZ 400
-// Where a pulse lies before the detector's mark on the QRS complex.
-#define VENTRICULAR_PULSE_MS 150
-#define ATRIAL_PULSE_MS 380
-#define LATE_PULSE_MS 20
+#define EARLIEST_PULSE_MS 380 // before the detector's mark on the QRS complex
+
 #define GAP_MS 40 // could hide a QRS complex
 #define MAX_INTERVALS 256
 
@@ -83,28 +81,22 @@ static bool has_gap(const struct ecg_strip *strip, int from, int to)
 
 static void take_beats(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
 {
-	const struct ecg_event *end = record->events + record->n_events;
-
-	for (const struct ecg_event *event = record->events; event < end; event++) {
+	for (size_t i = 0; i < record->n_events; i++) {
+		const struct ecg_event *event = &record->events[i];
 		double at_ms = event_ms(event, start_s);
 
 		if (event->type != ECG_EVENT_BEAT || at_ms < 0 || at_ms >= strip->length_ms)
 			continue;
 
 		struct ecg_strip_beat beat = {.at_ms = (int)at_ms, .pulse_ms = NAN};
-		const struct ecg_event *pulse = event;
 
-		while (pulse > record->events &&
-		       at_ms - event_ms(pulse - 1, start_s) <= ATRIAL_PULSE_MS)
-			pulse--;
-		for (; pulse < end && event_ms(pulse, start_s) <= at_ms + LATE_PULSE_MS; pulse++) {
-			if (pulse->type != ECG_EVENT_PACE)
-				continue;
-			if (at_ms - event_ms(pulse, start_s) <= VENTRICULAR_PULSE_MS)
-				beat.pulse_ms =
-					fminf(beat.pulse_ms, (float)event_ms(pulse, start_s));
-			else
-				beat.atrial_paced = true;
+		for (size_t back = i; back-- > 0 && isnan(beat.pulse_ms);) {
+			double lead_ms = at_ms - event_ms(&record->events[back], start_s);
+
+			if (lead_ms > EARLIEST_PULSE_MS)
+				break;
+			if (record->events[back].type == ECG_EVENT_PACE)
+				beat.pulse_ms = (float)(at_ms - lead_ms);
 		}
 		if (strip->n_beats)
 			beat.after_gap =
@@ -149,8 +141,7 @@ struct ecg_strip *ecg_strip_new(const struct ecg_record *record, double start_s,
 		resample(strip, record, start_s);
 		count_flags(strip, record, start_s);
 	}
-	if (record->n_events)
-		take_beats(strip, record, start_s);
+	take_beats(strip, record, start_s);
 	take_episodes(strip, record, start_s);
 	return TAKE_PTR(strip);
 }

@@ -10,9 +10,8 @@ struct ecg_strip_beat {
 	int at_ms;
 	enum ecg_beat_class beat_class;
 	bool dominant;
-	bool after_gap;	   // no lead was valid at some time since the beat before
-	float pulse_ms;	   // of the first pacemaker pulse near the QRS complex, or NaN
-	bool atrial_paced; // a pulse comes a PR interval before it
+	bool after_gap; // no lead was valid at some time since the beat before
+	float pulse_ms; // of the last pacemaker pulse that leads up to the beat, or NaN
 	// Against the dominant shape; see ecg_shapes_sort().
 	float likeness; // 1 for the same, 0 or less for an unrelated one
 };

@@ -14,6 +14,10 @@
 #define WIDE_MARGIN 3.0
 #define WIDE_MS 150
 
+#define N_SCORED (ECG_SWAP_R_F + 1)
+#define LEGS_UV 80 // peak to peak
+#define LEGS_SHARE 0.25F
+
 enum part { PART_P, PART_EARLY_QRS, PART_QRS, PART_T };
 
 // Weights of the correlations with leads I and II, from a logistic regression on public
@@ -29,7 +33,7 @@ static const struct term {
 };
 
 // The true leads I and II as sums of the recorded ones.
-static const double undo[ECG_N_SWAPS][2][2] = {
+static const double undo[N_SCORED][2][2] = {
 	[ECG_SWAP_NONE] = {{1, 0}, {0, 1}},
 	[ECG_SWAP_R_L] = {{-1, 0}, {-1, 1}},
 	[ECG_SWAP_R_F] = {{1, -1}, {0, -1}},
@@ -44,7 +48,7 @@ static const float *median_of(const struct ecg_analysis *analysis, enum ecg_lead
 
 // `leads` are I, II and the chest lead.
 static void score_term(const struct term *term, const float *const leads[static 3], const int *at,
-		       double scores[static ECG_N_SWAPS])
+		       double scores[static N_SCORED])
 {
 	int onset = at[ECG_MARKER_QRS_ONSET], end = at[ECG_MARKER_QRS_END];
 	const int ranges[][2] = {
@@ -75,11 +79,24 @@ static void score_term(const struct term *term, const float *const leads[static 
 	double scale =
 		sqrt((limb_power + SMALL_UV * SMALL_UV) * (chest_power + SMALL_UV * SMALL_UV));
 
-	for (unsigned swap = 0; swap < ECG_N_SWAPS; swap++)
+	for (unsigned swap = 0; swap < N_SCORED; swap++)
 		for (int i = 0; i < 2; i++)
 			scores[swap] +=
 				term->weights[i] / scale *
 				(undo[swap][i][0] * products[0] + undo[swap][i][1] * products[1]);
+}
+
+static float size_uv(const float *uv, int from, int to)
+{
+	return uv[ecg_peak(uv, from, to, 1)] - uv[ecg_peak(uv, from, to, -1)];
+}
+
+// With R on the right leg, lead II lies between the legs, where there is next to no signal.
+static bool between_legs(const float *one, const float *two, const int *at)
+{
+	int from = at[ECG_MARKER_QRS_ONSET], to = at[ECG_MARKER_QRS_END];
+
+	return size_uv(two, from, to) < fminf(LEGS_UV, LEGS_SHARE * size_uv(one, from, to));
 }
 
 enum ecg_swap ecg_swap_suspect(const struct ecg_analysis *analysis)
@@ -88,7 +105,7 @@ enum ecg_swap ecg_swap_suspect(const struct ecg_analysis *analysis)
 		    *right = median_of(analysis, ECG_LEAD_V1);
 	const float *leads[] = {median_of(analysis, ECG_LEAD_I), median_of(analysis, ECG_LEAD_II),
 				NULL};
-	double scores[ECG_N_SWAPS] = {0};
+	double scores[N_SCORED] = {0};
 	int at[ECG_N_MARKERS];
 
 	if (!left)
@@ -96,6 +113,8 @@ enum ecg_swap ecg_swap_suspect(const struct ecg_analysis *analysis)
 	if (!leads[0] || !leads[1] || !left)
 		return ECG_SWAP_NONE;
 	ecg_marker_places(analysis, at);
+	if (between_legs(leads[0], leads[1], at))
+		return ECG_SWAP_R_N;
 	for (size_t i = 0; i < ARRAY_SIZE(terms); i++) {
 		leads[2] = terms[i].right ? right : left;
 		if (leads[2])

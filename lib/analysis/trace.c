@@ -46,6 +46,23 @@ void ecg_trace_speed(const struct ecg_median *median, uint32_t leads, int from, 
 		ret[t] = scale * sqrtf(ret[t]);
 }
 
+void ecg_trace_distance(const struct ecg_median *median, uint32_t leads, int level_at, int from,
+			int to, int half_ms, float ret[static ECG_MEDIAN_SAMPLES])
+{
+	float n = (float)__builtin_popcount(leads);
+
+	memset(ret, 0, ECG_MEDIAN_SAMPLES * sizeof(*ret));
+	FOR_EACH_LEAD(l, leads) {
+		float smooth[ECG_MEDIAN_SAMPLES], level = ecg_trace_level(median->uv[l], level_at);
+
+		ecg_trace_smooth(median->uv[l], from, to, half_ms, smooth);
+		for (int t = from; t <= to; t++)
+			ret[t] += (smooth[t] - level) * (smooth[t] - level);
+	}
+	for (int t = from; t <= to; t++)
+		ret[t] = sqrtf(ret[t] / n);
+}
+
 int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit, int most,
 		      float tolerance_uv)
 {

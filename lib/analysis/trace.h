@@ -13,6 +13,10 @@ void ecg_trace_smooth(const float *uv, int from, int to, int half_ms,
 void ecg_trace_speed(const struct ecg_median *median, uint32_t leads, int from, int to, int half_ms,
 		     float ret[static ECG_MEDIAN_SAMPLES]);
 
+// The rms distance of the smoothed leads from their levels just before `level_at`.
+void ecg_trace_distance(const struct ecg_median *median, uint32_t leads, int level_at, int from,
+			int to, int half_ms, float ret[static ECG_MEDIAN_SAMPLES]);
+
 // Smoothing spreads a sharp corner outwards. This moves `limit` by up to `most` ms towards the
 // wave (positive: later) for as long as the leads stay within `tolerance_uv` rms of the straight
 // lines that they follow just outside it.

@@ -86,6 +86,7 @@ const struct ecg_term ecg_swap_terms[ECG_N_SWAPS] = {
 	[ECG_SWAP_NONE] = {"none", ""},
 	[ECG_SWAP_R_L] = {"R-L", "arm electrodes may be swapped"},
 	[ECG_SWAP_R_F] = {"R-F", "right arm and left leg electrodes may be swapped"},
+	[ECG_SWAP_R_N] = {"R-N", "right arm and right leg electrodes may be swapped"},
 };
 
 struct ecg_analysis *ecg_analysis_new(void)

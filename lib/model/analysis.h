@@ -107,7 +107,7 @@ enum ecg_class {
 };
 extern const struct ecg_term ecg_class_terms[ECG_N_CLASSES];
 
-enum ecg_swap { ECG_SWAP_NONE, ECG_SWAP_R_L, ECG_SWAP_R_F, ECG_N_SWAPS };
+enum ecg_swap { ECG_SWAP_NONE, ECG_SWAP_R_L, ECG_SWAP_R_F, ECG_SWAP_R_N, ECG_N_SWAPS };
 extern const struct ecg_term ecg_swap_terms[ECG_N_SWAPS];
 
 struct ecg_evidence {

@@ -172,6 +172,13 @@ def test_paced_rhythm(analyze):
     assert result["qrs_ms"] == pytest.approx(150, abs=12)
 
 
+def test_atrial_pacing_keeps_the_ventricular_rules(analyze):
+    samples = draw(CASES["LVH"], rate=4000, noise=5)
+    for time in range(235, 10000, 800):
+        samples[4 * time:4 * time + 2] += 8000
+    assert codes(analyze(samples, rate=4000)) == {"APACE", "LVH"}
+
+
 def test_ventricular_fibrillation_is_not_put_down_to_noise(analyze):
     seconds = np.arange(5000) / 500
     wave = np.sin(2 * np.pi * (5 * seconds + 0.4 * np.sin(1.3 * seconds)))
@@ -201,6 +208,12 @@ def test_swapped_electrodes(analyze, swap, columns, signs):
     result = analyze(samples)
     assert result["suspected_swap"] == swap
     assert result["summary"] != "normal"
+
+
+def test_right_arm_electrode_on_the_right_leg(analyze):
+    legs = [-0.5, 0.03] + [1] * 6
+    result = analyze(draw(sinus(p=[scaled(P[0], legs)], beat=[scaled(w, legs) for w in NORMAL])))
+    assert result["suspected_swap"] == "R-N"
 
 
 def test_moved_markers_change_every_figure_that_depends_on_them(analyze):
