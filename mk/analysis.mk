@@ -11,6 +11,6 @@ $(O)/obj/lib/analysis/%.o: AREA_CFLAGS += $(if $(filter -O2,$(CFLAGS)),-O3 -fno-
 bench-analysis: $(O)/bench/analysis
 	$(Q)$< $(wildcard $(ECG_DATA)/statements/*.hea)
 
-# Prints the tables of docs/analysis-accuracy.md.
+# Prints the tables of docs/analysis.md.
 accuracy-analysis: $(O)/bin/ecgctl
 	$(Q)$(PYTHON) bench/analysis_accuracy.py $< $(ECG_DATA)

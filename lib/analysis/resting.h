@@ -8,7 +8,7 @@
 
 // All zeros, or a NULL pointer, takes everything from the record.
 struct ecg_resting_options {
-	// Where the 10 s begin. Otherwise the cleanest 10 s of a longer record are taken.
+	// Where the 10 s begin. Otherwise the first clean 10 s of a longer record are taken.
 	bool has_start;
 	double start_s;
 

@@ -26,7 +26,7 @@ enum {
 	{"t-end", required_argument, NULL, ANALYSIS_OPTION_MARKER + ECG_MARKER_T_END}
 
 #define ANALYSIS_HELP \
-	"  --start SECONDS  where the 10 s begin (default: the cleanest 10 s)\n" \
+	"  --start SECONDS  where the 10 s begin (default: the first clean 10 s)\n" \
 	"  --age YEARS      in place of what the file says\n" \
 	"  --sex SEX        male, female or other; likewise\n" \
 	"  --leads SYSTEM   standard (default), frank or nehb\n" \
