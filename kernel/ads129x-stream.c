@@ -118,18 +118,26 @@ static u64 ads129x_wire_ns(const struct ads129x *st)
 static bool ads129x_read_in_time(struct ads129x *st, const struct ads129x_edge *edge)
 {
 	u32 interrupts = ads129x_interrupts(st), period_ns = st->drdy.period_ns;
+	struct ads129x_reader *reader = &st->reader;
+	bool was_late = reader->was_late;
 	u64 now_ns, busy_ns;
 
+	reader->was_late = false;
 	if (likely(interrupts == edge->interrupts))
 		return true;
 
 	now_ns = ktime_get_boottime_ns();
 	busy_ns = ads129x_wire_ns(st) + ADS129X_DECODE_NS;
-	/* A bus this slow cannot catch up; trying would leave no time to other threads. */
-	if (busy_ns + ADS129X_CS_HIGH_NS >= period_ns)
-		st->reader.skip = interrupts;
+	reader->was_late =
+		now_ns - busy_ns >= edge->boot_ns + period_ns - ads129x_tolerance_ns(period_ns);
+	/*
+	 * Where the bus or the processor is too slow to catch up, trying would starve other threads
+	 * and make every frame late. Start afresh from the next edge instead.
+	 */
+	if (busy_ns + ADS129X_CS_HIGH_NS >= period_ns || (was_late && reader->was_late))
+		reader->skip = interrupts;
 	ndelay(ADS129X_CS_HIGH_NS);
-	return now_ns - busy_ns < edge->boot_ns + period_ns - ads129x_tolerance_ns(period_ns);
+	return !reader->was_late;
 }
 
 static void ads129x_deliver(struct ads129x *st, const struct ads129x_edge *edge, const u8 *frame)

@@ -123,6 +123,7 @@ struct ads129x_reader {
 	unsigned int word_bytes;
 	u32 served;		/* ads129x_edge::interrupts at the last read */
 	u32 skip;		/* and at an edge that is not worth reading */
+	bool was_late;		/* the last frame was dropped for that */
 	u32 next_sequence;
 	u32 undelivered_flags;
 	/* Voltages, status and sequence, then room for the timestamp */
