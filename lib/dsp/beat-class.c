@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "dsp/beat-class.h"
 
+#include <limits.h>
 #include <math.h>
 
 #include "dsp/beat-compare.h"
@@ -23,11 +24,20 @@
 #define ODDS_EARLY 5.0F
 #define ODDS_OFF_BEAT 12.0F
 #define ODDS_LOPSIDED 3.0F
-#define ODDS_P_LOST 6.0F
+#define ODDS_P_LOST 7.0F
 #define ODDS_P_SEEN (-1.0F)
+#define MOST_P_LOST 0.5F
 #define LEAST_DISCORDANCE (-0.2F)
 #define MOST_DISCORDANCE 1.0F
 #define ODDS_IN_NOISE 1.0F // odds under this times the noise leave the class unknown
+
+// A shape this wide and blunt that has only ever come this fast is ventricular, even if no
+// other has been seen. One this narrow, and so much narrower than the normal, is not.
+#define WIDE_MS 140.0F
+#define WIDE_BLUNTNESS 1.8F
+#define WIDE_RR_MS 430.0F
+#define NARROW_MS 110.0F
+#define NARROWER_MS 40.0F
 
 #define PREMATURE 0.15F		  // a supraventricular beat is this much early at least
 #define PREMATURE_DEVIATIONS 2.0F // and by this many times the rhythm's own irregularity
@@ -49,6 +59,8 @@ void beat_classifier_note(struct beat_classifier *classifier, const struct beat 
 		return;
 	move_mean(&record->lopsided, CLAMP(lopsided, -0.7F, 0.7F), ++record->n_timed + 1,
 		  RECORD_BEATS);
+	move_mean(&record->slow, beat->rr_ms + beat->next_rr_ms > 2 * WIDE_RR_MS, record->n_timed,
+		  UINT_MAX);
 	// A premature beat and its pause take about two normal intervals.
 	if (!classifier->n_normal)
 		move_mean(&classifier->normal_rr_ms, (beat->rr_ms + beat->next_rr_ms) / 2,
@@ -86,7 +98,8 @@ static float ventricular_odds(const struct beat *beat, const struct beat_shape *
 {
 	const struct shape_record *record = &beat->shape->record;
 	float blunter = contrast->bluntness - contrast->normal_bluntness;
-	float wider_ms = beat_shape_width_ms(beat->shape) - fminf(beat_shape_width_ms(normal), 120);
+	float width_ms = beat_shape_width_ms(beat->shape);
+	float wider_ms = width_ms - fminf(beat_shape_width_ms(normal), 120);
 	float form = ODDS_DISTANCE * logf(contrast->distance + 0.02F) +
 		     ODDS_NEAREST * logf(contrast->nearest + 0.02F) +
 		     ODDS_BLUNTER * CLAMP(blunter, -1.5F, 1.5F) +
@@ -97,9 +110,17 @@ static float ventricular_odds(const struct beat *beat, const struct beat_shape *
 	float timing = ODDS_EARLY * CLAMP(early, 0, 0.3F) +
 		       ODDS_OFF_BEAT * fminf(fabsf(early) + fabsf(late), 0.2F) +
 		       ODDS_LOPSIDED * CLAMP(record->lopsided, -0.2F, 0.4F);
-	float atria = ODDS_P_LOST * record->p_lost + ODDS_P_SEEN * fmaxf(contrast->p_likeness, 0);
+	float atria = ODDS_P_LOST * fminf(record->p_lost, MOST_P_LOST) +
+		      ODDS_P_SEEN * fmaxf(contrast->p_likeness, 0);
+	float odds = ODDS_START + form + timing + atria;
 
-	return ODDS_START + form + timing + atria;
+	if (record->n_timed > 3 && record->slow < 0.1F && width_ms > WIDE_MS &&
+	    contrast->bluntness > WIDE_BLUNTNESS && !normal->record.paced)
+		return fmaxf(odds, 2);
+	if (width_ms < NARROW_MS && width_ms < beat_shape_width_ms(normal) - NARROWER_MS &&
+	    blunter < -1)
+		return odds - 3;
+	return odds;
 }
 
 static void learn_normal(struct beat_classifier *classifier, const struct beat *beat, float early)

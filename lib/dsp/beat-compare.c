@@ -11,6 +11,8 @@
 
 #define P_FROM (-TICKS(272))
 #define P_SLOPE_TICKS 4
+#define P_PLAY 2	  // ticks by which the onset may be misjudged
+#define P_CHANCE 0.1F	  // what trying several places gains by chance
 #define CLEAN_SHARE 0.02F // of the QRS power: about that of a P wave
 #define SMALL_LEAD_UV2 500.0F
 
@@ -147,6 +149,17 @@ struct beat_contrast beat_compare(const struct beat *beat, const struct beat_sha
 	contrast.normal_bluntness = bluntness(usual);
 	contrast.noise = bands_sum(noise) / (bands_sum(own) + 1e-6F);
 	contrast.p_likeness = p_likeness(&qrs, qrs.tick + lroundf(match.shift), normal, signal);
+	// A conducted beat of another width keeps its P wave as far before its onset, not its
+	// centre.
+	if (beat->shape != normal) {
+		int64_t alike =
+			llround(beat->centre + beat->shape->bounds.onset - normal->bounds.onset);
+
+		for (int shift = -P_PLAY; shift <= P_PLAY; shift += P_PLAY)
+			contrast.p_likeness =
+				fmaxf(contrast.p_likeness,
+				      p_likeness(&qrs, alike + shift, normal, signal) - P_CHANCE);
+	}
 	contrast.discordance = discordance(&qrs, qrs.tick + lroundf(match.shift), normal, signal);
 	return contrast;
 }

@@ -14,8 +14,9 @@
 // What the classifier has seen of a shape's beats, as means.
 struct shape_record {
 	unsigned n_timed, n_judged;
-	float lopsided;		  // log of the interval after the beat over the one before
-	float p_lost;		  // how much less of the usual P wave it has than normal beats
+	float slow;	// share of its beats that came at a rate under that of a wide tachycardia
+	float lopsided; // log of the interval after the beat over the one before
+	float p_lost;	// how much less of the usual P wave it has than normal beats
 	float ventricular, paced; // shares of those verdicts
 };
 

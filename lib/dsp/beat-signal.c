@@ -141,12 +141,17 @@ void beat_signal_push(struct beat_signal *signal, const struct ecg_frames *frame
 			float part = span_ns / (float)(time_ns - signal->last_ns);
 
 			half = span_ns * half_per_ns;
+			signal->flat = 0;
 			for (unsigned lead = 0; lead < n_leads; lead++) {
 				float from = signal->last_uv[lead];
 				float to = from + part * (uv[lead] - from);
 
 				store(signal, lead, signal->area[lead] + half * (from + to));
 				signal->area[lead] = 0;
+				signal->flat |=
+					frames->flags[frame * n_leads + lead] & ECG_SAMPLE_FLAT
+						? BIT(lead)
+						: 0;
 				signal->last_uv[lead] = to;
 			}
 			signal->last_ns = edge_ns;

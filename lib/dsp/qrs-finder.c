@@ -54,13 +54,13 @@ static void refresh(struct qrs_finder *finder, const struct beat_signal *signal)
 	if (tick - finder->repeat_tick > RUN_OVER)
 		finder->repeat.period = 0;
 	finder->known |= valid;
+	finder->alive |= (signal->last_valid & ~signal->flat) != 0;
 	finder->could_see &= ~UINT64_C(1);
 
 	FOR_EACH_LEAD(lead, valid) {
 		struct qrs_level *level = &finder->levels[lead];
 		bands_t noise = beat_signal_noise(signal, lead, finder->block);
 
-		finder->alive |= bands_sum(noise) > 1.1F * N_BANDS * QUIET_UV2;
 		noise *= noise_share(finder->repeat);
 		qrs_level_refresh(level, signal, lead, finder->block);
 		finder->weights[lead] = ENVELOPE_BANDS * level->qrs / (level->qrs + noise) /

@@ -41,11 +41,23 @@ static void follow(float *usual, float value)
 		*usual = value;
 }
 
+static void weigh_leads(struct qrs_trigger *trigger, uint32_t leads)
+{
+	float usual_slope = TINY;
+
+	trigger->leads = leads;
+	trigger->usual_deflection = 0;
+	FOR_EACH_LEAD(lead, leads)
+		usual_slope += trigger->merit[lead] * trigger->slope[lead];
+	FOR_EACH_LEAD(lead, leads) {
+		trigger->weight[lead] = trigger->merit[lead] / usual_slope;
+		trigger->usual_deflection += trigger->weight[lead] * trigger->deflection[lead];
+	}
+}
+
 void qrs_trigger_learn(struct qrs_trigger *trigger, const struct qrs_finder *finder,
 		       const struct beat_signal *signal, const struct qrs_candidate *beat)
 {
-	float usual_slope = 1e-9F;
-
 	FOR_EACH_LEAD(lead, beat->leads) {
 		const float *uv = beat_signal_uv(signal, lead, beat->tick - REACH - 2) + 2;
 		float slope = 0, deflection = 0;
@@ -57,16 +69,11 @@ void qrs_trigger_learn(struct qrs_trigger *trigger, const struct qrs_finder *fin
 		}
 		follow(&trigger->slope[lead], slope);
 		follow(&trigger->deflection[lead], deflection);
-		trigger->weight[lead] = sqrtf(bands_sum(finder->levels[lead].qrs)) *
-					(finder->weights[lead][BAND_LOW]);
-		usual_slope += trigger->weight[lead] * trigger->slope[lead];
+		trigger->merit[lead] = sqrtf(bands_sum(finder->levels[lead].qrs)) *
+				       finder->weights[lead][BAND_LOW];
 	}
-	trigger->leads = beat->leads;
-	trigger->usual_deflection = 0;
-	FOR_EACH_LEAD(lead, beat->leads) {
-		trigger->weight[lead] /= usual_slope;
-		trigger->usual_deflection += trigger->weight[lead] * trigger->deflection[lead];
-	}
+	trigger->learnt = beat->leads;
+	weigh_leads(trigger, beat->leads & signal->last_valid);
 }
 
 static bool at_peak(struct qrs_trigger *trigger, const struct beat_signal *signal, int64_t now)
@@ -91,13 +98,16 @@ bool qrs_trigger_step(struct qrs_trigger *trigger, const struct beat_signal *sig
 		since = trigger->fired ? now - trigger->fired : INT64_MAX;
 	float slope = 0;
 
+	if (since >= REACH && since < REFRACTORY)
+		return false;
+	if (trigger->leads != (trigger->learnt & signal->last_valid))
+		weigh_leads(trigger, trigger->learnt & signal->last_valid);
 	FOR_EACH_LEAD(lead, trigger->leads)
 		slope +=
 			trigger->weight[lead] * slope_at(beat_signal_uv(signal, lead, now - 4) + 2);
 
-	if (since < REFRACTORY) {
-		if (since < REACH)
-			trigger->fired_slope = MAX(trigger->fired_slope, slope);
+	if (since < REACH) {
+		trigger->fired_slope = MAX(trigger->fired_slope, slope);
 		return false;
 	}
 	if (!trigger->armed) {

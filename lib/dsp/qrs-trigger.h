@@ -9,7 +9,8 @@ struct qrs_trigger {
 	// Of recent beats, in µV²: the steepest slope and the largest deflection.
 	float slope[ECG_MAX_LEADS], deflection[ECG_MAX_LEADS];
 
-	uint32_t leads;
+	float merit[ECG_MAX_LEADS];
+	uint32_t learnt, leads;	     // those of the last beat, and of them those valid now
 	float weight[ECG_MAX_LEADS]; // such that a usual beat's slope comes to 1
 	float usual_deflection;
 

@@ -72,6 +72,21 @@ def test_ventricular_runs(tmp_path, count, bpm, options, name):
     assert_episodes(events, **({name: [(run[0], run[-1])]} if name else {}))
 
 
+def test_ventricular_tachycardia_from_the_first_beat(tmp_path):
+    run, normal = regular(170, 0.3, 20), regular(75, 21, 40)
+    events = process(tmp_path, ecg(normal, 40, ventricular=run)[1])
+    assert events.classes == "V" * len(run) + "N" * len(normal)
+    assert events.episodes()["ventricular_tachycardia"] == [pytest.approx(run[[0, -1]], abs=0.05)]
+
+
+def test_bundle_branch_block_is_not_ventricular_when_it_comes_or_speeds_up(tmp_path):
+    narrow, wide = regular(75, 0.8, 20.1), np.r_[regular(75, 20.8, 40.1), regular(145, 40.4, 55)]
+    microvolts = ecg(narrow, 55.3)[1] + ecg(wide, 55.3, width=0.16, t=-0.3)[1]
+    events = process(tmp_path, microvolts)
+    assert_beats(events.times, np.r_[narrow, wide])
+    assert "V" not in events.classes
+
+
 def test_bigeminy(tmp_path):
     early = regular(37.5, 16.5, 30)
     normal = [beat for beat in regular(75, 0.8, 45) if np.abs(early - beat).min() > 0.4]
