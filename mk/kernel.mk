@@ -21,8 +21,8 @@ LINUX_EXTRACT = "$$(tests/kernel/source-extract)"
 kernel_headers = $(or $(shell ls -dv /usr/src/linux-headers-$(1).*-$(2) 2>/dev/null | tail -n 1),\
 	$(error The headers of Linux $(1) are missing: run make setup))
 
-# $(call build_driver,KERNEL,DIR,FLAGS). Kbuild writes beside the sources, so it gets links.
-build_driver = mkdir -p $(2) && ln -sf $(abspath $(DRIVER_FILES)) $(2) && \
+# $(call build_driver,KERNEL,DIR,FLAGS[,FILES]). Kbuild writes beside the sources, so it gets links.
+build_driver = mkdir -p $(2) && ln -sf $(abspath $(or $(4),$(DRIVER_FILES))) $(2) && \
 	env -u MAKEFLAGS -u O -u CC make -s -C $(1) M=$(abspath $(2)) $(3) modules
 
 .PHONY: module overlays install-dkms lint-kernel lint-checkpatch lint-binding test-overlays
