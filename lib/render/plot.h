@@ -2,15 +2,8 @@
 // Plots of y against x.
 #pragma once
 
+#include "model/chart.h"
 #include "render/canvas.h"
-
-enum ecg_series_kind {
-	ECG_SERIES_LINE,
-	ECG_SERIES_POINTS,
-	ECG_SERIES_BARS,  // from zero, centred on x and `step` wide: a histogram
-	ECG_SERIES_AREA,  // a line, filled down to zero: a spectrum
-	ECG_SERIES_STEPS, // each y holds until the next x: a load
-};
 
 // A point with a NaN is left out, and breaks a line.
 struct ecg_series {
@@ -21,12 +14,6 @@ struct ecg_series {
 	double first, step;
 	enum ecg_ink ink;
 	const char *name; // for the legend; may be NULL
-};
-
-struct ecg_axis {
-	const char *label; // with the unit; may be NULL
-	double min, max;   // both 0: wide enough for the data
-	bool logarithmic;
 };
 
 // A dashed line across the plot, at a limit or a marker.

@@ -3,11 +3,13 @@
 
 #include "model/version.h"
 #include "render/report.h"
+#include "render/study.h"
 #include "verify/protocol.h"
 
 __attribute__((visibility("default"))) const struct drawing ecg_drawing = {
 	.version = ECG_VERSION,
 	.check_path = ecg_document_check_path,
+	.save_study = ecg_study_save,
 	.save_report = ecg_report_save,
 	.save_protocol = ecg_protocol_save,
 	.measure_ink = ecg_measure_ink,

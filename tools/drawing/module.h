@@ -10,7 +10,9 @@
 
 struct ecg_check;
 struct ecg_protocol;
+struct ecg_record_info;
 struct ecg_report;
+struct ecg_study;
 
 struct drawing {
 	const char *version; // nothing else here is stable, so it must be ecgctl's own
@@ -19,5 +21,7 @@ struct drawing {
 			   struct ecg_error *error);
 	int (*save_protocol)(const struct ecg_protocol *protocol, const char *path,
 			     struct ecg_error *error);
+	int (*save_study)(const struct ecg_study *study, const struct ecg_record_info *info,
+			  bool letter, const char *path, struct ecg_error *error);
 	void (*measure_ink)(struct ecg_check *check);
 };

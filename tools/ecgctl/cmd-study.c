@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: MIT
+#include "analysis/study.h"
+#include "ecgctl/analysis-options.h"
+#include "ecgctl/drawing.h"
+#include "ecgctl/input.h"
+#include "ecgctl/study-text.h"
+#include "formats/study-json.h"
+#include "model/text.h"
+
+struct request {
+	struct ecg_study_options study;
+	struct input input;
+	const char *pdf;
+	bool json, letter;
+};
+
+static int parse_option(struct request *request, int option, char **argv)
+{
+	static const char *const papers[] = {"a4", "letter", NULL};
+	struct ecg_error error;
+	int r;
+
+	switch (option) {
+	case 'j':
+		request->json = true;
+		return EXIT_SUCCESS;
+	case 'o':
+		request->pdf = optarg;
+		return EXIT_SUCCESS;
+	case 'p':
+		r = ecg_text_choose(papers, optarg, &error);
+		request->letter = r == 1;
+		return r < 0 ? usage_error("--paper: %s", error.message) : EXIT_SUCCESS;
+	case 's':
+		if (ecg_text_to_number(optarg, &request->study.seconds) < 0 ||
+		    request->study.seconds <= 0)
+			return usage_error("--seconds: \"%s\" is not a number above 0", optarg);
+		return EXIT_SUCCESS;
+	default:
+		return is_analysis_option(option)
+			       ? analysis_option(&request->study.resting, option, optarg)
+			       : input_option(&request->input, option, argv);
+	}
+}
+
+static int carry_out(struct request *request, const char *name, const char *path,
+		     struct ecg_error *error)
+{
+	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
+	CLEANUP(ecg_study_freep) struct ecg_study *study = NULL;
+	CLEANUP(freep) char *json = NULL;
+	const struct drawing *drawing = request->pdf ? drawing_for(request->pdf, error) : NULL;
+
+	if (request->pdf && !drawing)
+		return -EINVAL;
+	int r = input_load(&request->input, path, &record, error);
+	if (r < 0)
+		return r;
+	r = ecg_study_run(name, record, &request->study, &study, error);
+	if (r < 0)
+		return ecg_error_prefix(error, r, "%s", path);
+
+	if (!request->json)
+		study_print(study, record->info.origin);
+	else if ((json = ecg_study_to_json(study, record->info.origin)))
+		puts(json);
+	else
+		return ecg_fail_memory(error);
+	return drawing ? drawing->save_study(study, &record->info, request->letter, request->pdf,
+					     error)
+		       : 0;
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{"json", no_argument, NULL, 'j'},
+		{"pdf", required_argument, NULL, 'o'},
+		{"paper", required_argument, NULL, 'p'},
+		{"seconds", required_argument, NULL, 's'},
+		ANALYSIS_OPTIONS,
+		INPUT_OPTIONS,
+		{0},
+	};
+	struct request request = {0};
+	int status = EXIT_SUCCESS;
+	struct ecg_error error;
+
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+		status = parse_option(&request, c, argv);
+	if (status != EXIT_SUCCESS)
+		return status;
+	if (argc - optind != 2)
+		return usage_error("study takes a STUDY and one FILE");
+	if (ecg_study_find(argv[optind], &error) < 0)
+		return usage_error("%s", error.message);
+	return carry_out(&request, argv[optind], argv[optind + 1], &error) < 0 ? fail(&error)
+									       : EXIT_SUCCESS;
+}
+
+COMMAND(study) = {
+	.name = "study",
+	.group = GROUP_FILES,
+	.arguments = "hrv|qt|late-potentials|respiration|exercise [OPTION]... FILE",
+	.summary = "Variability, QT dispersion, late potentials, respiration or exercise",
+	.help = "  --json           print JSON\n"
+		"  --pdf FILE       also write the protocol with its plots, as .pdf or .png\n"
+		"  --paper SIZE     a4 or letter\n"
+		"  --seconds N      study only this much, from --start on\n" ANALYSIS_HELP
+			INPUT_HELP,
+	.run = run,
+};
