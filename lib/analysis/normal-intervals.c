@@ -5,14 +5,16 @@
 
 #include "analysis/numbers.h"
 
-#define NEIGHBOURS 10 // on each side
-// An interval is an outlier when it is further from its neighbours' median than both a fifth of it
-// (Malik et al., 1989) and this many of their quartile deviations (Lipponen and Tarvainen, 2019),
-// so that a deep sinus arrhythmia stays.
-#define OUTLIER_SHARE 0.2
-#define OUTLIER_DEVIATIONS 5.2
+#define NEIGHBOURS 4 // on each side
+// Sinus rhythm does not shorten by this much from one beat to the next (Malik et al., 1989).
+#define PREMATURE_SHARE 0.8
+// A missed beat joins two whole intervals. A sinus pause or a blocked atrial beat is shorter than
+// that, and lies between two normal beats.
+#define MISSED_FACTOR 1.9
+// After this long without a normal interval the rate may truly have changed.
+#define MEMORY_S 60
 
-static bool is_outlier(const struct ecg_interval *intervals, size_t n, size_t index)
+static double local_median(const struct ecg_interval *intervals, size_t n, size_t index)
 {
 	double near[2 * NEIGHBOURS + 1];
 	size_t count = 0;
@@ -20,11 +22,36 @@ static bool is_outlier(const struct ecg_interval *intervals, size_t n, size_t in
 	for (size_t i = index - MIN(index, NEIGHBOURS); i < MIN(index + NEIGHBOURS + 1, n); i++)
 		if (!intervals[i].excluded)
 			near[count++] = intervals[i].rr_ms;
+	return ecg_quantile(near, count, 0.5);
+}
 
-	double median = ecg_quantile(near, count, 0.5);
-	double deviation = (ecg_quantile(near, count, 0.75) - ecg_quantile(near, count, 0.25)) / 2;
-	return fabs(intervals[index].rr_ms - median) >
-	       fmax(OUTLIER_SHARE * median, OUTLIER_DEVIATIONS * deviation);
+// Catches what the beats' classes let through. Only normal intervals move the reference, so a run
+// that began abruptly is excluded to its end.
+static void exclude_outliers(struct ecg_interval *intervals, size_t n)
+{
+	double reference_ms = NAN;
+	double reference_s = -INFINITY;
+	bool after_premature = false;
+
+	for (size_t i = 0; i < n; i++) {
+		struct ecg_interval *interval = &intervals[i];
+		double median_ms = interval->excluded ? NAN : local_median(intervals, n, i);
+
+		if (interval->time_s - reference_s > MEMORY_S)
+			reference_ms = median_ms;
+		bool premature =
+			!interval->excluded && interval->rr_ms < PREMATURE_SHARE * reference_ms;
+		if (!interval->excluded && (premature || after_premature))
+			interval->excluded = "premature beat";
+		else if (interval->rr_ms > MISSED_FACTOR * median_ms)
+			interval->excluded = "missed beat";
+		after_premature = premature;
+
+		if (!interval->excluded) {
+			reference_ms = fmin(interval->rr_ms, median_ms);
+			reference_s = interval->time_s;
+		}
+	}
 }
 
 size_t ecg_intervals_from_events(const struct ecg_event *events, size_t n_events,
@@ -55,8 +82,6 @@ size_t ecg_intervals_from_events(const struct ecg_event *events, size_t n_events
 		}
 		previous = e;
 	}
-	for (size_t i = 0; i < n; i++)
-		if (!ret[i].excluded && is_outlier(ret, n, i))
-			ret[i].excluded = "outlier";
+	exclude_outliers(ret, n);
 	return n;
 }
