@@ -53,8 +53,9 @@ def swapped(header: Path, swap: str, folder: Path) -> Path:
     return copy
 
 
-def table(heads: list[str], rows: list[list[object]]) -> None:
-    for cells in (heads, ["---"] * len(heads), *rows):
+def table(heads: list[object], rows: list[list[object]]) -> None:
+    rule: list[object] = ["---"] * len(heads)
+    for cells in [heads, rule, *rows]:
         print("| " + " | ".join(map(str, cells)) + " |")
     print()
 

@@ -93,7 +93,7 @@ static void combine_block(const float *x, const struct span *spans, const float 
 			int cut = (count[t] + 1) >> 2;
 			float uv = rows[i][t];
 
-			sum[t] += (i >= cut) & (i < count[t] - cut) ? uv : 0;
+			sum[t] += ((i >= cut) & (i < count[t] - cut)) ? uv : 0;
 		}
 	}
 	for (int t = 0; t < BLOCK; t++)
