@@ -99,7 +99,8 @@ static enum kind classify(const struct ecg_signal *signal, bool has_eeg)
 		return KIND_ECG;
 	if (!voltage ||
 	    starts_with_any(label, "eeg emg eog erg pleth ppg abp art bp pap cvp icp spo2 "
-				   "sao2 co2 temp pcg acc mark trig status event dummy"))
+				   "sao2 co2 temp pcg acc mark trig status event dummy "
+				   "hr heart pulse annot label beat"))
 		return KIND_OTHER;
 	return starts_with_any(label, "mcl") || strcmp(label, "V") == 0 ? KIND_ECG : KIND_VOLTAGE;
 }
