@@ -41,7 +41,11 @@
 
 #define PREMATURE 0.15F		  // a supraventricular beat is this much early at least
 #define PREMATURE_DEVIATIONS 2.0F // and by this many times the rhythm's own irregularity
-#define PREMATURE_P 0.2F
+#define PREMATURE_P 0.2F	  // for each unit of P likeness lost
+#define PREMATURE_ALONE 0.1F	  // more is needed without a longer interval to follow
+// A run that starts with another P wave does not set the normal interval, for this many beats.
+#define RUN_P_LOST 0.2F
+#define LONGEST_ATRIAL_RUN 150
 
 static void move_mean(float *mean, float value, unsigned n, unsigned most)
 {
@@ -141,6 +145,14 @@ static void learn_normal(struct beat_classifier *classifier, const struct beat *
 		return;
 	if (!classifier->normal_rr_ms)
 		classifier->normal_rr_ms = beat->rr_ms;
+	if (premature && classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR)
+		classifier->run_left = beat->p_likeness < classifier->usual_p - RUN_P_LOST
+					       ? LONGEST_ATRIAL_RUN
+					       : 0;
+	if (premature && classifier->run_left) {
+		classifier->run_left--;
+		return;
+	}
 	classifier->normal_rr_ms *= expf(-CLAMP(early, -0.3F, 0.3F) / (premature ? 16 : 4));
 	if (!premature && classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR)
 		move_mean(&classifier->irregularity, fminf(fabsf(early), 0.25F),
@@ -156,7 +168,7 @@ static bool is_premature(const struct beat_classifier *classifier, const struct 
 	float sign = early + PREMATURE_P * fmaxf(classifier->usual_p - beat->p_likeness, 0);
 
 	if (classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR && early < 2 * PREMATURE)
-		sign = fminf(sign, early + late);
+		sign = fminf(sign, fmaxf(early + late, sign - PREMATURE_ALONE));
 	return early > PREMATURE / 2 &&
 	       sign > PREMATURE + PREMATURE_DEVIATIONS * classifier->irregularity;
 }

@@ -9,6 +9,7 @@ struct beat_classifier {
 	float irregularity; // mean deviation of the normal intervals from that, as a share
 	float usual_p;	    // mean P likeness of beats that are not ventricular
 	unsigned n_normal;  // beats in those means
+	unsigned run_left;  // beats for which a supraventricular run may yet go on
 	enum ecg_beat_class last_class;
 };
 

@@ -47,8 +47,7 @@ static float left_by_tail(const float *uv, int n, float before_uv)
 		variance += (uv[i] - mean) * (uv[i] - mean);
 	least = variance;
 	for (int tail = 0; tail < N_TAILS; tail++) {
-		float decay =
-			expf(-(float)(int)TICK_MS / (FASTEST_TAIL_MS * exp2f((float)tail / 2)));
+		float decay = expf(-(float)TICK_MS / (FASTEST_TAIL_MS * exp2f((float)tail / 2)));
 		float value = 1, sum = 0, squares = 0, products = 0, size, rest_uv;
 
 		for (int i = 0; i < n; i++) {

@@ -5,8 +5,9 @@
 
 #include "dsp/qrs-candidate.h"
 
-#define SEQUENCE_LAG TICKS(1400) // a candidate is decided once the search is this far past it
-#define MAX_PENDING 32		 // candidates are over 64 ms apart, so the lag holds fewer
+#define SEQUENCE_LAG_MS 1400 // a candidate is decided once the search is this far past it
+#define SEQUENCE_LAG TICKS(SEQUENCE_LAG_MS)
+#define MAX_PENDING 32 // candidates are over 64 ms apart, so the lag holds fewer
 #define INTERVAL_BINS 64
 
 struct sequence_node {

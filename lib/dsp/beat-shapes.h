@@ -24,7 +24,7 @@ struct beat_shape {
 	uint32_t leads; // 0: an empty place
 	unsigned n_beats;
 	float weight; // its beats, the older counting for less
-	float peak;   // ticks from the centre to the largest deflection
+	float peak;   // ticks from the centre to the main deflection
 	struct qrs_bounds bounds;
 	struct shape_record record;
 	struct {

@@ -6,8 +6,8 @@
 #include "model/frames.h"
 
 #define TICK_HZ 125
-#define TICK_NS (NS_PER_S / TICK_HZ)
-#define TICK_MS (1000 / TICK_HZ)
+#define TICK_MS 8
+#define TICK_NS (TICK_MS * NS_PER_MS)
 #define TICKS(ms) ((ms) / TICK_MS)
 
 #define HISTORY_TICKS 1024

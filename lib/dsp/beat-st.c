@@ -26,7 +26,7 @@ void beat_st_add(struct beat_st *st, const struct beat_signal *signal, const str
 	double to = beat->centre + bounds->end + point_ms * (TICK_HZ / 1000.0);
 	uint32_t leads = beat->qrs.leads;
 
-	if (beat->class != ECG_BEAT_NORMAL)
+	if (!beat_is_conducted(beat->class))
 		return;
 	for (int64_t tick = (int64_t)from - 2; tick <= (int64_t)to + 2; tick++)
 		leads &= signal->valid[tick_slot(tick)];

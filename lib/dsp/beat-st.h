@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The ST level of each lead: the median over the last normal beats.
+// The ST level of each lead: the median over the last conducted beats.
 #pragma once
 
 #include "dsp/beat.h"
@@ -18,5 +18,5 @@ struct beat_st {
 void beat_st_add(struct beat_st *st, const struct beat_signal *signal, const struct beat *beat,
 		 unsigned point_ms);
 
-// NaN unless the lead has had enough normal beats of late.
+// NaN unless the lead has had enough such beats of late.
 float beat_st_uv(const struct beat_st *st, unsigned lead, int64_t now_ns);

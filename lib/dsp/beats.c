@@ -22,8 +22,9 @@
 #define MAX_WAITING 10
 
 #define LONGEST_STEP_NS (50 * NS_PER_MS) // frames further apart have a gap between them
-#define HIDING_TICKS TICKS(48)		 // a loss of all leads for longer may hide a beat
+#define HIDING_TICKS TICKS(32)		 // a loss of all leads for longer may hide a beat
 #define WHOLE_REACH TICKS(160)		 // a beat cut by a gap has no exact time
+#define HIDING_NOISE_NS NS_PER_S	 // and so may this much noise
 #define FORGET_RATE_TICKS TICKS(2000)
 #define VF_EVERY_BLOCKS 8
 // Waves that are this uniform, at 220 a minute or fewer, are a tachycardia however smooth.
@@ -153,7 +154,7 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 
 	beat->time_ns = beat_signal_time_ns(&beats->signal, beat->centre + beat->shape->peak);
 	beat->time_ns = CLAMP(beat->time_ns, beats->signal.origin_ns, beats->signal.last_ns);
-	if (beats->has_interval && whole) {
+	if (beats->has_interval && whole && beats->rhythm.hidden_ns < HIDING_NOISE_NS) {
 		beat->rr_ms = (float)((double)(beat->time_ns - beats->last_beat_ns) / NS_PER_MS);
 		if (beat->rr_ms < (float)beats->rhythm.limits.asystole_ms)
 			rhythm_rate_add(&beats->rate, beat->rr_ms);
@@ -161,7 +162,7 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 			beats->rate.n_intervals = 0;
 	}
 	// With no next beat in sight, a short interval is followed by at least this much.
-	if (!next_ticks && beat->rr_ms < SEQUENCE_LAG * TICK_MS &&
+	if (!next_ticks && beat->rr_ms < SEQUENCE_LAG_MS &&
 	    beats->signal.valid[tick_slot(qrs->tick + SEQUENCE_LAG)])
 		next_ticks = SEQUENCE_LAG;
 	if (next_ticks)

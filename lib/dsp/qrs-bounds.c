@@ -6,6 +6,8 @@
 #include "dsp/beat-shapes.h"
 
 #define PEAK_REACH 9
+#define PEAK_SPREAD 4.5F
+#define FAR_MERIT 0.03F
 #define BOUNDS_REACH 18
 #define PR_TICKS 4
 #define SLOPE_REACH (BOUNDS_REACH + PR_TICKS + 2)
@@ -14,7 +16,7 @@
 
 float qrs_peak(const struct beat_shape *shape)
 {
-	float size[2 * PEAK_REACH + 3] = {0};
+	float size[2 * PEAK_REACH + 3] = {0}, best = 0;
 	int top = 1;
 
 	FOR_EACH_LEAD(lead, shape->leads) {
@@ -28,9 +30,18 @@ float qrs_peak(const struct beat_shape *shape)
 			size[i] += deflection * deflection;
 		}
 	}
-	for (int i = 2; i <= 2 * PEAK_REACH + 1; i++)
-		if (size[i] > size[top])
+	// Of two peaks, the one where the complex is sharpest is the better landmark.
+	for (int i = 1; i <= 2 * PEAK_REACH + 1; i++) {
+		float away = (float)(i - PEAK_REACH - 1) / PEAK_SPREAD;
+		bool is_peak = size[i] >= size[i - 1] && size[i] >= size[i + 1];
+		float merit =
+			is_peak ? size[i] * (expf(-away * away) + FAR_MERIT) : size[i] * FAR_MERIT;
+
+		if (merit > best) {
+			best = merit;
 			top = i;
+		}
+	}
 	return (float)(top - PEAK_REACH - 1) + peak_offset(size[top - 1], size[top], size[top + 1]);
 }
 

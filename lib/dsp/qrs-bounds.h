@@ -9,7 +9,7 @@ struct qrs_bounds {
 	float onset, end;
 };
 
-// The largest deflection, over all leads.
+// The main deflection, over all leads.
 float qrs_peak(const struct beat_shape *shape);
 
 struct qrs_bounds qrs_bounds_find(const struct beat_shape *shape);

@@ -6,8 +6,8 @@
 // What each band's log_odds() counts for, in a complex like the recent ones and in a wide one.
 #define USUAL_BANDS ((bands_t){0.1F, 0.25F, 0.3F, 0.25F})
 #define WIDE_BANDS ((bands_t){0.5F, 0.3F, 0, 0})
-#define WIDE_POWER 3.0F	  // a wide beat is expected to be this much stronger there
-#define WIDE_RARITY 2.0F  // log odds against it beforehand
+#define WIDE_RARITY 0.5F  // log odds against that beforehand
+#define WIDE_OVER_T 4.0F  // it is expected to be this much stronger than the T waves
 #define MOST_AGAINST 2.0F // from one lead, which may have lost contact
 #define LEAD_OVERLAP 0.7F // n leads count for n to the power of 1 less this
 
@@ -61,9 +61,8 @@ void qrs_evidence_weigh(struct qrs_candidate *candidate, const struct qrs_level 
 		float odds = bands_sum(USUAL_BANDS * log_odds(power, clutter, expected));
 
 		usual += MAX(odds, -MOST_AGAINST);
-		wide += bands_sum(WIDE_BANDS *
-				  log_odds(power, clutter + level->t_wave,
-					   WIDE_POWER * (expected + 4 * level->t_wave)));
+		wide += bands_sum(WIDE_BANDS * log_odds(power, clutter + level->t_wave,
+							expected + WIDE_OVER_T * level->t_wave));
 		all_power += power;
 		beats += weights[lead] * level->qrs;
 		noises += weights[lead] * candidate->noise[lead];

@@ -13,11 +13,6 @@
 #define START_P 0.35F
 #define END_P 0.55F
 
-static bool is_conducted(enum ecg_beat_class class)
-{
-	return class == ECG_BEAT_NORMAL || class == ECG_BEAT_SUPRAVENTRICULAR;
-}
-
 // The median relative difference between intervals, at the distance at which it is least.
 static float scatter(const struct rhythm_af *af)
 {
@@ -42,8 +37,8 @@ static float scatter(const struct rhythm_af *af)
 
 int64_t rhythm_af_add(struct rhythm_af *af, const struct beat *beat)
 {
-	bool usable =
-		is_conducted(beat->class) && is_conducted(af->last_class) && !isnan(beat->rr_ms);
+	bool usable = beat_is_conducted(beat->class) && beat_is_conducted(af->last_class) &&
+		      !isnan(beat->rr_ms);
 	float p_likeness = 0;
 
 	af->last_class = beat->class;

@@ -40,8 +40,8 @@ def ecg(beats, seconds, rate=500, leads=("II", "V1"), *, ventricular=(), lone_p=
             waves[span, 3] += 1.4 * hump(since, 0, 0.16) - 0.5 * hump(since, 0.28 * scale, 0.2)
             continue
         waves[span, 0] += p * hump(since, -0.11 * scale - width / 2, 0.11 * scale)
-        waves[span, 1] += (hump(since, 0, 0.6 * width) - 0.1 * hump(since, -0.35 * width, 0.3 * width)
-                           - 0.25 * hump(since, 0.33 * width, 0.34 * width))
+        waves[span, 1] += (hump(since / width, 0, 0.6) - 0.1 * hump(since / width, -0.35, 0.3)
+                           - 0.25 * hump(since / width, 0.33, 0.34))
         waves[span, 2] += t * hump(since, width / 2 + 0.23 * scale ** 2 + 0.02, 0.2 * scale)
         level[span] += st * np.interp(since, [width / 4, width / 2, 0.2, 0.35], [0, 1, 1, 0])
     for wave in lone_p:

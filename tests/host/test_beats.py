@@ -39,7 +39,7 @@ def test_sampling_rates(tmp_path, rate):
     events = process(tmp_path, ecg(BEATS, 30, rate)[1], rate)
     assert_beats(events.times, BEATS, 0.005)
     assert set(events.classes) == {"N"}
-    assert [beat["rr_ms"] for beat in events.beats[1:]] == pytest.approx(np.diff(BEATS) * 1000, abs=2)
+    assert [b["rr_ms"] for b in events.beats[1:]] == pytest.approx(np.diff(BEATS) * 1000, abs=2)
 
 
 @ONE_OR_TWO_LEADS
@@ -75,7 +75,8 @@ def test_fast_and_irregular(tmp_path, leads, width):
 @pytest.mark.parametrize("noise", [2000, 20000])
 def test_rhythm_is_not_carried_on_through_noise(tmp_path, leads, noise):
     time, microvolts = ecg(BEATS[:18], 60, leads=leads)
-    microvolts += np.random.default_rng(7).normal(0, noise, microvolts.shape) * (time > 15.4)[:, None]
+    late = time > 15.4
+    microvolts[late] = np.random.default_rng(7).normal(0, noise, microvolts[late].shape)
     events = process(tmp_path, microvolts, leads=leads)
     assert np.sum(events.times > 16) <= 1
     assert not events.episodes()
@@ -211,7 +212,8 @@ def test_hum_and_wander(tmp_path, hz):
 def add_pulses(time, microvolts, pulses, pulse_uv, tail_uv, tail_ms):
     for pulse in pulses:
         since = time - pulse
-        shape = np.where(since < 0.001, pulse_uv, -tail_uv * np.exp(-np.abs(since) * 1000 / tail_ms))
+        tail = -tail_uv * np.exp(-np.abs(since) * 1000 / tail_ms)
+        shape = np.where(since < 0.001, pulse_uv, tail)
         microvolts += ((since >= 0) * shape)[:, None] * [1, -0.6]
 
 
@@ -263,7 +265,8 @@ def rhythm(pattern):
 
 @ONE_OR_TWO_LEADS
 @pytest.mark.parametrize("pattern", ["NNNNNVNNNNSNNNVNNSNN", "VNNNNNNNNNNV", "NVNVNVNVNVNV",
-                                     "VNVNVNVNVNVN", "NNSNNNNNNNSN", "NNV" * 10])
+                                     "VNVNVNVNVNVN", "NNSNNNNNNNSN", "NNV" * 10,
+                                     "N" * 12 + "S" * 40 + "N" * 8])
 def test_classes_from_the_first_beat_to_the_last(tmp_path, leads, pattern):
     times, letters = rhythm(pattern)
     microvolts = ecg(times[letters != "V"], times[-1] + 0.4, leads=leads,

@@ -14,7 +14,8 @@ def assert_episodes(events, within=0.05, **expected):
 
 @pytest.mark.parametrize("silence, options, name", [
     (1.9, (), None), (2.5, (), "pause"), (3.9, (), "pause"), (4.1, (), "asystole"),
-    (20, (), "asystole"), (1.9, ("--pause", "1600"), "pause"), (5, ("--asystole", "6000"), "pause")])
+    (20, (), "asystole"), (1.9, ("--pause", "1600"), "pause"),
+    (5, ("--asystole", "6000"), "pause")])
 def test_pause_and_asystole(tmp_path, silence, options, name):
     beats = np.r_[regular(80, 0.25, 16.1), regular(80, 16 + silence, 45)]
     events = process(tmp_path, ecg(beats, 45.3)[1], options=options)
@@ -37,7 +38,8 @@ def test_p_waves_alone_are_asystole(tmp_path, leads, r, p):
 def test_complete_block_counts_the_ventricles(tmp_path, leads, width, p):
     beats = regular(35, 0.8, 39.5)
     atria = ecg([], 40, leads=leads, p=p, lone_p=regular(83, 0.3, 40))[1]
-    events = process(tmp_path, atria + ecg(beats, 40, leads=leads, p=0, width=width)[1], leads=leads)
+    ventricles = ecg(beats, 40, leads=leads, p=0, width=width)[1]
+    events = process(tmp_path, atria + ventricles, leads=leads)
     assert_beats(events.times, beats)
     assert list(events.episodes()) == ["bradycardia"]
 
@@ -119,7 +121,7 @@ def test_atrial_fibrillation(tmp_path, seed):
     assert_episodes(events, 10, atrial_fibrillation=[(40, 120)])
 
 
-@pytest.mark.parametrize("intervals", [[0.5, 1.0], [0.8, 0.5, 1.0], 0.85 + 0.2 * np.sin(np.r_[:50])],
+@pytest.mark.parametrize("intervals", [[0.5, 1.0], [0.8, 0.5, 1.0], 0.85 + np.sin(np.r_[:50]) / 5],
                          ids=["bigeminy", "trigeminy", "sinus arrhythmia"])
 def test_other_irregular_rhythms_are_not_fibrillation(tmp_path, intervals):
     beats = np.cumsum(np.resize(intervals, 100))

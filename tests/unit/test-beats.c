@@ -44,7 +44,7 @@ static void bench_free(struct bench *bench)
 	free(bench);
 }
 DEFINE_CLEANUP(struct bench *, bench_free)
-#define BENCH(name) CLEANUP(bench_freep) struct bench *name = bench_new()
+#define BENCH(name) CLEANUP(bench_freep) struct bench *(name) = bench_new()
 
 static struct bench *bench_new(void)
 {
