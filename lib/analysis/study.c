@@ -10,6 +10,7 @@ static const struct {
 	ecg_study_fn *run;
 } studies[] = {
 	{"hrv", "Heart-rate variability", ecg_study_hrv},
+	{"late-potentials", "Ventricular late potentials", ecg_study_late_potentials},
 };
 
 int ecg_study_find(const char *name, struct ecg_error *error)

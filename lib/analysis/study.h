@@ -17,6 +17,7 @@ typedef int ecg_study_fn(const struct ecg_record *record, const struct ecg_study
 			 struct ecg_study *study, struct ecg_error *error);
 
 ecg_study_fn ecg_study_hrv;
+ecg_study_fn ecg_study_late_potentials;
 
 // Index of the study with this name. The error lists them.
 int ecg_study_find(const char *name, struct ecg_error *error);
