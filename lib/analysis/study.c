@@ -11,6 +11,7 @@ static const struct {
 } studies[] = {
 	{"hrv", "Heart-rate variability", ecg_study_hrv},
 	{"late-potentials", "Ventricular late potentials", ecg_study_late_potentials},
+	{"exercise", "Exercise test", ecg_study_exercise},
 };
 
 int ecg_study_find(const char *name, struct ecg_error *error)

@@ -9,6 +9,8 @@
 struct ecg_study_options {
 	struct ecg_resting_options resting; // where to begin, age, sex and the global markers
 	double seconds;			    // from that beginning; 0: to the end
+	bool has_st_point;
+	unsigned st_point_ms; // after J, for exercise
 };
 
 // Adds its results to `study`. A record that is too short, too noisy or lacks the leads is refused
@@ -16,6 +18,7 @@ struct ecg_study_options {
 typedef int ecg_study_fn(const struct ecg_record *record, const struct ecg_study_options *options,
 			 struct ecg_study *study, struct ecg_error *error);
 
+ecg_study_fn ecg_study_exercise;
 ecg_study_fn ecg_study_hrv;
 ecg_study_fn ecg_study_late_potentials;
 

@@ -36,6 +36,10 @@ static int parse_option(struct request *request, int option, char **argv)
 		    request->study.seconds <= 0)
 			return usage_error("--seconds: \"%s\" is not a number above 0", optarg);
 		return EXIT_SUCCESS;
+	case 'T':
+		request->study.has_st_point = true;
+		r = ecg_text_to_range(optarg, 0, 120, &request->study.st_point_ms, &error);
+		return r < 0 ? usage_error("--st-point: %s", error.message) : EXIT_SUCCESS;
 	default:
 		return is_analysis_option(option)
 			       ? analysis_option(&request->study.resting, option, optarg)
@@ -78,6 +82,7 @@ static int run(int argc, char **argv)
 		{"pdf", required_argument, NULL, 'o'},
 		{"paper", required_argument, NULL, 'p'},
 		{"seconds", required_argument, NULL, 's'},
+		{"st-point", required_argument, NULL, 'T'},
 		ANALYSIS_OPTIONS,
 		INPUT_OPTIONS,
 		{0},
@@ -106,6 +111,7 @@ COMMAND(study) = {
 	.help = "  --json           print JSON\n"
 		"  --pdf FILE       also write the protocol with its plots, as .pdf or .png\n"
 		"  --paper SIZE     a4 or letter\n"
+		"  --st-point MS    exercise: read ST this long after J, 0 to 120\n"
 		"  --seconds N      study only this much, from --start on\n" ANALYSIS_HELP
 			INPUT_HELP,
 	.run = run,

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: MIT
+// Follows the ST level through a long, noisy record.
+#pragma once
+
+#include "analysis/median.h"
+
+// A representative beat is made from this much signal.
+#define ECG_ST_BLOCK_S 20
+
+enum ecg_st_place { ECG_ST_AT_J, ECG_ST_AT_POINT, ECG_N_ST_PLACES };
+
+struct ecg_st_beat {
+	double time_s;
+	float uv[ECG_N_ST_PLACES][ECG_MAX_LEADS]; // against the PR segment
+	float variance[ECG_MAX_LEADS];		  // of the noise about this beat; NaN: unusable
+};
+
+// Starts as all zeros.
+struct ecg_st_trend {
+	struct ecg_st_beat *beats;
+	size_t n_beats, capacity;
+};
+
+// Measures every beat of the dominant shape, `point_ms` after J. `leads` is the chain's unfiltered
+// output. Returns 0 or -ENOMEM.
+int ecg_st_trend_measure(const struct ecg_record *leads, unsigned point_ms,
+			 struct ecg_st_trend *trend);
+void ecg_st_trend_done(struct ecg_st_trend *trend);
+
+// NaN where the noise leaves it uncertain.
+double ecg_st_trend_uv(const struct ecg_st_trend *trend, unsigned lead, enum ecg_st_place place,
+		       double time_s);
+
+struct ecg_st_complex {
+	struct ecg_median median;
+	int qrs_onset, qrs_end;
+};
+
+// The representative beat of a stretch. Returns 1, 0 if it has too few beats alike, or -ENOMEM.
+int ecg_st_complex_make(const struct ecg_record *leads, double from_s, double to_s,
+			struct ecg_st_complex *ret);
+
+// The mean of a median beat's or a strip's PR segment.
+float ecg_st_baseline_uv(const float *uv, int qrs_onset);

@@ -1,0 +1,137 @@
+"""ecgctl study exercise: a known ST ramp under recorded noise, and the Poly-Spectrum figures."""
+import functools
+import json
+import subprocess
+
+import numpy as np
+import pytest
+
+from support import data, ecgctl, parse_csv, wait_for, write_wfdb
+
+RATE, SECONDS = 360, 600
+# Each lead's R wave and its ST level at the end of the ramp, in µV.
+LEADS = {"I": (700, -60), "II": (1200, -200), "V2": (-1100, 150), "V5": (1600, -300)}
+
+
+def study(path, *options):
+    return json.loads(ecgctl("study", "exercise", "--json", path, *options).stdout)
+
+
+def rate_bpm(time):
+    return 60 + 120 * time / SECONDS
+
+
+def ramp():
+    """From 60 to 180/min, with an ST segment that is level and moves in a straight line."""
+    times = np.arange(SECONDS * RATE) / RATE
+    signal = np.zeros((len(times), len(LEADS)))
+    onset = 0.5
+    while onset < SECONDS - 1:
+        rr = 60 / rate_bpm(onset)
+        span = slice(int((onset - 0.25) * RATE), int((onset + 0.5) * RATE))
+        ms = 1000 * (times[span] - onset)
+        qt, pr = 250 + 150 * (rr - 1 / 3) * 1.5, 90 + 70 * rr
+
+        def bump(start, end):
+            return np.sin(np.pi * np.clip((ms - start) / (end - start), 0, 1)) ** 2
+        level = np.interp(ms, [60, 80, 165, qt], [0, 1, 1, 0]) * onset / SECONDS
+        for column, (r, st) in zip(signal.T, LEADS.values()):
+            column[span] += (100 * bump(-pr, -pr + 70) + r * (bump(0, 55) - 0.25 * bump(40, 80))
+                             + 300 * bump(165, qt) + st * level)
+        onset += rr
+    return signal
+
+
+def recorded_noise(name):
+    """Both channels of the record, and of a later part, for the four leads; in µV."""
+    mv = parse_csv(ecgctl("process", data(f"noise/{name}.hea"), "--highpass", "off").stdout)[2]
+    return 1000 * np.hstack([mv[:SECONDS * RATE], mv[900 * RATE:(900 + SECONDS) * RATE]])
+
+
+def st_errors(result):
+    return np.array([[np.nan if row[f"st_{name}_uv"] is None else
+                      row[f"st_{name}_uv"] - st * row["time_s"] / SECONDS
+                      for name, (_, st) in LEADS.items()] for row in result["trend"]])
+
+
+def test_a_clean_ramp_and_its_summary(tmp_path):
+    result = study(write_wfdb(tmp_path / "r.hea", ramp(), RATE, LEADS), "--age", 40)
+    assert np.abs(st_errors(result)).max() < 8
+    for row in result["trend"]:
+        assert row["heart_rate_bpm"] == pytest.approx(rate_bpm(row["time_s"]), abs=1)
+    assert result["predicted_percent"] == pytest.approx(100, abs=1)
+    assert (result["st_depression_lead"], result["st_elevation_lead"]) == ("V5", "V2")
+    assert result["st_depression_uv"] == pytest.approx(295, abs=10)
+    assert result["peak_load_w"] is None and "peak_load_w" in result["reasons"]
+
+
+@pytest.fixture(scope="module")
+def errors_under(tmp_path_factory):
+    @functools.cache
+    def errors(name):
+        path = tmp_path_factory.mktemp(name) / "r.hea"
+        found = st_errors(study(write_wfdb(path, ramp() + recorded_noise(name), RATE, LEADS)))
+        print(f"{name}: {np.mean(~np.isnan(found)):.0%} given, worst {np.nanmax(abs(found)):.0f}",
+              f"µV, rms {np.sqrt(np.nanmean(found ** 2)):.0f} µV")
+        return found
+    return errors
+
+
+@pytest.mark.parametrize("name", ["bw", "ma", pytest.param("em", marks=pytest.mark.xfail(
+    reason="electrode motion in step with the heart cannot be told from a change of ST"))])
+def test_a_ramp_is_followed_under_recorded_noise(errors_under, name):
+    assert np.abs(errors_under(name)).max() <= 25
+
+
+def test_under_electrode_motion_it_withholds_what_it_cannot_tell(errors_under):
+    errors = errors_under("em")  # 0.7 mV rms in I and V2, 0.2 mV in the others
+    assert np.isnan(errors[:, [0, 2]]).all() and np.mean(~np.isnan(errors[:, [1, 3]])) > 0.75
+    assert np.sqrt(np.nanmean(errors ** 2)) < 15
+
+
+def test_the_st_point_can_be_moved(tmp_path):
+    """Poly-Spectrum 5.2.5.2."""
+    ecgctl("simulate", "PS-ECG", "--seconds", 60, "--rate", 500, tmp_path / "ps.hea")
+    for point_ms, level in ((0, 0), (80, -116)):
+        result = study(tmp_path / "ps.hea", "--st-point", point_ms)
+        assert [row["st_V5_uv"] for row in result["stage_st"]] == pytest.approx([level] * 2, abs=25)
+        assert [row["qrs_ms"] for row in result["stages"]] == pytest.approx([104] * 2, abs=6)
+    assert "--st-point" in ecgctl("study", "exercise", "--st-point", 500, "x", status=2).stderr
+
+
+def test_a_lost_lead_has_no_level(tmp_path):
+    signal = ramp()[:200 * RATE]
+    signal[60 * RATE:140 * RATE, 3] = np.nan
+    rows = study(write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS))["trend"]
+    assert [row["st_V5_uv"] for row in rows if 80 < row["time_s"] < 120] == [None] * 4
+    assert None not in [row["st_II_uv"] for row in rows]
+
+
+@pytest.mark.parametrize("seconds, size, noise_uv, reason", [
+    (10, 1, 0, "too short"), (60, 0, 0, "no usable lead"), (60, 1, 900, "too noisy|no usable")])
+def test_a_record_that_cannot_serve_is_refused(tmp_path, seconds, size, noise_uv, reason):
+    signal = size * ramp()[:seconds * RATE]
+    signal += np.random.default_rng(1).normal(0, noise_uv, signal.shape)
+    path = write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS)
+    done = ecgctl("study", "exercise", path, status=1)
+    assert any(words in done.stderr for words in reason.split("|")) and not done.stdout
+
+
+def test_a_stored_test_gives_its_stages_loads_and_pressures(start_daemon, tmp_path):
+    daemon = start_daemon()
+    record = "record:" + daemon.ctl("exercise", "begin", "astrand").stdout.split()[-1]
+    for commands in (["pressure 120/80"], ["next", "load 90", "pressure 170/85"], ["recover"]):
+        for command in commands:
+            daemon.ctl("exercise", *command.split())
+        status = daemon.status()
+        daemon.wait_seconds(status["counters"]["frames_out"] / status["output_rate_hz"] + 8)
+    daemon.ctl("exercise", "end")
+    wait_for(lambda: daemon.ctl("study", "exercise", record, status=None).returncode == 0, record)
+    result = daemon.json("study", "exercise", record, "--pdf", tmp_path / "p.pdf")
+    assert [(row["stage"], row["systolic_mmhg"]) for row in result["stages"]] == [
+        ("Rest", 120), ("Stage 1", 170), ("Recovery", None)]
+    assert result["stages"][1]["load_w"] == 90
+    assert result["exercise_s"] == result["stages"][1]["duration_s"]
+    assert result["double_product"] == pytest.approx(170 * 72, rel=0.05)
+    text = subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"], text=True)
+    assert all(words in text for words in ("Load, W", "Systolic", "II, Stage 1", "ST level"))
