@@ -38,7 +38,7 @@ static const struct shape recovery[] = {
 	{ 312, 135, 115, {  240,   320,   -30,   500,   520,   460,   370,   270}},
 };
 static const struct shape ischaemia[] = {
-	{ 120,  75, 230, {  -50,  -130,    40,   -60,  -140,  -200,  -210,  -150}},
+	{ 135,  85, 150, {  -60,  -150,    40,   -60,  -150,  -230,  -240,  -170}},
 };
 // From the right ventricle's apex: like left bundle branch block, with a superior axis.
 static const struct shape paced[] = {
@@ -154,9 +154,9 @@ static void plan_beat(struct ecg_heart *heart, double now_s)
 		if (rhythm != ECG_RHYTHM_ATRIAL_FIBRILLATION)
 			ADD_WAVES(heart, atrial, 1 - 0.25 * effort, 1);
 		ADD_WAVES(heart, conducted, 1, size);
-		ADD_WAVES(heart, recovery, qt_stretch * (1 - 0.12 * effort), size);
+		ADD_WAVES(heart, recovery, qt_stretch, size * (1 - 0.5 * effort));
 		if (effort > 0)
-			ADD_WAVES(heart, ischaemia, qt_stretch, effort * effort);
+			ADD_WAVES(heart, ischaemia, 1, effort * effort);
 	}
 }
 

@@ -60,3 +60,11 @@ def test_the_seed_decides_a_scenario(tmp_path):
 def test_wrong_usage_writes_nothing(tmp_path, arguments, cause):
     assert cause in ecgctl("simulate", *arguments, status=2, cwd=tmp_path).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_exercise_depresses_the_st_segment(tmp_path):
+    path = simulate(tmp_path, "exercise", "--seconds", 600, "--rate", 250)
+    result = json.loads(ecgctl("study", "exercise", "--json", path).stdout)
+    assert result["st_depression_lead"] in ("V4", "V5")
+    assert result["st_depression_uv"] == pytest.approx(200, abs=40)
+    assert result["peak_heart_rate_bpm"] == pytest.approx(170, abs=2)
