@@ -84,6 +84,10 @@ ecg_measure_fn ecg_measure_st_level;
 // Counts the statements.
 ecg_measure_fn ecg_measure_statements;
 
+// measure-study.c: the studies, with the limits of Poly-Spectrum 5.2.1 and 5.2.5.
+
+ecg_measure_fn ecg_measure_variability, ecg_measure_exercise;
+
 // measure-self.c
 
 ecg_measure_fn ecg_measure_self_test;
