@@ -76,15 +76,20 @@ static void interrupt(struct capture *c, const char *why)
 	c->end_ns = MIN(c->end_ns, c->last_ns + 1);
 }
 
+// Without waiting for the last beats.
+static void abandon(struct capture *c, const char *why)
+{
+	interrupt(c, why);
+	c->has_all_beats = true;
+}
+
 // The last part holds only events, which makes no difference to the store.
 static void flush(struct capture *c)
 {
 	struct ecg_error error;
 
-	if (c->part && recorder_append(c->recorder, TAKE_PTR(c->part), &error) < 0) {
-		interrupt(c, error.message);
-		c->has_all_beats = true;
-	}
+	if (c->part && recorder_append(c->recorder, TAKE_PTR(c->part), &error) < 0)
+		abandon(c, error.message);
 }
 
 static bool make_part(struct capture *c)
@@ -163,6 +168,8 @@ static void update(struct daemon *d, struct capture *c)
 {
 	bool overdue = ecg_now_ns(CLOCK_MONOTONIC) > c->end_ns + LATE_EVENTS_NS;
 
+	if (recorder_failure(c->recorder))
+		abandon(c, recorder_failure(c->recorder));
 	take_frames(c);
 	if (!c->has_all_frames && (overdue || !d->state.started))
 		interrupt(c, d->state.started ? "the signal stopped" : "acquisition was stopped");
@@ -317,10 +324,8 @@ int captures_finish(struct daemon *d, struct ecg_error *error)
 	if (!c)
 		return ecg_fail(error, -ENOENT, "no record is being taken");
 	take_frames(c);
-	if (c->operator_kind == capture_kind_names[CAPTURE_NEXT] && !c->has_all_frames) {
-		interrupt(c, "it was cancelled");
-		c->has_all_beats = true;
-	}
+	if (c->operator_kind == capture_kind_names[CAPTURE_NEXT] && !c->has_all_frames)
+		abandon(c, "it was cancelled");
 	c->has_all_frames = true;
 	c->end_ns = c->last_ns + 1;
 	return 0;

@@ -96,14 +96,17 @@ int recorder_begin(struct daemon *d, const char *kind, struct json_object *field
 	return 0;
 }
 
+const char *recorder_failure(const struct recorder *recorder)
+{
+	return recorder->seen_failure.message[0] ? recorder->seen_failure.message : NULL;
+}
+
 int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error)
 {
 	struct worker *worker = recorder->daemon->worker;
 	struct job *job = NULL;
 
-	int r = recorder->seen_failure.message[0]
-			? ecg_fail(error, -EIO, "%s", recorder->seen_failure.message)
-			: job_new(worker, sizeof(struct step), NULL, &job, error);
+	int r = job_new(worker, sizeof(struct step), NULL, &job, error);
 	if (r < 0) {
 		ecg_record_free(part);
 		return r;

@@ -13,7 +13,10 @@ struct recorder;
 int recorder_begin(struct daemon *d, const char *kind, struct json_object *fields,
 		   sd_bus_message *call, struct recorder **ret, struct ecg_error *error);
 
-// Takes `part`. Fails if it cannot be queued, or once an earlier part has failed.
+// Why the store has refused the record or a part of it, or NULL.
+const char *recorder_failure(const struct recorder *recorder);
+
+// Takes `part`. Fails if it cannot be queued.
 int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error);
 
 // Frees the recorder in due course. `interrupted` is NULL, or why the record is short: a resting

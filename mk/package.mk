@@ -14,16 +14,20 @@ deb:
 	rm -rf $(O)/deb/source
 
 ABI := tests/surface/libecg-client.abi
-ABI_FLAGS := --drop-private-types --no-architecture --no-corpus-path
+
+# Only what the header shows: the insides of opaque structures are free to change.
+$(O)/libecg-client.abi: $(CLIENT_LIBRARY)
+	abidw --headers-dir include --drop-private-types --exported-interfaces-only \
+		--drop-undefined-syms --no-architecture --no-corpus-path --no-comp-dir-path \
+		--no-show-locs --out-file $@ $<
 
 .PHONY: test-abi record-abi test-install
-test-abi: $(CLIENT_LIBRARY)
-	abidiff --no-added-syms --headers-dir2 include $(ABI_FLAGS) $(ABI) $<
+test-abi: $(O)/libecg-client.abi
+	abidiff --no-added-syms $(ABI) $<
 
-# For a release that adds functions, after test-abi has passed.
-record-abi: $(CLIENT_LIBRARY)
-	abidw --headers-dir include $(ABI_FLAGS) --no-comp-dir-path --no-show-locs --short-locs \
-		--drop-undefined-syms --exported-interfaces-only --out-file $(ABI) $<
+# For a release that adds functions.
+record-abi: test-abi
+	cp $(O)/libecg-client.abi $(ABI)
 
 test-install:
 	env -u MAKEFLAGS -u O $(PYTHON) -m pytest tests/install $(PYTEST_FLAGS)
