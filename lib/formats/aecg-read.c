@@ -42,7 +42,7 @@ struct aecg {
 	struct number number;
 	uint64_t n_samples;
 
-	const struct ecg_figure *figure; // waiting for its annotation to end
+	const struct ecg_summary_figure *figure; // waiting for its annotation to end
 	double figure_value;
 
 	char text[ECG_NOTE_SIZE];
@@ -155,8 +155,8 @@ static void start_in_annotation(struct aecg *aecg, const struct xml_walk *walk)
 		   (aecg->in_median &&
 		    xml_is_at(walk,
 			      "annotationSet/component/annotation/component/annotation/value"))) {
-		for (const struct ecg_figure *figure = ecg_figures;
-		     figure < ecg_figures + ECG_N_FIGURES; figure++)
+		for (const struct ecg_summary_figure *figure = ecg_summary_figures;
+		     figure < ecg_summary_figures + ECG_N_SUMMARY_FIGURES; figure++)
 			if (strcmp(aecg->code, figure->mdc_name) == 0) {
 				aecg->figure = figure;
 				aecg->figure_value = strcmp(figure->unit, "ms") == 0

@@ -179,8 +179,8 @@ static void put_summary(FILE *file, const struct ecg_summary *summary)
 {
 	char text[ECG_STATEMENT_SIZE];
 
-	for (const struct ecg_figure *figure = ecg_figures; figure < ecg_figures + ECG_N_FIGURES;
-	     figure++)
+	for (const struct ecg_summary_figure *figure = ecg_summary_figures;
+	     figure < ecg_summary_figures + ECG_N_SUMMARY_FIGURES; figure++)
 		if (isfinite(ecg_summary_get(summary, figure)))
 			fprintf(file,
 				"<component><annotation><code code=\"%s\" " MDC_CODES "/>"

@@ -150,8 +150,8 @@ static void read_annotations(struct dicom_set top, struct ecg_record_info *info)
 
 		DICOM_TEXT(dicom_first_item(item, TAG_CONCEPT), TAG_CODE_VALUE, text);
 		DICOM_TEXT(dicom_first_item(item, TAG_MEASUREMENT_UNIT), TAG_CODE_VALUE, unit);
-		for (const struct ecg_figure *figure = ecg_figures;
-		     figure < ecg_figures + ECG_N_FIGURES; figure++)
+		for (const struct ecg_summary_figure *figure = ecg_summary_figures;
+		     figure < ecg_summary_figures + ECG_N_SUMMARY_FIGURES; figure++)
 			if (strcmp(text, figure->code) == 0 ||
 			    strcmp(text, figure->older_code) == 0)
 				ecg_summary_set(&info->summary, figure,

@@ -196,7 +196,7 @@ static void put_statement(FILE *file, const char *text)
 	dicom_end_item(file);
 }
 
-static void put_figure(FILE *file, const struct ecg_figure *figure, double value)
+static void put_figure(FILE *file, const struct ecg_summary_figure *figure, double value)
 {
 	dicom_begin_item(file);
 	dicom_put_code(file, TAG_MEASUREMENT_UNIT, figure->unit, "UCUM", figure->unit);
@@ -239,10 +239,10 @@ static void put_annotation_items(const struct ecg_encoder *encoder, FILE *file)
 		put_statement(file, notice);
 	for (unsigned i = 0; i < summary->n_statements; i++)
 		put_statement(file, ecg_summary_statement(summary, i, text));
-	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		if (isfinite(ecg_summary_get(summary, &ecg_figures[i])))
-			put_figure(file, &ecg_figures[i],
-				   ecg_summary_get(summary, &ecg_figures[i]));
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		if (isfinite(ecg_summary_get(summary, &ecg_summary_figures[i])))
+			put_figure(file, &ecg_summary_figures[i],
+				   ecg_summary_get(summary, &ecg_summary_figures[i]));
 	while (ecg_annotations_next(&walk, &annotation))
 		if (ecg_annotation_term(&annotation))
 			put_moment(encoder->record, &annotation, file);

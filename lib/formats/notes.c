@@ -84,8 +84,8 @@ static void put_summary(const struct sink *sink, const struct ecg_summary *summa
 {
 	char text[ECG_STATEMENT_SIZE];
 
-	for (const struct ecg_figure *figure = ecg_figures; figure < ecg_figures + ECG_N_FIGURES;
-	     figure++)
+	for (const struct ecg_summary_figure *figure = ecg_summary_figures;
+	     figure < ecg_summary_figures + ECG_N_SUMMARY_FIGURES; figure++)
 		if (isfinite(ecg_summary_get(summary, figure)))
 			put(sink, figure->key, "%g", ecg_summary_get(summary, figure));
 	for (unsigned i = 0; i < summary->n_statements; i++)
@@ -215,8 +215,9 @@ static void read_summary(struct ecg_summary *summary, const char *note)
 	const char *value = ecg_note_value(note, "statement");
 	char text[ECG_STATEMENT_SIZE];
 
-	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		ecg_summary_set(summary, &ecg_figures[i], number_of(note, ecg_figures[i].key));
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		ecg_summary_set(summary, &ecg_summary_figures[i],
+				number_of(note, ecg_summary_figures[i].key));
 	if (value) {
 		ecg_text_decode(NULL, value, strlen(value), text, sizeof(text));
 		ecg_summary_add_statement(summary, text);

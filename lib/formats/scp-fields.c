@@ -128,7 +128,7 @@ static double measured(const uint8_t *bytes)
 // The times are those of P onset and end, QRS onset and end, and T end in the reference beat.
 static void read_measurements(struct ecg_bytes rest, struct ecg_summary *summary)
 {
-	double values[ECG_N_FIGURES] = {0};
+	double values[ECG_N_SUMMARY_FIGURES] = {0};
 	struct ecg_bytes head, beats, part;
 
 	if (!take_bytes(&rest, MEASUREMENTS_HEADER_SIZE, &head) || head.data[0] == 0 ||
@@ -136,27 +136,27 @@ static void read_measurements(struct ecg_bytes rest, struct ecg_summary *summary
 		return;
 
 	const uint8_t *beat = rest.data;
-	values[ECG_FIGURE_RR] = measured(head.data + 2);
-	values[ECG_FIGURE_P] = measured(beat + 2) - measured(beat);
-	values[ECG_FIGURE_PR] = measured(beat + 4) - measured(beat);
-	values[ECG_FIGURE_QRS] = measured(beat + 6) - measured(beat + 4);
-	values[ECG_FIGURE_QT] = measured(beat + 8) - measured(beat + 4);
-	values[ECG_FIGURE_P_AXIS] = measured(beat + 10);
-	values[ECG_FIGURE_QRS_AXIS] = measured(beat + 12);
-	values[ECG_FIGURE_T_AXIS] = measured(beat + 14);
+	values[ECG_SUMMARY_RR] = measured(head.data + 2);
+	values[ECG_SUMMARY_P] = measured(beat + 2) - measured(beat);
+	values[ECG_SUMMARY_PR] = measured(beat + 4) - measured(beat);
+	values[ECG_SUMMARY_QRS] = measured(beat + 6) - measured(beat + 4);
+	values[ECG_SUMMARY_QT] = measured(beat + 8) - measured(beat + 4);
+	values[ECG_SUMMARY_P_AXIS] = measured(beat + 10);
+	values[ECG_SUMMARY_QRS_AXIS] = measured(beat + 12);
+	values[ECG_SUMMARY_T_AXIS] = measured(beat + 14);
 	// Some carts write 0 for both ends of a wave that they did not find.
 	if (measured(beat) == 0 && measured(beat + 2) == 0)
-		values[ECG_FIGURE_PR] = NAN;
+		values[ECG_SUMMARY_PR] = NAN;
 
 	size_t size = (size_t)head.data[0] * BEAT_SIZE +
 		      (size_t)head.data[1] * (SPIKE_SIZE + SPIKE_DETAIL_SIZE);
 	if (take_bytes(&rest, size, &beats) && take_bytes(&rest, 2, &part) &&
 	    take_bytes(&rest, get_le16(part.data), &part) && take_bytes(&rest, 6, &part)) {
-		values[ECG_FIGURE_HEART_RATE] = measured(part.data);
-		values[ECG_FIGURE_QTC] = measured(part.data + 4);
+		values[ECG_SUMMARY_HEART_RATE] = measured(part.data);
+		values[ECG_SUMMARY_QTC] = measured(part.data + 4);
 	}
-	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		ecg_summary_set(summary, &ecg_figures[i], values[i]);
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		ecg_summary_set(summary, &ecg_summary_figures[i], values[i]);
 }
 
 int scp_read_spikes(struct ecg_decoder *decoder, struct ecg_bytes section, struct ecg_error *error)

@@ -134,34 +134,34 @@ static void put_measured(FILE *file, double value)
 // Pacemaker spikes are left to the notes: BioSig 2.5 crashes on a section that lists any.
 void scp_put_measurements(const struct ecg_summary *summary, FILE *file)
 {
-	double values[ECG_N_FIGURES];
+	double values[ECG_N_SUMMARY_FIGURES];
 
 	if (!summary->present)
 		return;
-	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		values[i] = round(ecg_summary_get(summary, &ecg_figures[i]));
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		values[i] = round(ecg_summary_get(summary, &ecg_summary_figures[i]));
 
-	double p_onset = QRS_ONSET_MS - values[ECG_FIGURE_PR];
+	double p_onset = QRS_ONSET_MS - values[ECG_SUMMARY_PR];
 	const double fields[] = {
-		values[ECG_FIGURE_RR],
+		values[ECG_SUMMARY_RR],
 		NAN, // and the PP interval
 		p_onset,
-		p_onset + values[ECG_FIGURE_P],
+		p_onset + values[ECG_SUMMARY_P],
 		QRS_ONSET_MS,
-		QRS_ONSET_MS + values[ECG_FIGURE_QRS],
-		QRS_ONSET_MS + values[ECG_FIGURE_QT],
-		values[ECG_FIGURE_P_AXIS],
-		values[ECG_FIGURE_QRS_AXIS],
-		values[ECG_FIGURE_T_AXIS],
+		QRS_ONSET_MS + values[ECG_SUMMARY_QRS],
+		QRS_ONSET_MS + values[ECG_SUMMARY_QT],
+		values[ECG_SUMMARY_P_AXIS],
+		values[ECG_SUMMARY_QRS_AXIS],
+		values[ECG_SUMMARY_T_AXIS],
 	};
 	fputc(1, file); // one beat
 	fputc(0, file); // no spikes
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
 		put_measured(file, fields[i]);
 	put_le16(file, 0); // no types of beats
-	put_measured(file, values[ECG_FIGURE_HEART_RATE]);
+	put_measured(file, values[ECG_SUMMARY_HEART_RATE]);
 	put_measured(file, NAN); // the atrial rate
-	put_measured(file, values[ECG_FIGURE_QTC]);
+	put_measured(file, values[ECG_SUMMARY_QTC]);
 	fputc(0, file);	   // the QTc's formula is not named
 	put_le16(file, 0); // no tagged fields
 }

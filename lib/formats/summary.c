@@ -13,7 +13,7 @@
 
 // The codes are those of DICOM PS3.16 CID 3227 to 3229.
 // clang-format off
-const struct ecg_figure ecg_figures[ECG_N_FIGURES] = {
+const struct ecg_summary_figure ecg_summary_figures[ECG_N_SUMMARY_FIGURES] = {
 	{"heart-rate-bpm", "/min", "MDC_ECG_HEART_RATE", "Heart rate",
 	 "8867-4", "LN", "5.10.2.5-1", AT(heart_rate_bpm)},
 	{"rr-ms", "ms", "MDC_ECG_TIME_PD_RR", "RR interval global",
@@ -37,24 +37,25 @@ const struct ecg_figure ecg_figures[ECG_N_FIGURES] = {
 };
 // clang-format on
 
-static double *field_of(struct ecg_summary *summary, const struct ecg_figure *figure)
+static double *field_of(struct ecg_summary *summary, const struct ecg_summary_figure *figure)
 {
 	return (double *)((char *)summary + figure->offset);
 }
 
-double ecg_summary_get(const struct ecg_summary *summary, const struct ecg_figure *figure)
+double ecg_summary_get(const struct ecg_summary *summary, const struct ecg_summary_figure *figure)
 {
 	return summary->present ? *(const double *)((const char *)summary + figure->offset) : NAN;
 }
 
 void ecg_summary_begin(struct ecg_summary *summary)
 {
-	for (size_t i = 0; !summary->present && i < ECG_N_FIGURES; i++)
-		*field_of(summary, &ecg_figures[i]) = NAN;
+	for (size_t i = 0; !summary->present && i < ECG_N_SUMMARY_FIGURES; i++)
+		*field_of(summary, &ecg_summary_figures[i]) = NAN;
 	summary->present = true;
 }
 
-void ecg_summary_set(struct ecg_summary *summary, const struct ecg_figure *figure, double value)
+void ecg_summary_set(struct ecg_summary *summary, const struct ecg_summary_figure *figure,
+		     double value)
 {
 	bool possible = strcmp(figure->unit, "deg") == 0 ? fabs(value) <= LARGEST_ANGLE_DEG
 							 : value > 0 && value < LARGEST_FIGURE;

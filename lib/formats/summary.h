@@ -6,22 +6,22 @@
 
 #define ECG_STATEMENT_SIZE 160
 
-// The order of ecg_figures.
+// The order of ecg_summary_figures.
 enum {
-	ECG_FIGURE_HEART_RATE,
-	ECG_FIGURE_RR,
-	ECG_FIGURE_P,
-	ECG_FIGURE_PR,
-	ECG_FIGURE_QRS,
-	ECG_FIGURE_QT,
-	ECG_FIGURE_QTC,
-	ECG_FIGURE_P_AXIS,
-	ECG_FIGURE_QRS_AXIS,
-	ECG_FIGURE_T_AXIS,
-	ECG_N_FIGURES,
+	ECG_SUMMARY_HEART_RATE,
+	ECG_SUMMARY_RR,
+	ECG_SUMMARY_P,
+	ECG_SUMMARY_PR,
+	ECG_SUMMARY_QRS,
+	ECG_SUMMARY_QT,
+	ECG_SUMMARY_QTC,
+	ECG_SUMMARY_P_AXIS,
+	ECG_SUMMARY_QRS_AXIS,
+	ECG_SUMMARY_T_AXIS,
+	ECG_N_SUMMARY_FIGURES,
 };
 
-struct ecg_figure {
+struct ecg_summary_figure {
 	const char *key;      // in notes
 	const char *unit;     // UCUM
 	const char *mdc_name; // ISO/IEEE 11073-10102, for aECG
@@ -31,16 +31,17 @@ struct ecg_figure {
 	size_t offset;
 };
 
-extern const struct ecg_figure ecg_figures[ECG_N_FIGURES];
+extern const struct ecg_summary_figure ecg_summary_figures[ECG_N_SUMMARY_FIGURES];
 
 // NaN if unknown.
-double ecg_summary_get(const struct ecg_summary *summary, const struct ecg_figure *figure);
+double ecg_summary_get(const struct ecg_summary *summary, const struct ecg_summary_figure *figure);
 
 // Makes the summary present, with every figure unknown, unless it already is.
 void ecg_summary_begin(struct ecg_summary *summary);
 
 // Takes the first value given for each figure, if it is a possible one.
-void ecg_summary_set(struct ecg_summary *summary, const struct ecg_figure *figure, double value);
+void ecg_summary_set(struct ecg_summary *summary, const struct ecg_summary_figure *figure,
+		     double value);
 
 // A statement travels as "text [CODE]". Formatting returns `text`.
 void ecg_summary_add_statement(struct ecg_summary *summary, const char *text);

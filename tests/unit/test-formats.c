@@ -96,9 +96,9 @@ static void assert_same_info(const struct ecg_record_info *back, const struct ec
 	assert_string_equal(back->comment, info->comment);
 	assert_int_equal(back->has_settings, info->has_settings);
 	assert_int_equal(back->settings.mains_hz, info->settings.mains_hz);
-	for (size_t i = 0; i < ECG_N_FIGURES; i++)
-		assert_same_number(ecg_summary_get(&back->summary, &ecg_figures[i]),
-				   ecg_summary_get(&info->summary, &ecg_figures[i]));
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		assert_same_number(ecg_summary_get(&back->summary, &ecg_summary_figures[i]),
+				   ecg_summary_get(&info->summary, &ecg_summary_figures[i]));
 	assert_int_equal(back->summary.n_statements, info->summary.n_statements);
 	for (unsigned i = 0; i < info->summary.n_statements; i++) {
 		assert_string_equal(back->summary.statements[i].code,
