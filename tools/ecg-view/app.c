@@ -6,7 +6,7 @@
 
 #include "ecg-view/chrome.h"
 #include "ecg-view/commands.h"
-#include "ecg-view/popup.h"
+#include "ecg-view/exercise.h"
 #include "ecg-view/screens.h"
 #include "model/clock.h"
 
@@ -205,8 +205,9 @@ void app_update(struct app *app)
 	collect(app, app->records);
 	feed_update(app);
 	run_timers(app);
+exercise_update(app);
 
-	if (!app->redraw && app->screen->tick)
+if (!app->redraw && app->screen->tick)
 		app->screen->tick(app);
 	if (app->redraw)
 		app_draw(app);

@@ -76,7 +76,7 @@ static void draw_recording(const struct app *app, struct ecg_box *box)
 	double seconds = floor((double)(app->now_ns - app->capture.since_ns) / 1e9);
 	struct ecg_caption text = {"● RECORDING"};
 
-	if (app->capture.since_ns && !strcmp(app->status.capturing, "rhythm"))
+	if (app->capture.since_ns && strcmp(app->status.capturing, "next") != 0)
 		ecg_caption_add(&text, " ", "%s", ecg_caption_duration(seconds).text);
 	else if (app->capture.since_ns)
 		ecg_caption_add(&text, " ", "%.0f s", fmax(1, ECG_ANALYSIS_SECONDS - seconds));

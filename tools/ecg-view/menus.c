@@ -4,10 +4,11 @@
 #include <glib.h>
 
 #include "ecg-view/commands.h"
+#include "ecg-view/exercise.h"
 #include "ecg-view/screens.h"
 #include "model/version.h"
 
-#define SCENARIO_COLUMNS 4
+#define NAME_COLUMNS 4
 #define SCENARIO_ROWS 5
 
 static void choose_scenario(struct app *app, int index)
@@ -19,21 +20,21 @@ static void choose_scenario(struct app *app, int index)
 	popup_close(app, 0);
 }
 
-static void draw_scenarios(struct app *app, struct ecg_box rows)
+void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current, ui_action *choose)
 {
 	const struct ecg_fields *properties = ecg_client_get_properties(app->client);
 	const char *name;
 	int n = 0;
 
-	while (fields_item(properties, "Scenarios", n))
+	while (fields_item(properties, list, n))
 		n++;
-	for (int i = 0; (name = fields_item(properties, "Scenarios", i)); i++) {
+	for (int i = 0; (name = fields_item(properties, list, i)); i++) {
 		struct ecg_box box =
-			ecg_box_cell(ecg_box_inset(rows, 0, UI_GAP / 2), SCENARIO_COLUMNS,
-				     MAX(SCENARIO_ROWS, (n - 1) / SCENARIO_COLUMNS + 1), UI_GAP, i);
-		bool chosen = !strcmp(name, fields_text(properties, "Scenario"));
+			ecg_box_cell(ecg_box_inset(rows, 0, UI_GAP / 2), NAME_COLUMNS,
+				     MAX((int)app->popup->n_rows, (n - 1) / NAME_COLUMNS + 1), UI_GAP, i);
+		bool chosen = !strcmp(name, current);
 		enum ecg_ink ink = ui_face(
-			&app->ui, (struct ui_target){box, choose_scenario, i, .focusable = true},
+			&app->ui, (struct ui_target){box, choose, i, .focusable = true},
 			chosen ? UI_CHOSEN : UI_PLAIN);
 		g_autofree char *text = g_strdelimit(g_strdup(name), "-", ' ');
 
@@ -42,16 +43,23 @@ static void draw_scenarios(struct app *app, struct ecg_box rows)
 	}
 }
 
+static void draw_scenarios(struct app *app, struct ecg_box rows)
+{
+menu_names(app, rows, "Scenarios", fields_text(ecg_client_get_properties(app->client), "Scenario"), choose_scenario);
+}
+
 static const struct popup menu_scenarios = {"Simulated patient", SCENARIO_ROWS, draw_scenarios};
 
-enum { ITEM_ELECTRODES, ITEM_CALIBRATE, ITEM_SCENARIOS, N_ITEMS };
+enum { ITEM_ELECTRODES, ITEM_CALIBRATE, ITEM_SCENARIOS, ITEM_EXERCISE, N_ITEMS };
 
 static void choose_item(struct app *app, int item)
 {
 	app_show(app, item == ITEM_ELECTRODES ? &screen_electrodes : &screen_live);
 	if (item == ITEM_CALIBRATE)
 		command_run(app, COMMAND_CALIBRATE);
-	if (item == ITEM_SCENARIOS)
+	if (item == ITEM_EXERCISE)
+popup_open(app, &menu_exercise);
+if (item == ITEM_SCENARIOS)
 		popup_open(app, &menu_scenarios);
 }
 
@@ -65,6 +73,7 @@ static void draw_main(struct app *app, struct ecg_box rows)
 		{"Electrodes", true},
 		{app->status.calibrating ? "End test signal" : "1 mV test signal", app->feed.live},
 		{"Simulator", fields_item(properties, "Scenarios", 0)},
+{"Exercise test", app->feed.live && !*app->status.capturing},
 	};
 	struct ecg_box row = popup_row(app, &rows, NULL);
 	struct ecg_caption about = {"ecg-view " ECG_VERSION};

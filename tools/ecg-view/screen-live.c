@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "ecg-view/commands.h"
+#include "ecg-view/exercise.h"
 #include "ecg-view/menus.h"
 #include "ecg-view/screens.h"
+
+#define LEAST_HEIGHT_FOR_ALL 330.0
 
 // Traces that have stopped moving could pass for the patient's, so none are shown.
 static void draw_absence(struct app *app, struct ecg_box box)
@@ -21,16 +24,31 @@ static void draw_absence(struct app *app, struct ecg_box box)
 					  : "Nothing is arriving from the amplifier.");
 }
 
+// A small screen has room beside an exercise test for the leads that show most of its changes.
+static struct ecg_arrangement arrange(const struct app *app, struct ecg_box box)
+{
+	const struct ecg_record_info *info = &app->feed.history.record->info;
+	struct ecg_selection few;
+
+	if (app->status.phase != ECG_PHASE_IDLE && box.height < LEAST_HEIGHT_FOR_ALL &&
+	    app->view.layout == ECG_LAYOUT_3X4 &&
+	    ecg_selection_parse("II,V2,V5", info->leads, info->n_leads, &few, NULL) == 0)
+		return ecg_arrange(ECG_LAYOUT_12X1, info->leads, &few, &few);
+	return app_arrange(app, info);
+}
+
 static void draw(struct app *app, struct ecg_box box)
 {
 	const struct feed *feed = &app->feed;
 
-	if (!feed->live) {
+	if (app->status.phase != ECG_PHASE_IDLE)
+box = exercise_draw(app, box);
+if (!feed->live) {
 		draw_absence(app, box);
 		return;
 	}
 
-	struct ecg_arrangement arrangement = app_arrange(app, &feed->history.record->info);
+	struct ecg_arrangement arrangement = arrange(app, box);
 
 	sweep_draw(&app->sweep, &app->ui, box, &arrangement, app->view.scale, &feed->history,
 		   feed->head_s);
@@ -40,7 +58,9 @@ static void tick(struct app *app)
 {
 	const struct feed *feed = &app->feed;
 
-	if (feed->live && sweep_outdated(&app->sweep, &feed->history))
+	if (app->status.phase != ECG_PHASE_IDLE)
+exercise_tick(app);
+if (feed->live && sweep_outdated(&app->sweep, &feed->history))
 		app->redraw = true;
 	else if (feed->live)
 		sweep_advance(&app->sweep, &app->ui, app->popup_box, &feed->history, feed->head_s);
