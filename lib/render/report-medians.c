@@ -65,7 +65,7 @@ static void draw_beat(const struct ecg_canvas *canvas, const struct medians *m, 
 
 		if (x > cell.x && x < ecg_box_right(cell))
 			ecg_draw_line(canvas, x, baseline - 4, x, baseline + 4, 0.15,
-				      ECG_INK_ACCENT);
+				      ECG_INK_MUTED);
 	}
 	ecg_draw_median(canvas, &view, lead, ECG_INK_TRACE);
 }

@@ -9,6 +9,7 @@
 #include "ecg-view/exercise.h"
 #include "ecg-view/screens.h"
 #include "model/clock.h"
+#include "model/text.h"
 
 #define ASSUMED_DPI 96.0
 #define MESSAGE_NS (4 * NS_PER_S)
@@ -42,6 +43,18 @@ bool app_failed(struct app *app, const char *what, const struct job *job)
 	if (job->result < 0)
 		app_say(app, ECG_INK_ALARM, "%s: %s", what, job->error.message);
 	return job->result < 0;
+}
+
+struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
+{
+	const struct ecg_record *record = app->feed.history.record;
+	struct ecg_record_info info = record ? record->info : (struct ecg_record_info){.origin = app->status.origin};
+
+	info.start = ecg_datetime_from_unix(start_ns + ecg_now_ns(CLOCK_REALTIME) - ecg_now_ns(CLOCK_MONOTONIC));
+	info.patient = app->patient;
+	info.settings = app->status.settings;
+	ECG_TEXT_SET(info.device, fields_text(ecg_client_get_properties(app->client), "Device"));
+	return info;
 }
 
 struct ecg_arrangement app_arrange(const struct app *app, const struct ecg_record_info *info)
@@ -205,9 +218,9 @@ void app_update(struct app *app)
 	collect(app, app->records);
 	feed_update(app);
 	run_timers(app);
-exercise_update(app);
+	exercise_update(app);
 
-if (!app->redraw && app->screen->tick)
+	if (!app->redraw && app->screen->tick)
 		app->screen->tick(app);
 	if (app->redraw)
 		app_draw(app);

@@ -104,6 +104,8 @@ void app_say(struct app *app, enum ecg_ink ink, const char *format, ...) PRINTF_
 // Says why the job failed, if it did, and returns whether it did.
 bool app_failed(struct app *app, const char *what, const struct job *job);
 
+// The live signal as if it were a record that starts at this time of the stream.
+struct ecg_record_info app_describe(const struct app *app, int64_t start_ns);
 // How the view arranges these leads.
 struct ecg_arrangement app_arrange(const struct app *app, const struct ecg_record_info *info);
 

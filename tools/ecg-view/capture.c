@@ -35,7 +35,8 @@ static void announce(struct app *app)
 {
 	app->capture.asked = false;
 	// Not while the operator is busy with something else.
-	if (app->screen == &screen_live && app->status.phase == ECG_PHASE_IDLE) review_open(app, app->capture.id);
+	if (app->screen == &screen_live && app->status.phase == ECG_PHASE_IDLE)
+		review_open(app, app->capture.id);
 	if (app->capture.then_print)
 		print_stored(app, app->capture.id, false);
 }

@@ -49,16 +49,19 @@ static int run_step(struct job *job, struct ecg_client *client)
 	case STEP_END:
 		return ecg_client_exercise_end(client);
 	case STEP_LOAD:
-		return ecg_client_exercise_set_load(client, s->values[WATTS], s->values[SPEED], s->values[GRADE]);
+		return ecg_client_exercise_set_load(client, s->values[WATTS], s->values[SPEED],
+						    s->values[GRADE]);
 	default:
-		return ecg_client_exercise_enter_pressure(client, (unsigned)s->values[SYSTOLIC], (unsigned)s->values[DIASTOLIC]);
+		return ecg_client_exercise_enter_pressure(client, (unsigned)s->values[SYSTOLIC],
+							  (unsigned)s->values[DIASTOLIC]);
 	}
 }
 
 static void submit(struct app *app, enum step step, const char *protocol)
 {
 	// Taking the load off is right however late it comes.
-	struct step_job *job = job_new(sizeof(*job), (struct job){run_step, .perishable = step != STEP_RECOVER});
+	struct step_job *job =
+		job_new(sizeof(*job), (struct job){run_step, .perishable = step != STEP_RECOVER});
 
 	job->step = step;
 	job->hold = !app->status.held;
@@ -76,7 +79,8 @@ static void take_step(struct app *app, int step)
 
 static void choose_protocol(struct app *app, int index)
 {
-	submit(app, STEP_BEGIN, fields_item(ecg_client_get_properties(app->client), "Protocols", index) ?: "");
+	submit(app, STEP_BEGIN,
+	       fields_item(ecg_client_get_properties(app->client), "Protocols", index) ?: "");
 }
 
 static void draw_protocols(struct app *app, struct ecg_box rows)
@@ -84,7 +88,7 @@ static void draw_protocols(struct app *app, struct ecg_box rows)
 	menu_names(app, rows, "Protocols", "", choose_protocol);
 }
 
-const struct popup menu_exercise = {"Exercise test: it begins with rest", 3, draw_protocols};
+const struct popup menu_exercise = {"Exercise test: it begins with rest", 2, draw_protocols};
 
 // `code` is four times the dial, and then the button.
 static void turn_dial(UNUSED struct app *app, int code)
@@ -104,11 +108,14 @@ static void draw_dials(struct app *app, struct ecg_box rows, int first, int last
 		struct ecg_box row = popup_row(app, &rows, dials[i].label);
 
 		for (int k = 0; k < 4; k++) {
-			snprintf(text, sizeof(text), "%s%g", k < 2 ? "−" : "+", k % 3 ? dials[i].fine : dials[i].coarse);
-			ui_button(&app->ui, ecg_box_cell(row, 5, 1, UI_GAP, k + k / 2), text, UI_PLAIN, turn_dial, 4 * i + k);
+			snprintf(text, sizeof(text), "%s%g", k < 2 ? "−" : "+",
+				 k % 3 ? dials[i].fine : dials[i].coarse);
+			ui_button(&app->ui, ecg_box_cell(row, 5, 1, UI_GAP, k + k / 2), text,
+				  UI_PLAIN, turn_dial, 4 * i + k);
 		}
 		snprintf(text, sizeof(text), "%g %s", round(dialled[i] * 10) / 10, dials[i].unit);
-		ui_label(&app->ui, ecg_box_cell(row, 5, 1, 0, 2), ECG_FONT(16, true, .align = ECG_ALIGN_CENTRE), text);
+		ui_label(&app->ui, ecg_box_cell(row, 5, 1, 0, 2),
+			 ECG_FONT(16, true, .align = ECG_ALIGN_CENTRE), text);
 	}
 
 	struct ecg_box row = popup_row(app, &rows, NULL);
@@ -137,7 +144,8 @@ static void draw_end(struct app *app, struct ecg_box rows)
 	struct ecg_box row = popup_row(app, &rows, NULL);
 
 	ui_button(&app->ui, ecg_box_cell(row, 2, 1, UI_GAP, 1), "Go on", UI_PLAIN, popup_close, 1);
-	ui_button(&app->ui, ecg_box_cell(row, 2, 1, UI_GAP, 0), "End the test", UI_DANGER, take_step, STEP_END);
+	ui_button(&app->ui, ecg_box_cell(row, 2, 1, UI_GAP, 0), "End the test", UI_DANGER,
+		  take_step, STEP_END);
 }
 
 enum { POPUP_LOAD, POPUP_PRESSURE, POPUP_ST_POINT, POPUP_END };
@@ -153,7 +161,8 @@ static void open_popup(struct app *app, int which)
 
 	turned = 0;
 	for (int i = 0; i < N_DIALS; i++) {
-		double now = ecg_fields_get_number(ecg_client_get_properties(app->client), dials[i].property);
+		double now = ecg_fields_get_number(ecg_client_get_properties(app->client),
+						   dials[i].property);
 
 		dialled[i] = isfinite(now) ? now : dials[i].usual;
 	}
@@ -171,16 +180,21 @@ void exercise_draw_controls(struct app *app, struct ecg_box bar)
 		int argument;
 	} buttons[] = {
 		{phase == ECG_PHASE_REST ? "Begin" : "Next stage",
-		 phase == ECG_PHASE_REST ? UI_PRIMARY : phase == ECG_PHASE_EXERCISE ? UI_PLAIN : UI_DISABLED, take_step, STEP_NEXT},
+		 phase == ECG_PHASE_REST       ? UI_PRIMARY
+		 : phase == ECG_PHASE_EXERCISE ? UI_PLAIN
+					       : UI_DISABLED,
+		 take_step, STEP_NEXT},
 		{"Hold", app->status.held ? UI_CHOSEN : begun, take_step, STEP_HOLD},
 		{"Load", begun, open_popup, POPUP_LOAD},
 		{"Pressure", UI_PLAIN, open_popup, POPUP_PRESSURE},
 		{"ST point", UI_PLAIN, open_popup, POPUP_ST_POINT},
-		{"Recovery", phase == ECG_PHASE_EXERCISE ? UI_DANGER : UI_DISABLED, take_step, STEP_RECOVER},
+		{"Recovery", phase == ECG_PHASE_EXERCISE ? UI_DANGER : UI_DISABLED, take_step,
+		 STEP_RECOVER},
 		{"End…", UI_PLAIN, open_popup, POPUP_END},
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(buttons); i++)
-		ui_button(&app->ui, ecg_box_cell(bar, ARRAY_SIZE(buttons), 1, UI_GAP, i), buttons[i].label,
-			  buttons[i].style, buttons[i].action, buttons[i].argument);
+		ui_button(&app->ui, ecg_box_cell(bar, ARRAY_SIZE(buttons), 1, UI_GAP, i),
+			  buttons[i].label, buttons[i].style, buttons[i].action,
+			  buttons[i].argument);
 }

@@ -71,7 +71,9 @@ void exercise_update(struct app *app)
 		trends.start_ns = app->now_ns;
 		trends.n = trends.n_pressures = 0;
 	}
-	for (; trends.n < MAX_SAMPLES && app->now_ns - trends.start_ns >= (int64_t)trends.n * SAMPLE_S * NS_PER_S; trends.n++) {
+	for (; trends.n < MAX_SAMPLES &&
+	       app->now_ns - trends.start_ns >= (int64_t)trends.n * SAMPLE_S * NS_PER_S;
+	     trends.n++) {
 		double watts = property(app, "LoadWatts");
 
 		trends.rate_bpm[trends.n] = app->feed.live ? property(app, "HeartRate") : NAN;
@@ -85,7 +87,8 @@ void exercise_pressure_entered(const struct ecg_stream_event *event)
 {
 	if (!trends.start_ns || trends.n_pressures == MAX_PRESSURES)
 		return;
-	trends.pressure_min[trends.n_pressures] = fmax(0, (double)(event->time_ns - trends.start_ns) / 60e9);
+	trends.pressure_min[trends.n_pressures] =
+		fmax(0, (double)(event->time_ns - trends.start_ns) / 60e9);
 	trends.systolic_mmhg[trends.n_pressures++] = event->value[0];
 	drawn.n_samples = 0;
 }
@@ -101,24 +104,30 @@ static struct tile stage_tile(const struct app *app)
 	const struct status *status = &app->status;
 	struct tile tile = {0.2, ECG_INK_ACCENT};
 
-	ecg_caption_add(&tile.label, "", "%s", fields_text(ecg_client_get_properties(app->client), "ProtocolTitle"));
+	ecg_caption_add(&tile.label, "", "%s",
+			fields_text(ecg_client_get_properties(app->client), "ProtocolTitle"));
 	if (status->phase == ECG_PHASE_EXERCISE)
-		ecg_caption_add(&tile.value, "", "Stage %.0f of %.0f", property(app, "Stage"), property(app, "StageCount"));
+		ecg_caption_add(&tile.value, "", "Stage %.0f of %.0f", property(app, "Stage"),
+				property(app, "StageCount"));
 	else
-		ecg_caption_add(&tile.value, "", status->phase == ECG_PHASE_REST ? "Rest" : "Recovery");
+		ecg_caption_add(&tile.value, "",
+				status->phase == ECG_PHASE_REST ? "Rest" : "Recovery");
 	return tile;
 }
 
 static struct tile time_tile(const struct app *app)
 {
 	struct tile tile = {0.18, app->status.held ? ECG_INK_WARNING : ECG_INK_TEXT};
-	double total_s = property(app, "ExerciseSeconds"), length_s = property(app, "StageLengthSeconds");
+	double total_s = property(app, "ExerciseSeconds"),
+	       length_s = property(app, "StageLengthSeconds");
 
 	ecg_caption_add(&tile.label, "", "%s %s", total_s > 0 ? "Exercised" : "Time",
 			total_s > 0 ? ecg_caption_duration(total_s).text : "");
-	ecg_caption_add(&tile.value, "", "%s", ecg_caption_duration(fmax(0, property(app, "StageSeconds"))).text);
+	ecg_caption_add(&tile.value, "", "%s",
+			ecg_caption_duration(fmax(0, property(app, "StageSeconds"))).text);
 	if (app->status.held || length_s > 0)
-		ecg_caption_add(&tile.value, " / ", "%s", app->status.held ? "held" : ecg_caption_duration(length_s).text);
+		ecg_caption_add(&tile.value, " / ", "%s",
+				app->status.held ? "held" : ecg_caption_duration(length_s).text);
 	return tile;
 }
 
@@ -129,7 +138,8 @@ static struct tile load_tile(const struct app *app)
 	if (property(app, "LoadWatts") > 0)
 		ecg_caption_add(&tile.value, "", "%.0f W", property(app, "LoadWatts"));
 	if (property(app, "SpeedKmh") > 0)
-		ecg_caption_add(&tile.value, " ", "%.1f km/h %.3g %%", property(app, "SpeedKmh"), property(app, "GradePercent"));
+		ecg_caption_add(&tile.value, " ", "%.1f km/h %.3g %%", property(app, "SpeedKmh"),
+				property(app, "GradePercent"));
 	return tile;
 }
 
@@ -138,14 +148,17 @@ static struct tile pressure_tile(const struct app *app)
 	struct tile tile = {0.14, .label = {"Last BP"}};
 
 	if (property(app, "SystolicMmHg") > 0)
-		ecg_caption_add(&tile.value, "", "%.0f/%.0f", property(app, "SystolicMmHg"), property(app, "DiastolicMmHg"));
+		ecg_caption_add(&tile.value, "", "%.0f/%.0f", property(app, "SystolicMmHg"),
+				property(app, "DiastolicMmHg"));
 	return tile;
 }
 
 // Against the usual estimate of the highest rate, 220 less the age.
 static struct tile target_tile(const struct app *app)
 {
-	double most_bpm = 220 - floor(ecg_patient_age(&app->patient, ecg_datetime_from_unix(app->clock_s * NS_PER_S).date));
+	double most_bpm =
+		220 - floor(ecg_patient_age(&app->patient,
+					    ecg_datetime_from_unix(app->clock_s * NS_PER_S).date));
 	double percent = app->feed.live ? 100 * property(app, "HeartRate") / most_bpm : NAN;
 	struct tile tile = {0.13, percent >= 85 ? ECG_INK_WARNING : ECG_INK_TEXT, {"Age unknown"}};
 
@@ -180,8 +193,10 @@ static void draw_tiles(struct app *app)
 	for (const struct tile *tile = tiles; tile < tiles + ARRAY_SIZE(tiles); tile++) {
 		struct ecg_box box = ecg_box_cut_left(&rest, width * tile->share);
 
-		ui_label(ui, ecg_box_cut_top(&box, 18), ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED), tile->label.text);
-		ui_label(ui, box, ECG_FONT(16, true, tile->ink), *tile->value.text ? tile->value.text : "–");
+		ui_label(ui, ecg_box_cut_top(&box, 18), ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED),
+			 tile->label.text);
+		ui_label(ui, box, ECG_FONT(16, true, tile->ink),
+			 *tile->value.text ? tile->value.text : "–");
 	}
 	ui_damage(ui, ui_pixels(ui, drawn.tiles));
 	drawn.clock_s = app->clock_s;
@@ -194,26 +209,38 @@ static void draw_plots(struct app *app)
 	unsigned lead = worst_lead(app);
 	const struct ecg_guide limits[] = {{false, NOTABLE_ST_UV / 1000.0, .ink = ECG_INK_MUTED},
 					   {false, -NOTABLE_ST_UV / 1000.0, .ink = ECG_INK_MUTED}};
-	bool loaded = false;
+	const struct ecg_guide span[] = {{false, 60, .ink = ECG_INK_RULE}, {false, 140, .ink = ECG_INK_RULE}};
+bool loaded = false;
 
 	for (size_t i = 0; i < trends.n; i++)
 		loaded |= isfinite(trends.watts[i]);
 
 	struct ecg_plot plots[] = {
 		{.x = minutes,
-		 .series = {{ECG_SERIES_LINE, trends.n, trends.rate_bpm, .step = step_min, ECG_INK_TRACE, "Rate"},
-			    {ECG_SERIES_POINTS, trends.n_pressures, trends.systolic_mmhg, trends.pressure_min, .ink = ECG_INK_PACE, "Systolic"},
-			    {ECG_SERIES_STEPS, trends.n, trends.watts, .step = step_min, ECG_INK_ACCENT, loaded ? "W" : NULL}}},
-		{"ST", minutes, {"mV, by the minute"},
-		 {{ECG_SERIES_LINE, trends.n, trends.st_mv[lead], .step = step_min, ECG_INK_WARNING, lead_name(app, lead)}},
-		 limits, ARRAY_SIZE(limits)},
+		 .series = {{ECG_SERIES_LINE, trends.n, trends.rate_bpm, .step = step_min,
+			     ECG_INK_TRACE, "Rate"},
+			    {ECG_SERIES_POINTS, trends.n_pressures, trends.systolic_mmhg,
+			     trends.pressure_min, .ink = ECG_INK_PACE, "Systolic"},
+			    {ECG_SERIES_STEPS, trends.n, trends.watts, .step = step_min,
+			     ECG_INK_ACCENT, loaded ? "W" : NULL}},
+.guides = span, .n_guides = ARRAY_SIZE(span)},
+		{"ST",
+		 minutes,
+		 {"mV, by the minute"},
+		 {{ECG_SERIES_LINE, trends.n, trends.st_mv[lead], .step = step_min, ECG_INK_WARNING,
+		   lead_name(app, lead)}},
+		 limits,
+		 ARRAY_SIZE(limits)},
 	};
 	struct ui *ui = &app->ui;
 
 	ecg_fill_box(&ui->canvas, drawn.plots, ECG_INK_BACKGROUND);
 	for (size_t i = 0; i < ARRAY_SIZE(plots); i++) {
 		plots[i].text_mm = 10.5;
-		ecg_draw_plot(&ui->canvas, ecg_box_cell(ecg_box_inset(drawn.plots, 4, 2), 1, ARRAY_SIZE(plots), 0, i), &plots[i]);
+		ecg_draw_plot(
+			&ui->canvas,
+			ecg_box_cell(ecg_box_inset(drawn.plots, 4, 2), 1, ARRAY_SIZE(plots), 0, i),
+			&plots[i]);
 	}
 	ui_damage(ui, ui_pixels(ui, drawn.plots));
 	drawn.n_samples = trends.n;
@@ -222,7 +249,9 @@ static void draw_plots(struct app *app)
 struct ecg_box exercise_draw(struct app *app, struct ecg_box box)
 {
 	drawn.tiles = ecg_box_cut_top(&box, TILES_HEIGHT);
-	exercise_draw_controls(app, cut_toolbar(&box));
+	// Popups stay clear of the buttons: the load must be able to come off at once.
+exercise_draw_controls(app, cut_toolbar(&app->body));
+box.height -= TOOLBAR_HEIGHT;
 	drawn.plots = ecg_box_cut_right(&box, box.width * TRENDS_SHARE);
 	draw_tiles(app);
 	draw_plots(app);
@@ -231,8 +260,9 @@ struct ecg_box exercise_draw(struct app *app, struct ecg_box box)
 
 void exercise_tick(struct app *app)
 {
-	if (app->clock_s != drawn.clock_s)
-		draw_tiles(app);
+	if (app->clock_s != drawn.clock_s && app->popup && app->popup_box.y < ecg_box_bottom(drawn.tiles))
+app->redraw = true;
+else if (app->clock_s != drawn.clock_s) draw_tiles(app);
 	if (trends.n != drawn.n_samples && !app->popup)
 		draw_plots(app);
 }

@@ -71,9 +71,9 @@ static void take_event(struct app *app, const struct ecg_stream_event *event)
 		feed->changed_ns = MAX(feed->changed_ns, event->time_ns);
 		return;
 	case ECG_STREAM_EVENT_PRESSURE:
-exercise_pressure_entered(event);
-return;
-case ECG_STREAM_EVENT_GAP:
+		exercise_pressure_entered(event);
+		return;
+	case ECG_STREAM_EVENT_GAP:
 		if (feed->live)
 			app_say(app, ECG_INK_WARNING, "Gap in the signal: %.0f ms lost",
 				event->value[0]);

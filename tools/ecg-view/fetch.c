@@ -55,5 +55,7 @@ const char *record_kind_text(const char *kind, const char *episode)
 	for (unsigned e = 0; e < ECG_N_EPISODES; e++)
 		if (!strcmp(episode, ecg_episode_name(e)))
 			return ecg_episode_text(e);
-	return !strcmp(kind, "resting") ? "Resting ECG" : !strcmp(kind, "exercise") ? "Exercise test" : "Rhythm";
+	return !strcmp(kind, "resting")	   ? "Resting ECG"
+	       : !strcmp(kind, "exercise") ? "Exercise test"
+					   : "Rhythm";
 }

@@ -32,8 +32,10 @@ static const struct {
 	 {{"V1,V2,V3,V4,V5,V6", "V1–V6"},
 	  {"V1,V2,V3r,V4r,V5r,V6r", "Right: V3r–V6r"},
 	  {"V1,V2,V3,V7,V8,V9", "Back: V7–V9"}}},
-	{"st-point", "After J", {{"0", "0 ms"}, {"20", "20 ms"}, {"40", "40 ms"}, {"60", "60 ms"}, {"80", "80 ms"}}},
-{"labels", "Cable", {{"iec", "IEC"}, {"aha", "AHA"}}},
+	{"st-point",
+	 "After J",
+	 {{"0", "0 ms"}, {"20", "20 ms"}, {"40", "40 ms"}, {"60", "60 ms"}, {"80", "80 ms"}}},
+	{"labels", "Cable", {{"iec", "IEC"}, {"aha", "AHA"}}},
 };
 
 static const enum ecg_layout layouts[] = {ECG_LAYOUT_3X4, ECG_LAYOUT_6X2, ECG_LAYOUT_12X1,

@@ -20,7 +20,8 @@ static void choose_scenario(struct app *app, int index)
 	popup_close(app, 0);
 }
 
-void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current, ui_action *choose)
+void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current,
+		ui_action *choose)
 {
 	const struct ecg_fields *properties = ecg_client_get_properties(app->client);
 	const char *name;
@@ -29,37 +30,41 @@ void menu_names(struct app *app, struct ecg_box rows, const char *list, const ch
 	while (fields_item(properties, list, n))
 		n++;
 	for (int i = 0; (name = fields_item(properties, list, i)); i++) {
-		struct ecg_box box =
-			ecg_box_cell(ecg_box_inset(rows, 0, UI_GAP / 2), NAME_COLUMNS,
-				     MAX((int)app->popup->n_rows, (n - 1) / NAME_COLUMNS + 1), UI_GAP, i);
+		struct ecg_box box = ecg_box_cell(
+			ecg_box_inset(rows, 0, UI_GAP / 2), NAME_COLUMNS,
+			MAX((int)app->popup->n_rows, (n - 1) / NAME_COLUMNS + 1), UI_GAP, i);
 		bool chosen = !strcmp(name, current);
-		enum ecg_ink ink = ui_face(
-			&app->ui, (struct ui_target){box, choose, i, .focusable = true},
-			chosen ? UI_CHOSEN : UI_PLAIN);
+		enum ecg_ink ink =
+			ui_face(&app->ui, (struct ui_target){box, choose, i, .focusable = true},
+				chosen ? UI_CHOSEN : UI_PLAIN);
 		g_autofree char *text = g_strdelimit(g_strdup(name), "-", ' ');
 
-		text[0] = g_ascii_toupper(text[0]);
+		for (char *c = text; *c; c++)
+if (c == text || c[-1] == ' ')
+*c = g_ascii_toupper(*c);
 		ui_label(&app->ui, box, ECG_FONT(UI_SMALL, chosen, ink, ECG_ALIGN_CENTRE), text);
 	}
 }
 
 static void draw_scenarios(struct app *app, struct ecg_box rows)
 {
-menu_names(app, rows, "Scenarios", fields_text(ecg_client_get_properties(app->client), "Scenario"), choose_scenario);
+	menu_names(app, rows, "Scenarios",
+		   fields_text(ecg_client_get_properties(app->client), "Scenario"),
+		   choose_scenario);
 }
 
 static const struct popup menu_scenarios = {"Simulated patient", SCENARIO_ROWS, draw_scenarios};
 
-enum { ITEM_ELECTRODES, ITEM_CALIBRATE, ITEM_SCENARIOS, ITEM_EXERCISE, N_ITEMS };
+enum { ITEM_ELECTRODES, ITEM_CALIBRATE, ITEM_SCENARIOS, ITEM_VARIABILITY, ITEM_EXERCISE, N_ITEMS };
 
 static void choose_item(struct app *app, int item)
 {
-	app_show(app, item == ITEM_ELECTRODES ? &screen_electrodes : &screen_live);
+	app_show(app, item == ITEM_ELECTRODES ? &screen_electrodes : item == ITEM_VARIABILITY ? &screen_variability : &screen_live);
 	if (item == ITEM_CALIBRATE)
 		command_run(app, COMMAND_CALIBRATE);
 	if (item == ITEM_EXERCISE)
-popup_open(app, &menu_exercise);
-if (item == ITEM_SCENARIOS)
+		popup_open(app, &menu_exercise);
+	if (item == ITEM_SCENARIOS)
 		popup_open(app, &menu_scenarios);
 }
 
@@ -71,8 +76,9 @@ static void draw_main(struct app *app, struct ecg_box rows)
 		bool enabled;
 	} items[N_ITEMS] = {
 		{"Electrodes", true},
-		{app->status.calibrating ? "End test signal" : "1 mV test signal", app->feed.live},
+		{app->status.calibrating ? "End 1 mV" : "1 mV test", app->feed.live},
 		{"Simulator", fields_item(properties, "Scenarios", 0)},
+		{"Variability", true},
 {"Exercise test", app->feed.live && !*app->status.capturing},
 	};
 	struct ecg_box row = popup_row(app, &rows, NULL);

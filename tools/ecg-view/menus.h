@@ -13,4 +13,5 @@ void menu_setting_row(struct app *app, struct ecg_box *rows, const char *name);
 // What is done with it, in menus.c.
 extern const struct popup menu_main, menu_rhythm, menu_off;
 // A button for each name in a property that is a list.
-void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current, ui_action *choose);
+void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current,
+		ui_action *choose);

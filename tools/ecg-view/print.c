@@ -5,8 +5,10 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "analysis/study.h"
 #include "ecg-view/fetch.h"
 #include "render/report.h"
+#include "render/study.h"
 
 struct print_job {
 	struct job job;
@@ -14,7 +16,8 @@ struct print_job {
 	struct view view;
 	bool with_medians;
 	struct fetched fetched; // with its id alone, until the worker has fetched it
-	char name[64];
+	struct ecg_study *study; // printed in place of the record, with fetched.info
+char name[64];
 };
 
 static struct ecg_report_options choose_pages(const struct print_job *p)
@@ -57,18 +60,35 @@ static int run_command(const char *command, const char *path, struct ecg_error *
 			complaint && *complaint ? g_strchomp(complaint) : cause->message);
 }
 
+static int fetch(struct print_job *p, struct ecg_client *client, struct ecg_error *error)
+{
+	CLEANUP(ecg_stored_freep) struct ecg_stored *stored = NULL;
+	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
+	int r = ecg_stored_fetch(client, p->fetched.id, &stored);
+
+	if (r < 0)
+		return r;
+	if (strcmp(fields_text(ecg_stored_get_fields(stored), "kind"), "exercise") != 0)
+		return fetch_record(client, p->fetched.id, 0, INFINITY, &p->fetched, error);
+	r = stored_load_part(client, stored, 0, INFINITY, &record, NULL, error);
+	if (r < 0)
+		return r;
+	p->fetched.info = record->info;
+	return ecg_study_run("exercise", record, NULL, &p->study, error);
+}
+
 static int print(struct job *job, struct ecg_client *client)
 {
 	struct print_job *p = (struct print_job *)job;
 	struct fetched *f = &p->fetched;
-	int r = f->id ? fetch_record(client, f->id, 0, INFINITY, f, &job->error) : 0;
+	int r = f->id ? fetch(p, client, &job->error) : 0;
 
 	if (r < 0)
 		return r;
 
-	// Names are seen by more people than the files, so they hold no identity.
-	struct ecg_datetime t = f->record->info.start;
-	g_autofree char *tail = f->id ? g_strdup_printf("%" PRIu64, f->id) : g_strdup("screen");
+// Names are seen by more people than the files, so they hold no identity.
+	struct ecg_datetime t = f->info.start;
+	g_autofree char *tail = f->id ? g_strdup_printf("%" PRIu64, f->id) : g_strdup(p->study ? p->study->name : "screen");
 
 	snprintf(p->name, sizeof(p->name), "ecg-%04d%02d%02d-%02d%02d%02d-%s.pdf", t.date.year,
 		 t.date.month, t.date.day, t.hour, t.minute, t.second, tail);
@@ -78,7 +98,10 @@ static int print(struct job *job, struct ecg_client *client)
 
 	if (g_mkdir_with_parents(directory, 0777) < 0)
 		return ecg_fail_errno(&job->error, directory);
-	r = ecg_report_save(
+	if (p->study)
+r = ecg_study_save(p->study, &f->info, p->options->paper == ECG_PAPER_LETTER, path, &job->error);
+else
+r = ecg_report_save(
 		&(struct ecg_report){f->record, &f->settings, f->analysis, choose_pages(p)}, path,
 		&job->error);
 	if (r == 0 && p->options->print_command)
@@ -97,6 +120,7 @@ static void printed(struct app *app, struct job *job)
 static void release(struct job *job)
 {
 	fetched_release(&((struct print_job *)job)->fetched);
+ecg_study_free(((struct print_job *)job)->study);
 }
 
 static struct print_job *new_job(struct app *app)
@@ -118,11 +142,21 @@ void print_stored(struct app *app, uint64_t id, bool with_medians)
 	worker_submit(app->records, &job->job);
 }
 
+void print_study(struct app *app, struct ecg_study *study, const struct ecg_record_info *info)
+{
+	struct print_job *job = new_job(app);
+
+	job->study = study;
+	job->fetched.info = *info;
+	worker_submit(app->records, &job->job);
+}
+
 void print_frozen(struct app *app, struct ecg_record *record, const struct ecg_settings *settings)
 {
 	struct print_job *job = new_job(app);
 
 	job->fetched.record = record;
+job->fetched.info = record->info;
 	job->fetched.settings = *settings;
 	worker_submit(app->records, &job->job);
 }

@@ -29,13 +29,6 @@ static bool put(const struct ui *ui, struct ecg_box *box, struct ecg_font font, 
 	return true;
 }
 
-static void put_figure(const struct ui *ui, struct ecg_box box, const char *label, double value)
-{
-	ui_label(ui, box, ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED), label);
-	ui_label(ui, box, ECG_FONT(UI_TEXT, true, .align = ECG_ALIGN_RIGHT),
-		 ecg_caption_figure(value).text);
-}
-
 // Says how many were left out, where not all fit.
 static void put_statements(const struct ui *ui, struct ecg_box box,
 			   const struct ecg_analysis *analysis, bool evidence)
@@ -101,10 +94,9 @@ void findings_draw_panel(struct app *app, struct ecg_box box, const struct fetch
 	struct ecg_box table = ecg_box_cut_top(&box, 3 * (LINE + 2));
 
 	for (unsigned i = 0; i < ARRAY_SIZE(figures); i++)
-		put_figure(ui,
-			   ecg_box_inset(ecg_box_cell(ecg_box_inset(table, -10, 0), 2, 3, 0, i), 10,
+		ui_figure(ui, ecg_box_inset(ecg_box_cell(ecg_box_inset(table, -10, 0), 2, 3, 0, i), 10,
 					 0),
-			   figures[i].label, analysis->figures[figures[i].figure]);
+			   figures[i].label, ecg_caption_figure(analysis->figures[figures[i].figure]).text, NULL);
 	ecg_box_cut_top(&box, 4);
 	ecg_draw_line(&ui->canvas, box.x, box.y, ecg_box_right(box), box.y, 1, ECG_INK_RULE);
 	ecg_box_cut_top(&box, 4);
@@ -143,14 +135,9 @@ void findings_draw_details(struct app *app, struct ecg_box box, const struct fet
 	struct ecg_box figures = ecg_box_inset(ecg_box_cut_left(&box, 220), 16, 0);
 
 	figures.height = fmin(figures.height, ECG_N_FIGURES * 24);
-	for (int i = 0; i < ECG_N_FIGURES; i++) {
-		struct ecg_box row = ecg_box_cell(figures, 1, ECG_N_FIGURES, 0, i);
-
-		ui_label(ui, ui_slot_right(&row, 30), ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED),
-			 ecg_figure_terms[i].unit);
-		put_figure(ui, row, ecg_figure_terms[i].text, analysis->figures[i]);
-	}
-	put_statements(ui, box, analysis, true);
+	for (int i = 0; i < ECG_N_FIGURES; i++)
+ui_figure(ui, ecg_box_cell(figures, 1, ECG_N_FIGURES, 0, i), ecg_figure_terms[i].text, ecg_caption_figure(analysis->figures[i]).text, ecg_figure_terms[i].unit);
+put_statements(ui, box, analysis, true);
 }
 
 static void choose_table(UNUSED struct app *app, int durations)

@@ -5,7 +5,7 @@
 #include "ecg-view/print.h"
 #include "ecg-view/screens.h"
 #include "ecg-view/viewer.h"
-#include "model/clock.h"
+
 #include "model/text.h"
 
 static struct ecg_record *frozen;
@@ -20,9 +20,8 @@ void frozen_open(struct app *app)
 	const struct history *history = &app->feed.history;
 	// All of it must be true to the name and the filters that it is shown and printed with.
 	int64_t from_ns = CLAMP(app->feed.changed_ns, history->start_ns, history->last.time_ns);
-	int64_t unix_ns = from_ns + ecg_now_ns(CLOCK_REALTIME) - ecg_now_ns(CLOCK_MONOTONIC);
-
-	frozen = ecg_record_slice(
+	
+frozen = ecg_record_slice(
 		history->record,
 		(size_t)((from_ns - history->start_ns) * HISTORY_RATE_HZ / NS_PER_S),
 		history->record->n_frames);
@@ -30,12 +29,8 @@ void frozen_open(struct app *app)
 		app_say(app, ECG_INK_ALARM, "Not frozen: out of memory");
 		return;
 	}
-	frozen->info.start = ecg_datetime_from_unix(unix_ns);
-	frozen->info.patient = app->patient;
-	frozen->info.settings = app->status.settings;
-	ECG_TEXT_SET(frozen->info.device,
-		     fields_text(ecg_client_get_properties(app->client), "Device"));
-	ECG_TEXT_SET(frozen->info.comment, "Printed from the frozen screen; not in the archive.");
+	frozen->info = app_describe(app, from_ns);
+ECG_TEXT_SET(frozen->info.comment, "Printed from the frozen screen; not in the archive.");
 	viewer_reset(INFINITY);
 	app_show(app, &screen_frozen);
 }

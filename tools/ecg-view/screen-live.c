@@ -42,8 +42,8 @@ static void draw(struct app *app, struct ecg_box box)
 	const struct feed *feed = &app->feed;
 
 	if (app->status.phase != ECG_PHASE_IDLE)
-box = exercise_draw(app, box);
-if (!feed->live) {
+		box = exercise_draw(app, box);
+	if (!feed->live) {
 		draw_absence(app, box);
 		return;
 	}
@@ -59,8 +59,8 @@ static void tick(struct app *app)
 	const struct feed *feed = &app->feed;
 
 	if (app->status.phase != ECG_PHASE_IDLE)
-exercise_tick(app);
-if (feed->live && sweep_outdated(&app->sweep, &feed->history))
+		exercise_tick(app);
+	if (feed->live && sweep_outdated(&app->sweep, &feed->history))
 		app->redraw = true;
 	else if (feed->live)
 		sweep_advance(&app->sweep, &app->ui, app->popup_box, &feed->history, feed->head_s);

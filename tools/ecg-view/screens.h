@@ -7,7 +7,7 @@
 #define TOOLBAR_HEIGHT 48.0
 
 extern const struct screen screen_live, screen_frozen, screen_electrodes, screen_review,
-	screen_archive;
+	screen_archive, screen_variability;
 
 void frozen_open(struct app *app);
 

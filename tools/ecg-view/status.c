@@ -40,7 +40,7 @@ void status_read(const struct ecg_fields *properties, struct status *ret)
 	double rate_bpm = ecg_fields_get_number(properties, "HeartRate");
 	int origin = ecg_text_choose(ecg_origin_names, fields_text(properties, "Origin"), NULL);
 	int phase = ecg_text_choose(ecg_phase_names, fields_text(properties, "Phase"), NULL);
-const char *episode;
+	const char *episode;
 
 	memset(ret, 0, sizeof(*ret));
 	ret->present = ecg_fields_get(properties, "State");
@@ -49,8 +49,8 @@ const char *episode;
 	ret->diagnostic = ecg_fields_get_number(properties, "Diagnostic") != 0;
 	ret->heart_rate_bpm = isfinite(rate_bpm) ? (int)lround(rate_bpm) : -1;
 	ret->origin = MAX(origin, 0);
-ret->phase = MAX(phase, 0);
-ret->held = ecg_fields_get_number(properties, "Held") == 1;
+	ret->phase = MAX(phase, 0);
+	ret->held = ecg_fields_get_number(properties, "Held") == 1;
 	ECG_TEXT_SET(ret->detail, fields_text(properties, "StateDetail"));
 	ECG_TEXT_SET(ret->capturing, fields_text(properties, "Capturing"));
 	if (!strncmp(self_test, "failed", strlen("failed")))

@@ -21,8 +21,8 @@ struct status {
 	bool diagnostic;
 	int heart_rate_bpm; // -1: unknown
 	uint32_t episodes;
-enum ecg_exercise_phase phase;
-bool held;
+	enum ecg_exercise_phase phase;
+	bool held;
 	enum contact contacts[ECG_N_ELECTRODES];
 };
 

@@ -119,6 +119,16 @@ struct ecg_box ui_label(const struct ui *ui, struct ecg_box box, const struct ec
 	return ecg_draw_text(&ui->canvas, box.x, box.y + box.height / 2, &line, "%s", text);
 }
 
+void ui_figure(const struct ui *ui, struct ecg_box box, const char *label, const char *figure, const char *unit)
+{
+	struct ecg_font muted = {UI_SMALL, .ink = ECG_INK_MUTED};
+
+	if (unit)
+		ui_label(ui, ui_slot_right(&box, 30), &muted, unit);
+	ui_label(ui, box, &muted, label);
+	ui_label(ui, box, ECG_FONT(UI_TEXT, true, .align = ECG_ALIGN_RIGHT), figure);
+}
+
 void ui_two_lines(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *first,
 		  const char *second)
 {
