@@ -206,7 +206,7 @@ static void draw_head(const struct frame *frame, struct ecg_box line, const stru
 	x = ecg_box_right(frame->box);
 	for (size_t i = ECG_PLOT_MAX_SERIES; i-- > 0;) {
 		font.ink = plot->series[i].ink;
-		if (plot->series[i].name)
+		if (plot->series[i].name && plot->series[i].n > 0)
 			x -= ecg_draw_text(frame->canvas, x, y, &font, "   ● %s",
 					   plot->series[i].name)
 				     .width;

@@ -11,6 +11,7 @@ from support import BUILD, wait_for
 
 VIEW = BUILD / "bin/ecg-view"
 TRACE, ACCENT, WARNING, ALARM = (62, 232, 137), (90, 180, 255), (255, 187, 51), (255, 90, 95)
+GOOD = (53, 200, 120)
 # Rows and columns of an 800 × 480 screen.
 TAGS, ALERT, TRACES = np.s_[:44, 300:], np.s_[44:70, :100], np.s_[70:370, 60:570]
 RATE = np.s_[92:155, 670:]
@@ -257,3 +258,44 @@ def test_refusals_name_the_cause(bus, options, status, cause):
     done = subprocess.run([VIEW, "--bus", "user", *options], env=env, capture_output=True,
                           text=True, timeout=60)
     assert done.returncode == status and cause in done.stderr
+
+
+def test_variability_and_respiration_are_live(start_daemon, display):
+    start_daemon(config="[source]\nrespiration = impedance\n")
+    screen = display()
+    screen.wait_live()
+    screen.keys("Return", "Tab", "Down", "Right", "Right", "Return")
+    screen.wait(lambda s: sum(count(row[None], ACCENT) > 0 for row in s[372:420, 60:660]) > 20,
+                "breaths that fill their row")
+
+    screen.keys("Return", "Tab", "Down", "Return")
+    charts = [np.s_[y:y + 100, x:x + 220] for y in (95, 245) for x in (50, 340)][:3]
+    wait_for(lambda: all(count(screen.grab()[chart], ACCENT) > 30 for chart in charts),
+             "a rhythmogram, a histogram and a scattergram", 120)
+    screen.keys("F4")
+    assert "SDNN" in screen.report_text()
+
+
+def test_an_exercise_test_by_touch(daemon, display):
+    def wait_property(name, value):
+        wait_for(lambda: daemon.busctl("get-property", "org.ecgd.Ecg1.Exercise", name)
+                 .stdout.split()[1] == value, f"{name} {value}")
+    begin, load, pressure, recovery, end = ((x, 398) for x in (50, 235, 330, 520, 615))
+    more, enter = (595, 300), (585, 342)
+
+    screen = display()
+    screen.wait_live()
+    screen.keys("Return", "Tab", "Down", "Right", "Return", "Tab", "Down", "Return")
+    wait_property("Protocol", '"single-stage"')
+    screen.wait(lambda s: count(s[380:415, :95], GOOD) > 1000, "the Begin button")
+    screen.tap(pressure, more, enter, begin)
+    wait_property("DiastolicMmHg", "90")
+    wait_property("LoadWatts", "100")
+    screen.wait(lambda s: count(s[380:415, 480:560], ALARM) > 1000, "the Recovery button")
+    screen.tap(load, (595, 205), enter)
+    wait_property("LoadWatts", "125")
+    # Recovery is within reach while a popup is open.
+    screen.tap(pressure, recovery)
+    wait_property("Phase", '"recovery"')
+    screen.tap(end, (170, 342))
+    assert wait_for(lambda: records(daemon), "the record")[0]["kind"] == "exercise"

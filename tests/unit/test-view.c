@@ -115,7 +115,7 @@ static void drawing_only_what_changed_gives_the_whole_picture(UNUSED void **stat
 		struct ecg_arrangement arrangement =
 			ecg_arrange(trial % 3, history.record->info.leads, &all, &strip);
 
-		sweep_draw(&moving, &a, box, &arrangement, scale, &history,
+		sweep_draw(&moving, &a, box, &arrangement, scale, false, &history,
 			   history_end_s(&history));
 		for (int at = 10, n; at < 4500; at += n, n_steps++) {
 			n = 1 + (int)(random_bits(&seed) % 40);
@@ -126,7 +126,8 @@ static void drawing_only_what_changed_gives_the_whole_picture(UNUSED void **stat
 			for (unsigned i = 0; i < a.n_damaged; i++)
 				area += a.damaged[i].width * a.damaged[i].height;
 		}
-		sweep_draw(&whole, &b, box, &arrangement, scale, &history, history_end_s(&history));
+		sweep_draw(&whole, &b, box, &arrangement, scale, false, &history,
+			   history_end_s(&history));
 		assert_int_equal(count_differences(&a, &b), 0);
 		assert_between((double)area / (double)n_steps, 1, box.width * box.height / 3);
 	}

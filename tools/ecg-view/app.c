@@ -48,9 +48,11 @@ bool app_failed(struct app *app, const char *what, const struct job *job)
 struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
 {
 	const struct ecg_record *record = app->feed.history.record;
-	struct ecg_record_info info = record ? record->info : (struct ecg_record_info){.origin = app->status.origin};
+	struct ecg_record_info info =
+		record ? record->info : (struct ecg_record_info){.origin = app->status.origin};
 
-	info.start = ecg_datetime_from_unix(start_ns + ecg_now_ns(CLOCK_REALTIME) - ecg_now_ns(CLOCK_MONOTONIC));
+	info.start = ecg_datetime_from_unix(start_ns + ecg_now_ns(CLOCK_REALTIME) -
+					    ecg_now_ns(CLOCK_MONOTONIC));
 	info.patient = app->patient;
 	info.settings = app->status.settings;
 	ECG_TEXT_SET(info.device, fields_text(ecg_client_get_properties(app->client), "Device"));

@@ -185,7 +185,7 @@ static void draw_rate(struct app *app, struct ecg_box box)
 	snprintf(text, sizeof(text), "%d", app->status.heart_rate_bpm);
 	ui_label(ui, box, ECG_FONT(64, true, known ? ink : ECG_INK_MUTED, ECG_ALIGN_CENTRE),
 		 known ? text : "– –");
-	if (isfinite(app->feed.breaths_per_min)) {
+	if (app->view.respiration && isfinite(app->feed.breaths_per_min)) {
 		snprintf(text, sizeof(text), "Resp %.0f/min", app->feed.breaths_per_min);
 		ui_label(ui, foot, ECG_FONT(UI_TEXT, true, ECG_INK_ACCENT, ECG_ALIGN_CENTRE), text);
 	}

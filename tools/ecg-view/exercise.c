@@ -209,8 +209,9 @@ static void draw_plots(struct app *app)
 	unsigned lead = worst_lead(app);
 	const struct ecg_guide limits[] = {{false, NOTABLE_ST_UV / 1000.0, .ink = ECG_INK_MUTED},
 					   {false, -NOTABLE_ST_UV / 1000.0, .ink = ECG_INK_MUTED}};
-	const struct ecg_guide span[] = {{false, 60, .ink = ECG_INK_RULE}, {false, 140, .ink = ECG_INK_RULE}};
-bool loaded = false;
+	const struct ecg_guide span[] = {{false, 60, .ink = ECG_INK_RULE},
+					 {false, 140, .ink = ECG_INK_RULE}};
+	bool loaded = false;
 
 	for (size_t i = 0; i < trends.n; i++)
 		loaded |= isfinite(trends.watts[i]);
@@ -223,7 +224,8 @@ bool loaded = false;
 			     trends.pressure_min, .ink = ECG_INK_PACE, "Systolic"},
 			    {ECG_SERIES_STEPS, trends.n, trends.watts, .step = step_min,
 			     ECG_INK_ACCENT, loaded ? "W" : NULL}},
-.guides = span, .n_guides = ARRAY_SIZE(span)},
+		 .guides = span,
+		 .n_guides = ARRAY_SIZE(span)},
 		{"ST",
 		 minutes,
 		 {"mV, by the minute"},
@@ -250,8 +252,8 @@ struct ecg_box exercise_draw(struct app *app, struct ecg_box box)
 {
 	drawn.tiles = ecg_box_cut_top(&box, TILES_HEIGHT);
 	// Popups stay clear of the buttons: the load must be able to come off at once.
-exercise_draw_controls(app, cut_toolbar(&app->body));
-box.height -= TOOLBAR_HEIGHT;
+	exercise_draw_controls(app, cut_toolbar(&app->body));
+	box.height -= TOOLBAR_HEIGHT;
 	drawn.plots = ecg_box_cut_right(&box, box.width * TRENDS_SHARE);
 	draw_tiles(app);
 	draw_plots(app);
@@ -260,9 +262,11 @@ box.height -= TOOLBAR_HEIGHT;
 
 void exercise_tick(struct app *app)
 {
-	if (app->clock_s != drawn.clock_s && app->popup && app->popup_box.y < ecg_box_bottom(drawn.tiles))
-app->redraw = true;
-else if (app->clock_s != drawn.clock_s) draw_tiles(app);
+	if (app->clock_s != drawn.clock_s && app->popup &&
+	    app->popup_box.y < ecg_box_bottom(drawn.tiles))
+		app->redraw = true;
+	else if (app->clock_s != drawn.clock_s)
+		draw_tiles(app);
 	if (trends.n != drawn.n_samples && !app->popup)
 		draw_plots(app);
 }

@@ -56,6 +56,13 @@ static void add_beat(struct feed *feed, const struct ecg_stream_event *event)
 	feed->beats[feed->n_beats++] = stream_event_to_model(event);
 }
 
+// Variability is about sinus rhythm, so beats in fibrillation must not count as normal.
+static void disown_beats(struct feed *feed, int64_t from_ns)
+{
+	for (size_t i = feed->n_beats; i-- > 0 && feed->beats[i].time_ns >= from_ns;)
+		feed->beats[i].code = ECG_BEAT_UNKNOWN;
+}
+
 static void take_event(struct app *app, const struct ecg_stream_event *event)
 {
 	struct feed *feed = &app->feed;
@@ -80,10 +87,15 @@ static void take_event(struct app *app, const struct ecg_stream_event *event)
 		return;
 	case ECG_STREAM_EVENT_BEAT:
 		add_beat(feed, event);
+		if (app->status.episodes & BIT(ECG_EPISODE_ATRIAL_FIBRILLATION))
+			disown_beats(feed, event->time_ns);
+		break;
+	case ECG_STREAM_EVENT_EPISODE_START:
+		if (event->code == ECG_EPISODE_ATRIAL_FIBRILLATION)
+			disown_beats(feed, event->time_ns);
 		break;
 	case ECG_STREAM_EVENT_PACE:
 	case ECG_STREAM_EVENT_MARK:
-	case ECG_STREAM_EVENT_EPISODE_START:
 		break;
 	default:
 		return;

@@ -25,6 +25,7 @@ static const char help[] =
 	"  --layout NAME          3x4 (default), 6x2, 12x1 or rhythm\n"
 	"  --gain MM              for 1 mV: 1.25, 2.5, 5, 10 (default), 20 or 40\n"
 	"  --speed MM             for 1 s: 5, 10, 12.5, 25 (default) or 50\n"
+	"  --respiration          show breathing under the leads\n"
 	"  --paper a4|letter      for reports (default: a4)\n"
 	"  --output-dir DIR       where reports are saved (default: the current directory)\n"
 	"  --print-command CMD    run on each report, such as \"lp -o print-scaling=none\"\n"
@@ -87,6 +88,9 @@ static int parse_option(struct app *app, int option, struct ecg_error *error)
 	case 's':
 		return ecg_scale_parse(optarg, ecg_speeds_mm_per_s, &app->view.scale.mm_per_s,
 				       error);
+	case 'r':
+		app->view.respiration = true;
+		break;
 	case 'p':
 		r = ecg_text_choose(ecg_paper_names, optarg, error);
 		options->paper = MAX(r, 0);
@@ -117,6 +121,7 @@ static int parse_arguments(struct app *app, int argc, char **argv)
 		{"layout", required_argument, NULL, 'l'},
 		{"gain", required_argument, NULL, 'g'},
 		{"speed", required_argument, NULL, 's'},
+		{"respiration", no_argument, NULL, 'r'},
 		{"paper", required_argument, NULL, 'p'},
 		{"output-dir", required_argument, NULL, 'o'},
 		{"print-command", required_argument, NULL, 'c'},

@@ -40,8 +40,8 @@ void menu_names(struct app *app, struct ecg_box rows, const char *list, const ch
 		g_autofree char *text = g_strdelimit(g_strdup(name), "-", ' ');
 
 		for (char *c = text; *c; c++)
-if (c == text || c[-1] == ' ')
-*c = g_ascii_toupper(*c);
+			if (c == text || c[-1] == ' ')
+				*c = g_ascii_toupper(*c);
 		ui_label(&app->ui, box, ECG_FONT(UI_SMALL, chosen, ink, ECG_ALIGN_CENTRE), text);
 	}
 }
@@ -55,13 +55,25 @@ static void draw_scenarios(struct app *app, struct ecg_box rows)
 
 static const struct popup menu_scenarios = {"Simulated patient", SCENARIO_ROWS, draw_scenarios};
 
-enum { ITEM_ELECTRODES, ITEM_CALIBRATE, ITEM_SCENARIOS, ITEM_VARIABILITY, ITEM_EXERCISE, N_ITEMS };
+enum {
+	ITEM_ELECTRODES,
+	ITEM_CALIBRATE,
+	ITEM_SCENARIOS,
+	ITEM_VARIABILITY,
+	ITEM_EXERCISE,
+	ITEM_RESPIRATION,
+	N_ITEMS
+};
 
 static void choose_item(struct app *app, int item)
 {
-	app_show(app, item == ITEM_ELECTRODES ? &screen_electrodes : item == ITEM_VARIABILITY ? &screen_variability : &screen_live);
+	app_show(app, item == ITEM_ELECTRODES	 ? &screen_electrodes
+		      : item == ITEM_VARIABILITY ? &screen_variability
+						 : &screen_live);
 	if (item == ITEM_CALIBRATE)
 		command_run(app, COMMAND_CALIBRATE);
+	if (item == ITEM_RESPIRATION)
+		app->view.respiration = !app->view.respiration;
 	if (item == ITEM_EXERCISE)
 		popup_open(app, &menu_exercise);
 	if (item == ITEM_SCENARIOS)
@@ -76,16 +88,18 @@ static void draw_main(struct app *app, struct ecg_box rows)
 		bool enabled;
 	} items[N_ITEMS] = {
 		{"Electrodes", true},
-		{app->status.calibrating ? "End 1 mV" : "1 mV test", app->feed.live},
+		{app->status.calibrating ? "End test signal" : "1 mV test signal", app->feed.live},
 		{"Simulator", fields_item(properties, "Scenarios", 0)},
 		{"Variability", true},
-{"Exercise test", app->feed.live && !*app->status.capturing},
+		{"Exercise test", app->feed.live && !*app->status.capturing},
+		{app->view.respiration ? "Hide respiration" : "Show respiration",
+		 app->feed.live && app->feed.history.record->info.has_respiration},
 	};
-	struct ecg_box row = popup_row(app, &rows, NULL);
+	struct ecg_box grid = ecg_box_inset(ecg_box_cut_top(&rows, 2 * POPUP_ROW), 0, UI_GAP / 2);
 	struct ecg_caption about = {"ecg-view " ECG_VERSION};
 
 	for (int i = 0; i < N_ITEMS; i++)
-		ui_button(&app->ui, ecg_box_cell(row, N_ITEMS, 1, UI_GAP, i), items[i].label,
+		ui_button(&app->ui, ecg_box_cell(grid, N_ITEMS / 2, 2, UI_GAP, i), items[i].label,
 			  items[i].enabled ? UI_PLAIN : UI_DISABLED, choose_item, i);
 	menu_setting_row(app, &rows, "labels");
 
@@ -101,7 +115,7 @@ static void draw_main(struct app *app, struct ecg_box rows)
 		fields_text(properties, "Checksum"));
 }
 
-const struct popup menu_main = {"Menu", 3, draw_main};
+const struct popup menu_main = {"Menu", 4, draw_main};
 
 static void draw_rhythm(struct app *app, struct ecg_box rows)
 {

@@ -15,9 +15,9 @@ struct print_job {
 	const struct options *options;
 	struct view view;
 	bool with_medians;
-	struct fetched fetched; // with its id alone, until the worker has fetched it
+	struct fetched fetched;	 // with its id alone, until the worker has fetched it
 	struct ecg_study *study; // printed in place of the record, with fetched.info
-char name[64];
+	char name[64];
 };
 
 static struct ecg_report_options choose_pages(const struct print_job *p)
@@ -86,9 +86,10 @@ static int print(struct job *job, struct ecg_client *client)
 	if (r < 0)
 		return r;
 
-// Names are seen by more people than the files, so they hold no identity.
+	// Names are seen by more people than the files, so they hold no identity.
 	struct ecg_datetime t = f->info.start;
-	g_autofree char *tail = f->id ? g_strdup_printf("%" PRIu64, f->id) : g_strdup(p->study ? p->study->name : "screen");
+	g_autofree char *tail = f->id ? g_strdup_printf("%" PRIu64, f->id)
+				      : g_strdup(p->study ? p->study->name : "screen");
 
 	snprintf(p->name, sizeof(p->name), "ecg-%04d%02d%02d-%02d%02d%02d-%s.pdf", t.date.year,
 		 t.date.month, t.date.day, t.hour, t.minute, t.second, tail);
@@ -99,11 +100,12 @@ static int print(struct job *job, struct ecg_client *client)
 	if (g_mkdir_with_parents(directory, 0777) < 0)
 		return ecg_fail_errno(&job->error, directory);
 	if (p->study)
-r = ecg_study_save(p->study, &f->info, p->options->paper == ECG_PAPER_LETTER, path, &job->error);
-else
-r = ecg_report_save(
-		&(struct ecg_report){f->record, &f->settings, f->analysis, choose_pages(p)}, path,
-		&job->error);
+		r = ecg_study_save(p->study, &f->info, p->options->paper == ECG_PAPER_LETTER, path,
+				   &job->error);
+	else
+		r = ecg_report_save(
+			&(struct ecg_report){f->record, &f->settings, f->analysis, choose_pages(p)},
+			path, &job->error);
 	if (r == 0 && p->options->print_command)
 		r = run_command(p->options->print_command, path, &job->error);
 	return r;
@@ -120,7 +122,7 @@ static void printed(struct app *app, struct job *job)
 static void release(struct job *job)
 {
 	fetched_release(&((struct print_job *)job)->fetched);
-ecg_study_free(((struct print_job *)job)->study);
+	ecg_study_free(((struct print_job *)job)->study);
 }
 
 static struct print_job *new_job(struct app *app)
@@ -156,7 +158,7 @@ void print_frozen(struct app *app, struct ecg_record *record, const struct ecg_s
 	struct print_job *job = new_job(app);
 
 	job->fetched.record = record;
-job->fetched.info = record->info;
+	job->fetched.info = record->info;
 	job->fetched.settings = *settings;
 	worker_submit(app->records, &job->job);
 }

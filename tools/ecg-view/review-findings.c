@@ -94,9 +94,11 @@ void findings_draw_panel(struct app *app, struct ecg_box box, const struct fetch
 	struct ecg_box table = ecg_box_cut_top(&box, 3 * (LINE + 2));
 
 	for (unsigned i = 0; i < ARRAY_SIZE(figures); i++)
-		ui_figure(ui, ecg_box_inset(ecg_box_cell(ecg_box_inset(table, -10, 0), 2, 3, 0, i), 10,
-					 0),
-			   figures[i].label, ecg_caption_figure(analysis->figures[figures[i].figure]).text, NULL);
+		ui_figure(ui,
+			  ecg_box_inset(ecg_box_cell(ecg_box_inset(table, -10, 0), 2, 3, 0, i), 10,
+					0),
+			  figures[i].label,
+			  ecg_caption_figure(analysis->figures[figures[i].figure]).text, NULL);
 	ecg_box_cut_top(&box, 4);
 	ecg_draw_line(&ui->canvas, box.x, box.y, ecg_box_right(box), box.y, 1, ECG_INK_RULE);
 	ecg_box_cut_top(&box, 4);
@@ -136,8 +138,10 @@ void findings_draw_details(struct app *app, struct ecg_box box, const struct fet
 
 	figures.height = fmin(figures.height, ECG_N_FIGURES * 24);
 	for (int i = 0; i < ECG_N_FIGURES; i++)
-ui_figure(ui, ecg_box_cell(figures, 1, ECG_N_FIGURES, 0, i), ecg_figure_terms[i].text, ecg_caption_figure(analysis->figures[i]).text, ecg_figure_terms[i].unit);
-put_statements(ui, box, analysis, true);
+		ui_figure(ui, ecg_box_cell(figures, 1, ECG_N_FIGURES, 0, i),
+			  ecg_figure_terms[i].text, ecg_caption_figure(analysis->figures[i]).text,
+			  ecg_figure_terms[i].unit);
+	put_statements(ui, box, analysis, true);
 }
 
 static void choose_table(UNUSED struct app *app, int durations)

@@ -20,8 +20,8 @@ void frozen_open(struct app *app)
 	const struct history *history = &app->feed.history;
 	// All of it must be true to the name and the filters that it is shown and printed with.
 	int64_t from_ns = CLAMP(app->feed.changed_ns, history->start_ns, history->last.time_ns);
-	
-frozen = ecg_record_slice(
+
+	frozen = ecg_record_slice(
 		history->record,
 		(size_t)((from_ns - history->start_ns) * HISTORY_RATE_HZ / NS_PER_S),
 		history->record->n_frames);
@@ -30,7 +30,7 @@ frozen = ecg_record_slice(
 		return;
 	}
 	frozen->info = app_describe(app, from_ns);
-ECG_TEXT_SET(frozen->info.comment, "Printed from the frozen screen; not in the archive.");
+	ECG_TEXT_SET(frozen->info.comment, "Printed from the frozen screen; not in the archive.");
 	viewer_reset(INFINITY);
 	app_show(app, &screen_frozen);
 }

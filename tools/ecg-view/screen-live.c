@@ -50,8 +50,8 @@ static void draw(struct app *app, struct ecg_box box)
 
 	struct ecg_arrangement arrangement = arrange(app, box);
 
-	sweep_draw(&app->sweep, &app->ui, box, &arrangement, app->view.scale, &feed->history,
-		   feed->head_s);
+	sweep_draw(&app->sweep, &app->ui, box, &arrangement, app->view.scale, app->view.respiration,
+		   &feed->history, feed->head_s);
 }
 
 static void tick(struct app *app)

@@ -24,7 +24,8 @@ static void leave(UNUSED struct app *app)
 
 static struct ecg_study *make_study(const struct feed *feed, struct ecg_error *error)
 {
-	CLEANUP(ecg_study_freep) struct ecg_study *study = ecg_study_new("hrv", "Heart-rate variability");
+	CLEANUP(ecg_study_freep)
+	struct ecg_study *study = ecg_study_new("hrv", "Heart-rate variability");
 
 	if (study && ecg_study_hrv_of_events(feed->beats, feed->n_beats, study, error) < 0)
 		return NULL;
@@ -63,7 +64,8 @@ static void draw_figures(struct ui *ui, struct ecg_box box, const struct ecg_stu
 		const struct ecg_study_column *column = &item->figure.column;
 		struct ecg_box row = ecg_box_cell(box, 1, n, 0, i++);
 
-		ui_figure(ui, row, column->term.text, ecg_study_value_text(item->figure.value, MIN(column->decimals, 1), text),
+		ui_figure(ui, row, column->term.text,
+			  ecg_study_value_text(item->figure.value, MIN(column->decimals, 1), text),
 			  column->term.unit ?: "");
 	}
 }
@@ -81,24 +83,32 @@ static void draw(struct app *app, struct ecg_box box)
 		variability.due_ns = app->now_ns + UPDATE_NS;
 	}
 	if (!feed->live || !variability.study) {
-		ui_notice(ui, box, ECG_INK_MUTED, "No variability yet", feed->live ? variability.why_not.message : "There is no signal.");
+		ui_notice(ui, box, ECG_INK_MUTED, "No variability yet",
+			  feed->live ? variability.why_not.message : "There is no signal.");
 		return;
 	}
 	draw_figures(ui, ecg_box_cut_right(&box, FIGURES_WIDTH), variability.study);
 
 	struct ecg_box bar = cut_toolbar(&box);
 
-	ecg_caption_add(&note, "", "Variability of the last %s.",
-			ecg_caption_duration((double)(app->now_ns - feed->beats[0].time_ns) / 1e9).text);
-	for (const struct ecg_study_item *item = variability.study->first; item; item = item->next) {
+	ecg_caption_add(
+		&note, "", "Variability of the last %s.",
+		ecg_caption_duration((double)(app->now_ns - feed->beats[0].time_ns) / 1e9).text);
+	for (const struct ecg_study_item *item = variability.study->first; item;
+	     item = item->next) {
 		if (item->kind == ECG_STUDY_CHART && n_charts < 4)
-			ecg_draw_chart(&ui->canvas, ecg_box_cell(ecg_box_inset(box, UI_GAP, 0), 2, 2, 4, n_charts++), &item->chart, 11);
+			ecg_draw_chart(
+				&ui->canvas,
+				ecg_box_cell(ecg_box_inset(box, UI_GAP, 0), 2, 2, 4, n_charts++),
+				&item->chart, 11);
 		if (item->kind == ECG_STUDY_NOTE)
 			ecg_caption_add(&note, " ", "%s", item->text);
 	}
 	ui_button(ui, ui_slot_right(&bar, 110), "Start anew", UI_PLAIN, restart, 0);
 	ecg_draw_text(&ui->canvas, bar.x + 4, bar.y + bar.height / 2,
-		      ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED, .width_mm = bar.width - 4, .max_lines = 2, .middle = true), "%s", note.text);
+		      ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED, .width_mm = bar.width - 4,
+			       .max_lines = 2, .middle = true),
+		      "%s", note.text);
 }
 
 static void print(struct app *app)

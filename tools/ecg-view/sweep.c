@@ -161,7 +161,7 @@ static void lay_out(struct sweep *sweep, const struct ecg_canvas *backdrop,
 	unsigned annotated = 0;
 
 	sweep->n_lanes = 0;
-	if (history->record->info.has_respiration) {
+	if (sweep->respiration) {
 		struct ecg_box row = ecg_box_cut_bottom(&box, box.height / 7);
 
 		sweep->breath_mm = row.height * 0.6;
@@ -195,7 +195,7 @@ static void lay_out(struct sweep *sweep, const struct ecg_canvas *backdrop,
 }
 
 void sweep_draw(struct sweep *sweep, struct ui *ui, struct ecg_box box,
-		const struct ecg_arrangement *arrangement, struct ecg_scale scale,
+		const struct ecg_arrangement *arrangement, struct ecg_scale scale, bool respiration,
 		const struct history *history, double head_s)
 {
 	cairo_rectangle_int_t pixels = ui_pixels(ui, box);
@@ -205,6 +205,7 @@ void sweep_draw(struct sweep *sweep, struct ui *ui, struct ecg_box box,
 	*sweep = (struct sweep){
 		.box = ui_paper_box(ui, box),
 		.scale = scale,
+		.respiration = respiration && history->record->info.has_respiration,
 		.backdrop =
 			cairo_image_surface_create(CAIRO_FORMAT_RGB24, pixels.width, pixels.height),
 		.text_mm = (UI_TEXT - 1) * ui_unit_mm(ui),
@@ -228,6 +229,9 @@ bool sweep_outdated(const struct sweep *sweep, const struct history *history)
 	for (unsigned i = 0; i < sweep->n_lanes; i++)
 		if (sweep->lanes[i].state != lane_state(&sweep->lanes[i], history))
 			return true;
+
+	if (!sweep->respiration)
+		return false;
 
 	double zero, range = measure_breaths(history->record, &zero);
 

@@ -29,6 +29,7 @@ struct sweep {
 	struct lane lanes[SWEEP_MAX_LANES];
 	cairo_surface_t *backdrop; // grid, calibration pulses and labels
 	double text_mm;
+	bool respiration;
 	double breath_zero, breath_range, breath_mm;
 
 	unsigned generation;
@@ -39,7 +40,7 @@ struct sweep {
 
 // Lays the lanes out in a box of the ui's canvas and draws all of it.
 void sweep_draw(struct sweep *sweep, struct ui *ui, struct ecg_box box,
-		const struct ecg_arrangement *arrangement, struct ecg_scale scale,
+		const struct ecg_arrangement *arrangement, struct ecg_scale scale, bool respiration,
 		const struct history *history, double head_s);
 
 // Whether labels or scales have changed, so that sweep_draw() is needed.

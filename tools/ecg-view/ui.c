@@ -119,7 +119,8 @@ struct ecg_box ui_label(const struct ui *ui, struct ecg_box box, const struct ec
 	return ecg_draw_text(&ui->canvas, box.x, box.y + box.height / 2, &line, "%s", text);
 }
 
-void ui_figure(const struct ui *ui, struct ecg_box box, const char *label, const char *figure, const char *unit)
+void ui_figure(const struct ui *ui, struct ecg_box box, const char *label, const char *figure,
+	       const char *unit)
 {
 	struct ecg_font muted = {UI_SMALL, .ink = ECG_INK_MUTED};
 

@@ -66,7 +66,8 @@ void ui_outline(const struct ui *ui, struct ecg_box box, enum ecg_ink ink);
 struct ecg_box ui_label(const struct ui *ui, struct ecg_box box, const struct ecg_font *font,
 			const char *text);
 // A label, and at the right a figure with its unit. Without `unit` no room is kept for one.
-void ui_figure(const struct ui *ui, struct ecg_box box, const char *label, const char *figure, const char *unit);
+void ui_figure(const struct ui *ui, struct ecg_box box, const char *label, const char *figure,
+	       const char *unit);
 // A bold line over a small, muted one.
 void ui_two_lines(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *first,
 		  const char *second);
