@@ -10,7 +10,7 @@
 
 #define ECHO_NS (250 * NS_PER_MS)
 
-// Input can outrun the frames, and must meet the targets of the screen that it was meant for.
+// Input can outrun the frames, and must meet the screen that it was meant for.
 static void catch_up(struct app *app)
 {
 	if (app->redraw)
@@ -81,11 +81,10 @@ static void dispatch_key(struct app *app, SDL_Keycode key, bool shift)
 {
 	bool function = key >= SDLK_F1 && key <= SDLK_F12;
 
+	catch_up(app);
 	if (function && !app->screen->form) {
 		function_key_press(app, key - SDLK_F1, shift ? -1 : 1);
 	} else if (key == SDLK_RETURN && app->ui.focus.action) {
-		catch_up(app);
-
 		const struct ui_target *focused = ui_focused(&app->ui);
 
 		if (focused)
@@ -93,8 +92,6 @@ static void dispatch_key(struct app *app, SDL_Keycode key, bool shift)
 		else
 			app->ui.focus = (struct ui_target){0};
 	} else if (app->popup || !app->screen->key || !app->screen->key(app, key, shift)) {
-		if (key == SDLK_TAB || (key >= SDLK_RIGHT && key <= SDLK_UP))
-			catch_up(app);
 		navigate(app, key, shift);
 	}
 	app->redraw = true;
