@@ -1,6 +1,6 @@
 """Score beats and rhythm episodes against the cardiologists' labels of MIT-BIH records.
 
-Usage: beats_accuracy.py ECGCTL DATA, where DATA holds beats/ and noise/.
+Usage: python3 -m bench.beats_accuracy ECGCTL DATA, where DATA holds beats/ and noise/.
 """
 import json
 import subprocess
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mitdb import LEARNING_S, Labels, Span, read_counts, read_labels, write_noisy
+from bench.mitdb import LEARNING_S, Labels, Span, read_counts, read_labels, write_noisy
 
 MATCH_S = 0.15  # ANSI/AAMI EC57
 R_WAVE_S = 0.035

@@ -1,6 +1,6 @@
 """Measure the CPU time and memory of `ecgctl beats`, beside a plain detector on SciPy.
 
-Usage: beats_speed.py ECGCTL DATA, where DATA holds beats/.
+Usage: python3 -m bench.beats_speed ECGCTL DATA, where DATA holds beats/.
 """
 import resource
 import subprocess
@@ -13,7 +13,7 @@ from statistics import median
 import numpy as np
 from scipy import signal  # type: ignore[import]
 
-from mitdb import RATE_HZ, read_counts
+from bench.mitdb import RATE_HZ, read_counts
 
 RUNS = 3  # the least of these is taken: other work can only add to it
 

@@ -6,5 +6,5 @@ BENCH_TARGETS += bench-beats
 
 .PHONY: bench-beats
 bench-beats: $(O)/bin/ecgctl
-	$(PYTHON) -B bench/beats_speed.py $< $(ECG_DATA)
-	$(PYTHON) -B bench/beats_accuracy.py $< $(ECG_DATA)
+	$(PYTHON) -B -m bench.beats_speed $< $(ECG_DATA)
+	$(PYTHON) -B -m bench.beats_accuracy $< $(ECG_DATA)

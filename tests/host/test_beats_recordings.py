@@ -10,8 +10,8 @@ ECGCTL = BUILD / "bin/ecgctl"
 
 @pytest.fixture
 def accuracy(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "bench")
-    return importlib.import_module("beats_accuracy")
+    monkeypatch.syspath_prepend(ROOT)
+    return importlib.import_module("bench.beats_accuracy")
 
 
 @pytest.fixture
