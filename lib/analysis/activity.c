@@ -64,7 +64,8 @@ void ecg_activity_close_t(struct ecg_activity *a)
 void ecg_activity_cancel_t(struct ecg_activity *a, const struct ecg_median *median, uint32_t leads)
 {
 	int from = a->markers[ECG_MARKER_QRS_END];
-	int to = MIN(a->markers[ECG_MARKER_T_END], ECG_MEDIAN_SAMPLES - SIDE_MS);
+	int to = MIN(a->markers[ECG_MARKER_T_END] + SIDE_MS + 2 * ACTIVITY_STEP_MS,
+		     ECG_MEDIAN_SAMPLES - SIDE_MS);
 
 	FOR_EACH_LEAD(l, leads) {
 		float rise[ECG_MEDIAN_SAMPLES];

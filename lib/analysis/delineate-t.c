@@ -18,6 +18,8 @@
 #define T_TAIL_MS 100
 #define T_OF_PEAK 0.1
 #define T_LEAST_SPEED 0.12
+#define T_OF_RIPPLE 4.0
+#define T_MOST_TOLERANCE_UV 4.0
 #define T_TOLERANCE_UV 1.0
 
 // How long after QRS onset the T wave may still be falling: later than that it is U or the next P.
@@ -27,6 +29,21 @@ static int reach_ms(double rr_ms, int qrs_ms)
 
 	return (int)fmin(T_LATEST_AT_60_MS * sqrt(rr_ms / 1000) + delay_ms,
 			 fmax(rr_ms - T_BEFORE_NEXT_MS, T_OF_SHORT_RR * rr_ms + delay_ms));
+}
+
+// Grows with the ripple after the wave, which would otherwise pass for the wave itself.
+static float tolerance_uv(const struct ecg_median *median, uint32_t leads, int end)
+{
+	int to = MIN(end + T_SMOOTH_MS, ECG_MEDIAN_SAMPLES - FALL_MS);
+	double sum = 0, n = (to - end) * __builtin_popcount(leads);
+
+	FOR_EACH_LEAD(l, leads) {
+		const float *uv = median->uv[l];
+
+		for (int t = end; t < to; t++)
+			sum += ecg_square(2 * uv[t] - uv[t - FALL_MS] - uv[t + FALL_MS]) / 6;
+	}
+	return (float)fmin(fmax(T_OF_RIPPLE * sqrt(sum / n), T_TOLERANCE_UV), T_MOST_TOLERANCE_UV);
 }
 
 int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_onset, int qrs_end)
@@ -66,5 +83,6 @@ int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_ons
 
 	while (end < slowest && speed[end] > threshold)
 		end++;
-	return ecg_trace_tighten(median, leads, end, -T_SMOOTH_MS, T_TOLERANCE_UV);
+	return ecg_trace_tighten(median, leads, end, -T_SMOOTH_MS,
+				 tolerance_uv(median, leads, end));
 }

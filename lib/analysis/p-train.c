@@ -124,6 +124,7 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 	double *of = facts->of, shortest = NAN, longest = NAN;
 	unsigned n_blocked = 0, n_followed = 0, beat = 0;
 	struct train train;
+	int last_pr = LEAST_PR;
 
 	if (!(of[FACT_LONGEST_RR] >= LEAST_RR_MS) || a->markers[ECG_MARKER_T_END] < 0)
 		return false;
@@ -144,17 +145,21 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 
 		int pr = qrs - train.at[i];
 
-		// A wave that follows an ectopic beat may find the ventricles refractory.
 		if (pr >= pp + LEAST_PR) {
-			n_blocked += a->strip->beats[beat - 1].dominant &&
-				     a->strip->beats[beat].dominant &&
-				     (pr > 2 * pp ||
-				      a->strip->beats[beat - 1].beat_class == ECG_BEAT_NORMAL);
+			const struct ecg_strip_beat *before = &a->strip->beats[beat - 1];
+			bool on_time =
+				i > 0 && fabs(train.at[i] - train.at[i - 1] - pp) <= ON_TIME * pp;
+
+			// After an ectopic beat the wave may just find the ventricles refractory.
+			n_blocked += before[0].dominant && before[1].dominant &&
+				     (before->beat_class == ECG_BEAT_NORMAL ||
+				      (on_time && last_pr >= LEAST_PR));
 		} else if (a->strip->beats[beat].dominant) {
 			n_followed++;
 			shortest = fmin(shortest, pr);
 			longest = fmax(longest, pr);
 		}
+		last_pr = pr;
 	}
 	if (!n_blocked)
 		return n_followed >= LEAST_FOLLOWED * (a->strip->n_beats - 1) &&

@@ -12,6 +12,7 @@ static const struct {
 	{"hrv", "Heart-rate variability", ecg_study_hrv},
 	{"late-potentials", "Ventricular late potentials", ecg_study_late_potentials},
 	{"exercise", "Exercise test", ecg_study_exercise},
+	{"qt", "QT dispersion", ecg_study_qt},
 };
 
 int ecg_study_find(const char *name, struct ecg_error *error)

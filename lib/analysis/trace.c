@@ -4,7 +4,7 @@
 #include "analysis/numbers.h"
 
 #define MAX_HALF_MS 32
-#define OUTSIDE_MS 6 // each of the two stretches that fix the line outside a wave
+#define OUTSIDE_MS 6
 
 // sums[i] adds up the held lead over the i samples that begin at from - MAX_HALF_MS.
 static void accumulate(const float *uv, int from, int to, float *sums)
@@ -63,24 +63,25 @@ void ecg_trace_distance(const struct ecg_median *median, uint32_t leads, int lev
 		ret[t] = sqrtf(ret[t] / n);
 }
 
-int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit, int most,
-		      float tolerance_uv)
+// How far the leads keep to the lines that two stretches of `outside` ms beyond the limit give.
+static int follow(const struct ecg_median *median, uint32_t leads, int limit, int most, int outside,
+		  float tolerance_uv)
 {
 	int inward = most > 0 ? 1 : -1, moved;
 	float level[ECG_MAX_LEADS], slope[ECG_MAX_LEADS];
 	float allowed = tolerance_uv * tolerance_uv * (float)__builtin_popcount(leads);
 
-	if (MIN(limit, ECG_MEDIAN_SAMPLES - 1 - limit) < MAX(2 * OUTSIDE_MS, abs(most)))
-		return limit;
+	if (MIN(limit, ECG_MEDIAN_SAMPLES - 1 - limit) < MAX(2 * outside, abs(most)))
+		return 0;
 	FOR_EACH_LEAD(l, leads) {
 		float near = 0, far = 0;
 
-		for (int i = 0; i < OUTSIDE_MS; i++) {
-			near += median->uv[l][limit - inward * i] / OUTSIDE_MS;
-			far += median->uv[l][limit - inward * (i + OUTSIDE_MS)] / OUTSIDE_MS;
+		for (int i = 0; i < outside; i++) {
+			near += median->uv[l][limit - inward * i] / (float)outside;
+			far += median->uv[l][limit - inward * (i + outside)] / (float)outside;
 		}
-		slope[l] = (near - far) / OUTSIDE_MS;
-		level[l] = near + slope[l] * (OUTSIDE_MS - 1) / 2;
+		slope[l] = (near - far) / (float)outside;
+		level[l] = near + slope[l] * (float)(outside - 1) / 2;
 	}
 	for (moved = 0; moved < abs(most); moved++) {
 		float power = 0;
@@ -94,7 +95,21 @@ int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit
 		if (power > allowed)
 			break;
 	}
-	return limit + inward * moved;
+	return moved;
+}
+
+int ecg_trace_tighten(const struct ecg_median *median, uint32_t leads, int limit, int most,
+		      float tolerance_uv)
+{
+	int moved = follow(median, leads, limit, most, OUTSIDE_MS, tolerance_uv);
+
+	// Longer stretches give a steadier line, unless the next wave falls into them.
+	if (abs(most) > 2 * OUTSIDE_MS) {
+		int steadier = follow(median, leads, limit, most, abs(most) / 2, tolerance_uv);
+
+		moved = MAX(moved, steadier);
+	}
+	return limit + (most > 0 ? moved : -moved);
 }
 
 float ecg_trace_level(const float *uv, int onset)

@@ -22,7 +22,8 @@
 #define P_AT_LEVEL_UV 1
 #define P_SMOOTH_MS 2
 #define T_LEAST_UV 20
-#define T_CLEAR_UV 50 // enough for a second phase, and to find the lead's own end
+#define T_CLEAR_UV 50	// enough for a second phase, and to find the lead's own end
+#define T_OVERRUN_MS 50 // a lead that goes on longer than all together shows a U wave
 #define T_SMOOTH_MS 4
 #define ST_STEP_MS 20
 
@@ -277,9 +278,9 @@ void ecg_waves_measure(const struct ecg_median *median, unsigned index,
 	if (t_start < 0 || fabs(figures[ECG_WAVE_T_UV]) < T_CLEAR_UV)
 		return;
 
-	int t_end = MIN(ecg_delineate_t(median, BIT(index), onset, end), markers[ECG_MARKER_T_END]);
+	int t_end = ecg_delineate_t(median, BIT(index), onset, end);
 
-	if (t_end > t_start) {
+	if (t_end > t_start && t_end <= markers[ECG_MARKER_T_END] + T_OVERRUN_MS) {
 		figures[ECG_WAVE_T_MS] = t_end - t_start;
 		figures[ECG_WAVE_QT_MS] = t_end - onset;
 	}

@@ -119,6 +119,7 @@ CASES = {
     "1AVB": sinus(rr=900, pr=260),
     "2AVB wenckebach": blocked(760, [180, 260, 300, None]),
     "2AVB mobitz": blocked(800, [180, 180, 180, None]),
+    "2AVB three to two": blocked(760, [200, 300, None]),
     "2AVB two to one": blocked(700, [180, None]),
     "3AVB": at(np.arange(100, 10000, 730), P) + at(np.arange(500, 10000, 1570), NORMAL),
     "AFIB": at(irregular(), NORMAL),
@@ -284,8 +285,9 @@ def test_frank_leads_beside_the_twelve_agree_with_them():
                                        data("other/s0010_re.hea")).stdout)
                      for system in ("standard", "frank"))
     assert list(frank["leads"]) == ["X", "Y", "Z"]
-    for key, (_, limit) in INTERVALS.items():
-        assert frank[key] == pytest.approx(twelve[key], abs=2 * limit), key
+    # The SDs that IEC 60601-2-25 table 201.105 allows on real ECGs.
+    for key, limit in {"p_ms": 15, "pr_ms": 10, "qrs_ms": 10, "qt_ms": 30}.items():
+        assert frank[key] == pytest.approx(twelve[key], abs=limit), key
 
 
 def test_a_long_record_is_analysed_where_it_is_clean_or_where_told(analyze):

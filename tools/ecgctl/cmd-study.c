@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: MIT
+#include <math.h>
+
 #include "analysis/study.h"
 #include "ecgctl/analysis-options.h"
 #include "ecgctl/drawing.h"
@@ -14,6 +16,23 @@ struct request {
 	bool json, letter;
 };
 
+static int take_t_end(struct ecg_study_options *options, const char *text)
+{
+	const char *value = strchr(text, '=');
+	char name[ECG_LEAD_NAME_SIZE];
+	double ms = NAN;
+
+	if (!value ||
+	    (!ecg_text_same_key(value + 1, "none") && ecg_text_to_number(value + 1, &ms) < 0))
+		return usage_error("--lead-t-end: \"%s\" is not LEAD=MS or LEAD=none", text);
+	if (options->n_t_ends == ECG_MAX_LEADS)
+		return usage_error("--lead-t-end: more markers than there can be leads");
+	ecg_text_copy(name, MIN(sizeof(name), (size_t)(value - text) + 1), text);
+	options->t_ends[options->n_t_ends++] =
+		(struct ecg_lead_marker){ecg_lead_from_name(name), ms};
+	return EXIT_SUCCESS;
+}
+
 static int parse_option(struct request *request, int option, char **argv)
 {
 	static const char *const papers[] = {"a4", "letter", NULL};
@@ -24,6 +43,8 @@ static int parse_option(struct request *request, int option, char **argv)
 	case 'j':
 		request->json = true;
 		return EXIT_SUCCESS;
+	case 'E':
+		return take_t_end(&request->study, optarg);
 	case 'o':
 		request->pdf = optarg;
 		return EXIT_SUCCESS;
@@ -83,6 +104,7 @@ static int run(int argc, char **argv)
 		{"paper", required_argument, NULL, 'p'},
 		{"seconds", required_argument, NULL, 's'},
 		{"st-point", required_argument, NULL, 'T'},
+		{"lead-t-end", required_argument, NULL, 'E'},
 		ANALYSIS_OPTIONS,
 		INPUT_OPTIONS,
 		{0},
@@ -112,7 +134,9 @@ COMMAND(study) = {
 		"  --pdf FILE       also write the protocol with its plots, as .pdf or .png\n"
 		"  --paper SIZE     a4 or letter\n"
 		"  --st-point MS    exercise: read ST this long after J, 0 to 120\n"
-		"  --seconds N      study only this much, from --start on\n" ANALYSIS_HELP
-			INPUT_HELP,
+		"  --seconds N      study only this much, from --start on\n"
+		"  --lead-t-end LEAD=MS\n"
+		"                   qt: move the end of T in one lead; \"none\" leaves it "
+		"out\n" ANALYSIS_HELP INPUT_HELP,
 	.run = run,
 };
