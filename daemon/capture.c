@@ -296,7 +296,9 @@ int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, s
 		return ecg_fail(error, -EINVAL, "a resting record takes 10 s");
 	if (kind != CAPTURE_LAST && operator_capture(d->captures))
 		return ecg_fail(error, -EBUSY, "a record is being taken");
+	// Just after a start, the ring still ends with the signal of whoever was there before.
 	if (!status_is_flowing(&d->state) || !ring_newest_frame(ring, &newest) ||
+	    newest.time_ns < d->state.connected_ns ||
 	    !find_start(&c, ring, newest.time_ns - (kind == CAPTURE_LAST ? RESTING_NS : 0)))
 		return ecg_fail(error, -ENODATA, "there is no signal to record");
 

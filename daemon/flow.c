@@ -126,7 +126,7 @@ static bool connect_source(struct flow *flow)
 	if (flow->source->ops->connect(flow->source, &info, &state->why_not) < 0)
 		return false;
 	state->connected = true;
-	state->flowing_ns = ecg_now_ns(CLOCK_MONOTONIC);
+	state->flowing_ns = state->connected_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	state->reconnections += flow->chain != NULL;
 	flow->interrupted = true;
 	flow->publisher->has_news = true;

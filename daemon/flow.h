@@ -16,6 +16,7 @@ struct flow_state {
 	struct ecg_error why_not;
 	struct ecg_error notice; // the last thing done that nobody asked for
 	int64_t alive_ns;	 // when the thread last came round
+	int64_t connected_ns;	 // when the source last connected
 	int64_t flowing_ns;	 // when samples last came, or the source connected
 
 	struct source_info source;

@@ -212,6 +212,7 @@ void status_compute(const struct daemon *d, struct status *ret)
 	exercise_get_status(d->exercise, &ret->exercise);
 	compute_source(d, ret);
 	compute_quality(state, ret);
-	compute_signal(state, flowing, ret);
+	// Until its first samples, a source that has come back has only the figures it left with.
+	compute_signal(state, flowing && state->flowing_ns > state->connected_ns, ret);
 	compute_counters(state, &ret->counters);
 }

@@ -3,6 +3,7 @@ import contextlib
 import json
 import os
 import random
+import re
 import sqlite3
 import subprocess
 import time
@@ -25,6 +26,27 @@ def call(daemon, method, signature, *arguments):
     with contextlib.closing(connection):
         return connection.call_blocking(NAME, PATH, RECORDS, method, signature, arguments,
                                         byte_arrays=True)
+
+
+@contextlib.contextmanager
+def sent(daemon, *calls):
+    """Sends each (interface, method, signature, *arguments) without waiting for the one before.
+
+    Gives a list, which holds their answers once the block has ended.
+    """
+    connection = dbus.bus.BusConnection(daemon.env["DBUS_SESSION_BUS_ADDRESS"])
+    pending, answers = [], []
+    with contextlib.closing(connection):
+        for interface, method, signature, *arguments in calls:
+            message = dbus.lowlevel.MethodCallMessage(NAME, PATH, interface, method)
+            message.append(*arguments, signature=signature)
+            pending.append(connection.send_message_with_reply(
+                message, lambda reply: answers.append(reply.get_args_list()), 120,
+                require_main_loop=False))
+        connection.call_blocking(NAME, PATH, RECORDS, "GetPatient", "", ())
+        yield answers
+        for each in pending:
+            each.block()
 
 
 def samples(daemon, record):
@@ -146,6 +168,15 @@ def test_rhythm_records_end_early_and_say_why(start_daemon, tmp_path):
         shown = daemon.json("show", record)
         assert why in shown["interrupted"] if why else "interrupted" not in shown
         assert 1 <= shown["seconds"] < 60
+
+
+def test_the_signal_from_before_a_stop_is_not_the_last_ten_seconds(daemon):
+    daemon.wait_seconds(10.1)
+    daemon.ctl("stop")
+    time.sleep(1.1)
+    with sent(daemon, (NAME, "Start", ""), (RECORDS, "Take", "su", "last", 0)) as answers:
+        pass
+    assert re.search("no signal|wait", str(answers[1]))
 
 
 def test_a_crash_keeps_the_patient_and_most_of_a_long_record(start_daemon, tmp_path):
