@@ -23,6 +23,7 @@ struct request {
 	uint64_t first;
 	unsigned offset, most;
 	char search[256];
+	bool sets_patient;
 	struct ecg_patient patient;
 	struct json_object *json;
 	struct ecg_record *record;
@@ -68,6 +69,8 @@ static int submit(struct daemon *d, sd_bus_message *call, struct request *reques
 	}
 	request->job.call = job->call;
 	*(struct request *)job = *request;
+	if (request->sets_patient)
+		d->next_patient = &((struct request *)job)->patient;
 	worker_submit(d->worker, job, run, done);
 	return 1;
 }
@@ -109,8 +112,12 @@ static int run_set_patient(struct job *job, struct store *store)
 // Only once it is saved: otherwise a crash would bring the previous patient back.
 static void set_patient_done(struct job *job, struct daemon *d)
 {
+	const struct ecg_patient *patient = &((struct request *)job)->patient;
+
+	if (d->next_patient == patient)
+		d->next_patient = NULL;
 	if (job->result >= 0) {
-		d->patient = ((struct request *)job)->patient;
+		d->patient = *patient;
 		bus_emit(d->bus, ECG_BUS_RECORDS, "PatientChanged", "");
 	}
 	request_done(job, d);
@@ -118,7 +125,7 @@ static void set_patient_done(struct job *job, struct daemon *d)
 
 static int method_set_patient(BUS_METHOD_ARGUMENTS)
 {
-	struct request request = {.job.writes = true};
+	struct request request = {.job.writes = true, .sets_patient = true};
 	struct ecg_error cause;
 
 	int r = bus_read_pairs(call, read_patient_field, &request.patient, &cause);

@@ -225,7 +225,7 @@ static void describe(const struct daemon *d, struct capture *c)
 		.n_leads = c->format.n_leads,
 		.has_respiration = c->format.has_respiration,
 		.start = ecg_datetime_from_unix(ecg_now_ns(CLOCK_REALTIME) - ago_ns),
-		.patient = d->patient,
+		.patient = *daemon_patient(d),
 		.origin = c->format.origin,
 		.software = ECG_NAME " " ECG_VERSION,
 		.has_settings = true,

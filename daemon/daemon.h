@@ -30,6 +30,8 @@ struct daemon {
 	struct status status;
 
 	struct ecg_patient patient;
+	const struct ecg_patient
+		*next_patient;		// the last one asked for, while it waits for the disk
 	struct ecg_error storage_error; // empty while the store works
 
 	struct monitor *monitor;
@@ -40,3 +42,9 @@ struct daemon {
 	struct exercise *exercise;
 	struct panel *panel;
 };
+
+// Whom a record that is asked for now belongs to.
+static inline const struct ecg_patient *daemon_patient(const struct daemon *d)
+{
+	return d->next_patient ?: &d->patient;
+}

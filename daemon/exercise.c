@@ -197,13 +197,14 @@ int exercise_begin(struct daemon *d, const char *protocol, sd_bus_message *call,
 	int index = ecg_text_choose(names, protocol, error);
 	if (index < 0)
 		return ecg_error_prefix(error, index, "protocol");
-	int r = check_weight(&e->protocols.items[index], d->patient.weight_kg, error);
+	double weight_kg = daemon_patient(d)->weight_kg;
+	int r = check_weight(&e->protocols.items[index], weight_kg, error);
 	if (r < 0)
 		return r;
 
 	*e = (struct exercise){.protocols = e->protocols,
 			       .protocol = &e->protocols.items[index],
-			       .weight_kg = d->patient.weight_kg,
+			       .weight_kg = weight_kg,
 			       .systolic_mmhg = NAN,
 			       .diastolic_mmhg = NAN};
 	r = captures_begin(d, CAPTURE_EXERCISE, MAX_RHYTHM_S, call, error);

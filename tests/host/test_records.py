@@ -62,6 +62,10 @@ def samples(daemon, record):
         values, marks = values + uv, marks + flags
 
 
+def open_store(daemon):
+    return contextlib.closing(sqlite3.connect(daemon.state_dir / "ecgd.db", timeout=60))
+
+
 def take(daemon, *arguments):
     return int(daemon.ctl("record", *arguments).stdout)
 
@@ -179,6 +183,18 @@ def test_the_signal_from_before_a_stop_is_not_the_last_ten_seconds(daemon):
     assert re.search("no signal|wait", str(answers[1]))
 
 
+def test_a_record_gets_the_patient_who_still_waits_for_the_disk(daemon):
+    daemon.ctl("patient", "--name", "Before")
+    daemon.wait_seconds(0.1)
+    with open_store(daemon) as store:
+        store.execute("BEGIN IMMEDIATE")
+        with sent(daemon, (RECORDS, "SetPatient", "a{ss}", {"family_name": "Now"}),
+                  (RECORDS, "Take", "su", "rhythm", 1)):
+            store.rollback()
+    records = wait_for(lambda: daemon.json("list"), "the record")
+    assert records[0]["patient"] == {"family_name": "Now"}
+
+
 def test_a_crash_keeps_the_patient_and_most_of_a_long_record(start_daemon, tmp_path):
     daemon = start_daemon(ramp_source(tmp_path))
     daemon.ctl("patient", "--name", FAMILY)
@@ -198,7 +214,7 @@ def test_a_dangerous_rhythm_saves_a_strip_and_only_strips_are_evicted(start_daem
     daemon = start_daemon(config="[records]\nstrips-kept = 10\n")
     daemon.wait_seconds(0.1)
     operators = take(daemon, "rhythm", 7)
-    with contextlib.closing(sqlite3.connect(daemon.state_dir / "ecgd.db")) as store, store:
+    with open_store(daemon) as store, store:
         for _ in range(10):
             store.execute("INSERT INTO record SELECT NULL, state, 'strip', 0, 'strip', fields"
                           " FROM record WHERE id = ?", (operators,))
@@ -236,7 +252,7 @@ def test_fifty_kills_lose_no_announced_record(start_daemon, tmp_path, seed):
     assert set(announced) <= set(listed)
     for record in listed:
         assert_ramp(daemon, record)
-    with contextlib.closing(sqlite3.connect(daemon.state_dir / "ecgd.db")) as store:
+    with open_store(daemon) as store:
         assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 
 
