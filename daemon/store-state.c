@@ -64,6 +64,14 @@ int store_save_patient(struct store *store, const struct ecg_patient *patient,
 	return sql_end(store, r, error);
 }
 
+int store_forget_earlier_patient(struct store *store, struct ecg_error *error)
+{
+	char area[AREA_SIZE];
+
+	return sql_run(store, error, "DELETE FROM state WHERE area LIKE ? AND area != ?", "ss",
+		       PATIENT_AREAS, patient_area(area));
+}
+
 int store_load_state(struct store *store, struct ecg_settings *settings,
 		     struct ecg_patient *patient, struct ecg_error *error)
 {

@@ -24,6 +24,8 @@ int store_save_settings(struct store *store, const struct ecg_settings *settings
 // The patient is kept across a crash but not a reboot: by then someone else may be lying there.
 int store_save_patient(struct store *store, const struct ecg_patient *patient,
 		       struct ecg_error *error);
+// Overwrites one who was saved before this boot.
+int store_forget_earlier_patient(struct store *store, struct ecg_error *error);
 // Changes what was saved and leaves the rest.
 int store_load_state(struct store *store, struct ecg_settings *settings,
 		     struct ecg_patient *patient, struct ecg_error *error);

@@ -50,6 +50,16 @@ static struct job *pop(struct queue *queue)
 	return job;
 }
 
+static void clear_up(struct store *store)
+{
+	struct ecg_error error;
+
+	if (store_forget_earlier_patient(store, &error) < 0)
+		log_warning("cannot erase the patient of an earlier boot: %s", error.message);
+	if (archive_recover(store, &error) < 0)
+		log_warning("cannot recover an interrupted record: %s", error.message);
+}
+
 static int run_job(struct worker *w, struct job *job)
 {
 	int r = w->store ? 0 : store_open(w->directory, &w->store, &job->error);
@@ -57,8 +67,8 @@ static int run_job(struct worker *w, struct job *job)
 	if (r < 0)
 		return r == -ENOSPC ? r : -EIO;
 	// Before any record of this run is open, which would look like one that a crash left.
-	if (!w->recovered && archive_recover(w->store, &job->error) < 0)
-		log_warning("cannot recover an interrupted record: %s", job->error.message);
+	if (!w->recovered)
+		clear_up(w->store);
 	w->recovered = true;
 	return job->run ? job->run(job, w->store) : 0;
 }

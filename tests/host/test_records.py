@@ -210,6 +210,16 @@ def test_a_crash_keeps_the_patient_and_most_of_a_long_record(start_daemon, tmp_p
     assert_ramp(daemon, record)
 
 
+def test_the_patient_of_an_earlier_boot_is_erased(daemon):
+    daemon.ctl("patient", "--name", FAMILY)
+    daemon.stop()
+    with open_store(daemon) as store, store:
+        store.execute("PRAGMA secure_delete = ON")
+        assert store.execute("UPDATE state SET area = 'patient 0123'").rowcount == 1
+    assert daemon.start().json("patient") == {} and daemon.json("list") == []
+    assert not any("лкина".encode() in file.read_bytes() for file in daemon.state_dir.iterdir())
+
+
 def test_a_dangerous_rhythm_saves_a_strip_and_only_strips_are_evicted(start_daemon):
     daemon = start_daemon(config="[records]\nstrips-kept = 10\n")
     daemon.wait_seconds(0.1)
