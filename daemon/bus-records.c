@@ -62,12 +62,13 @@ static int submit(struct daemon *d, sd_bus_message *call, struct request *reques
 	struct ecg_error cause;
 	struct job *job;
 
-	int r = job_new(d->worker, sizeof(*request), call, &job, &cause);
+	int r = job_new(d->worker, JOB_REQUEST, sizeof(*request), call, &job, &cause);
 	if (r < 0) {
 		json_object_put(request->json);
 		return bus_reply(call, r, &cause);
 	}
-	request->job.call = job->call;
+	job->writes = request->job.writes;
+	request->job = *job;
 	*(struct request *)job = *request;
 	if (request->sets_patient)
 		d->next_patient = &((struct request *)job)->patient;

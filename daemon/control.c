@@ -40,7 +40,7 @@ int control_configure(struct daemon *d, const struct ecg_settings *settings, sd_
 {
 	CLEANUP(job_freep) struct job *job = NULL;
 
-	int r = job_new(d->worker, sizeof(struct save_job), call, &job, error);
+	int r = job_new(d->worker, JOB_REQUEST, sizeof(struct save_job), call, &job, error);
 	if (r >= 0)
 		r = control_run(d, flow_configure, settings, error);
 	if (r < 0)

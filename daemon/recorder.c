@@ -79,9 +79,9 @@ int recorder_begin(struct daemon *d, const char *kind, struct json_object *field
 	CLEANUP(job_freep) struct job *last = NULL;
 	struct job *first;
 
-	int r = job_new(NULL, sizeof(struct recorder), NULL, &last, error);
+	int r = job_new(d->worker, JOB_CERTAIN, sizeof(struct recorder), NULL, &last, error);
 	if (r >= 0)
-		r = job_new(d->worker, sizeof(struct step), call, &first, error);
+		r = job_new(d->worker, JOB_RECORD, sizeof(struct step), call, &first, error);
 	if (r < 0)
 		return r;
 
@@ -106,7 +106,7 @@ int recorder_append(struct recorder *recorder, struct ecg_record *part, struct e
 	struct worker *worker = recorder->daemon->worker;
 	struct job *job = NULL;
 
-	int r = job_new(worker, sizeof(struct step), NULL, &job, error);
+	int r = job_new(worker, JOB_RECORD, sizeof(struct step), NULL, &job, error);
 	if (r < 0) {
 		ecg_record_free(part);
 		return r;

@@ -10,7 +10,7 @@
 #include "daemon/log.h"
 #include "daemon/monitor.h"
 
-// Bounds the memory that a stalled disk or a busy client can tie up.
+// In each share. It bounds the memory that a stalled disk or a busy client can tie up.
 #define MAX_WAITING_JOBS 64
 
 struct queue {
@@ -26,7 +26,7 @@ struct worker {
 	bool has_thread;
 	int done_fd;
 	sd_event_source *done_source;
-	unsigned n_jobs; // submitted and not yet done
+	unsigned n_jobs[N_JOB_SHARES]; // submitted and not yet done
 
 	pthread_mutex_t lock; // guards the rest
 	pthread_cond_t more;
@@ -114,7 +114,7 @@ static void finish_jobs(struct worker *w)
 	pthread_mutex_unlock(&w->lock);
 
 	for (struct job *job; (job = pop(&finished)); job_free(job)) {
-		w->n_jobs--;
+		w->n_jobs[job->share]--;
 		note_health(w->daemon, job->result, job->writes, &job->error);
 		if (job->done)
 			job->done(job, w->daemon);
@@ -130,7 +130,7 @@ static int on_done(UNUSED sd_event_source *source, int fd, UNUSED uint32_t event
 	finish_jobs(w);
 	monitor_update(w->daemon);
 	// An analysis takes megabytes, which would stay resident and locked.
-	if (w->n_jobs == 0)
+	if (w->n_jobs[JOB_REQUEST] + w->n_jobs[JOB_RECORD] + w->n_jobs[JOB_CERTAIN] == 0)
 		malloc_trim(0);
 	return 0;
 }
@@ -169,7 +169,7 @@ int worker_start(struct worker *worker, struct ecg_error *error)
 	pthread_setname_np(worker->thread, "store");
 	worker->has_thread = true;
 
-	r = job_new(worker, sizeof(*recovery), NULL, &recovery, error);
+	r = job_new(worker, JOB_CERTAIN, sizeof(*recovery), NULL, &recovery, error);
 	if (r >= 0)
 		worker_submit(worker, recovery, NULL, NULL);
 	return r;
@@ -194,15 +194,16 @@ void worker_free(struct worker *worker)
 	free(worker);
 }
 
-int job_new(struct worker *worker, size_t size, sd_bus_message *call, struct job **ret,
-	    struct ecg_error *error)
+int job_new(struct worker *worker, enum job_share share, size_t size, sd_bus_message *call,
+	    struct job **ret, struct ecg_error *error)
 {
-	if (worker && worker->n_jobs >= MAX_WAITING_JOBS)
+	if (share != JOB_CERTAIN && worker->n_jobs[share] >= MAX_WAITING_JOBS)
 		return ecg_fail(error, -EBUSY, "too many requests wait for the disk");
 
 	struct job *job = calloc(1, size);
 	if (!job)
 		return ecg_fail_memory(error);
+	job->share = share;
 	job->call = sd_bus_message_ref(call);
 	*ret = job;
 	return 0;
@@ -219,7 +220,7 @@ void worker_submit(struct worker *worker, struct job *job, job_run_fn *run, job_
 {
 	job->run = run;
 	job->done = done;
-	worker->n_jobs++;
+	worker->n_jobs[job->share]++;
 	pthread_mutex_lock(&worker->lock);
 	push(&worker->waiting, job);
 	pthread_cond_signal(&worker->more);

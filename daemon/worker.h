@@ -15,8 +15,12 @@ typedef int job_run_fn(struct job *job, struct store *store);
 // Afterwards, on the main thread.
 typedef void job_done_fn(struct job *job, struct daemon *d);
 
+// Each has its own limit, so that a busy client cannot cut a record short. JOB_CERTAIN has none.
+enum job_share { JOB_REQUEST, JOB_RECORD, JOB_CERTAIN, N_JOB_SHARES };
+
 // The first member of each kind of job.
 struct job {
+	enum job_share share;
 	sd_bus_message *call; // waiting for the result, or NULL
 	bool writes;	      // its success shows that the store works
 	int result;
@@ -35,9 +39,9 @@ int worker_start(struct worker *worker, struct ecg_error *error);
 // Finishes the jobs that wait.
 void worker_free(struct worker *worker);
 
-// A job of `size` bytes, all zero. Fails with -EBUSY if too many wait, unless `worker` is NULL.
-int job_new(struct worker *worker, size_t size, sd_bus_message *call, struct job **ret,
-	    struct ecg_error *error);
+// A job of `size` bytes, all zero. Fails with -EBUSY if too many of its share wait.
+int job_new(struct worker *worker, enum job_share share, size_t size, sd_bus_message *call,
+	    struct job **ret, struct ecg_error *error);
 void job_free(struct job *job);
 DEFINE_CLEANUP(struct job *, job_free)
 

@@ -195,6 +195,19 @@ def test_a_record_gets_the_patient_who_still_waits_for_the_disk(daemon):
     assert records[0]["patient"] == {"family_name": "Now"}
 
 
+def test_requests_that_wait_for_the_disk_do_not_cost_a_record(start_daemon, tmp_path):
+    daemon = start_daemon(ramp_source(tmp_path))
+    daemon.wait_seconds(0.1)
+    with open_store(daemon) as store:
+        store.execute("BEGIN EXCLUSIVE")
+        with sent(daemon, *[(RECORDS, "List", "suu", "", 0, 1)] * 70,
+                  (RECORDS, "Take", "su", "rhythm", 1)) as answers:
+            store.rollback()
+    assert "too many requests" in str(answers[-2]) and answers[-1] == [1]
+    wait_for(lambda: daemon.json("list"), "the record")
+    assert_ramp(daemon, 1)
+
+
 def test_a_crash_keeps_the_patient_and_most_of_a_long_record(start_daemon, tmp_path):
     daemon = start_daemon(ramp_source(tmp_path))
     daemon.ctl("patient", "--name", FAMILY)
