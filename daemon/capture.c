@@ -18,9 +18,12 @@
 #define STRIP_AFTER_NS (14 * NS_PER_S)
 // How long after its last frame a record waits for the beats in it, unless a later one comes.
 #define LATE_EVENTS_NS (3 * NS_PER_S)
+// A longer silence ends a record: all of it would have to be written at once, as lost samples.
+#define LONGEST_GAP_NS (60 * NS_PER_S)
 #define PART_S 5 // what a crash can cost a long record
 #define MAX_CAPTURES 8
 #define BATCH 64
+#define SIGNAL_STOPPED "the signal stopped"
 
 struct capture {
 	struct recorder *recorder; // NULL while the slot is free
@@ -140,6 +143,8 @@ static void take_frames(struct capture *c)
 		    frames[0].time_ns < c->end_ns)
 			interrupt(c, "the leads or the rate were changed");
 		for (const struct ecg_stream_frame *f = frames; f < frames + n; f++) {
+			if (!c->has_all_frames && f->time_ns - c->last_ns > LONGEST_GAP_NS)
+				interrupt(c, SIGNAL_STOPPED);
 			fill_until(c, f->time_ns);
 			add_frame(c, f->time_ns, f->unfiltered_uv, f->flags, f->respiration);
 		}
@@ -166,13 +171,15 @@ static void take_events(struct capture *c)
 
 static void update(struct daemon *d, struct capture *c)
 {
-	bool overdue = ecg_now_ns(CLOCK_MONOTONIC) > c->end_ns + LATE_EVENTS_NS;
+	int64_t now_ns = ecg_now_ns(CLOCK_MONOTONIC);
+	bool overdue = now_ns > c->end_ns + LATE_EVENTS_NS;
 
 	if (recorder_failure(c->recorder))
 		abandon(c, recorder_failure(c->recorder));
 	take_frames(c);
-	if (!c->has_all_frames && (overdue || !d->state.started))
-		interrupt(c, d->state.started ? "the signal stopped" : "acquisition was stopped");
+	if (!c->has_all_frames &&
+	    (overdue || now_ns - c->last_ns > LONGEST_GAP_NS || !d->state.started))
+		interrupt(c, d->state.started ? SIGNAL_STOPPED : "acquisition was stopped");
 	take_events(c);
 	if (!c->has_all_frames || !(c->has_all_beats || overdue || !d->state.started))
 		return;
