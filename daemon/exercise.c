@@ -112,6 +112,19 @@ static int advance(struct daemon *d, int64_t since_ns, struct ecg_error *error)
 		     since_ns, error);
 }
 
+static bool heart_is_seen(const struct flow_state *state)
+{
+	if (!status_is_flowing(state) || state->select != ECG_INPUT_ELECTRODES)
+		return false;
+	for (unsigned i = 0; i < state->format.n_leads; i++) {
+		uint8_t flags = state->chain.leads[i].flags;
+
+		if (ecg_sample_is_valid(flags) && !(flags & ECG_SAMPLE_FLAT))
+			return true;
+	}
+	return false;
+}
+
 void exercise_update(struct daemon *d)
 {
 	struct exercise *e = d->exercise;
@@ -122,8 +135,12 @@ void exercise_update(struct daemon *d)
 		enter(d, ECG_PHASE_IDLE, now_ns, NULL);
 		return;
 	}
-	// The load never rises by itself while nobody can see the heart.
-	if (!stage || e->held || !status_is_flowing(&d->state))
+	if (!stage || e->held)
+		return;
+	// The load never rises by itself while nobody can see the heart, but recovery does not
+	// wait.
+	if (e->phase == ECG_PHASE_EXERCISE && e->stage < e->protocol->n_stages &&
+	    !heart_is_seen(&d->state))
 		return;
 
 	// Counting from when it was due keeps the protocol's times, unless the stage was held.

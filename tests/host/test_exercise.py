@@ -75,6 +75,17 @@ def test_the_operator_holds_adapts_and_ends(gym):
     assert (gym.json("exercise")["phase"], gym.json("exercise")["load_w"]) == ("idle", 0)
 
 
+def test_the_load_does_not_rise_while_no_lead_shows_the_patient(gym):
+    gym.ctl("patient", "--weight", 70)
+    record = int(gym.ctl("exercise", "begin", "quick").stdout)
+    gym.ctl("calibrate", 600)
+    gym.ctl("exercise", "next")
+    wait_for(lambda: gym.json("exercise")["stage_s"] >= 4, "the stage to be overdue")
+    assert gym.json("exercise")["load_w"] == 35
+    gym.ctl("exercise", "next")
+    assert [event[4] for event in logged(gym, record)] == [0, 35, 80, 10]
+
+
 def test_a_crash_loses_seconds_at_most(gym):
     record = int(gym.ctl("exercise", "begin", "astrand").stdout)
     gym.ctl("exercise", "next")
