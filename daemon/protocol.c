@@ -120,6 +120,13 @@ static int load_one(struct protocols *protocols, const char *path, const char *f
 		return r;
 	if (protocol.n_stages == 0 || protocol.recovery.seconds == 0)
 		return ecg_fail(error, -EINVAL, "%s: needs stages and a recovery", path);
+	// A treadmill that was told watts, and no speed, would keep running.
+	for (unsigned i = 0; i < protocol.n_stages; i++)
+		if (!isnan(protocol.stages[i].load.watts) != !isnan(protocol.recovery.load.watts))
+			return ecg_fail(
+				error, -EINVAL,
+				"%s: of stage %u and the recovery, one is in W and one a speed",
+				path, i + 1);
 	if (protocols->n == MAX_PROTOCOLS)
 		return ecg_fail(error, -EINVAL, "%s: more than %d protocols", path, MAX_PROTOCOLS);
 	if (ecg_grow(&protocols->items, &protocols->capacity, protocols->n + 1, sizeof(protocol)) <

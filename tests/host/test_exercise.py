@@ -19,6 +19,7 @@ def gym(start_daemon, tmp_path):
     folder.mkdir()
     (folder / "quick.conf").write_bytes(QUICK.replace("\n", "\r\n").encode("utf-16"))
     (folder / "wrong.conf").write_text("[stages]\n1 = 3 min, 50 W\n2 = 3 min, 5 knots\n")
+    (folder / "mixed.conf").write_text(QUICK.replace("80W", "9 km/h"))
     daemon = start_daemon("simulator:exercise", config=f"[exercise]\nprotocols = {folder}\n")
     daemon.wait_seconds(0.1)
     return daemon
@@ -32,7 +33,8 @@ def logged(daemon, record):
 def test_protocols_are_files(gym):
     assert set(gym.ctl("exercise", "protocols").stdout.split()) == {
         "bruce", "modified-bruce", "single-stage", "multistage", "astrand", "swedish", "quick"}
-    assert 'wrong.conf:3: 2: unit: "knots"' in gym.log() and gym.log().count("left out") == 1
+    assert 'wrong.conf:3: 2: unit: "knots"' in gym.log() and gym.log().count("left out") == 2
+    assert "mixed.conf: of stage 2 and the recovery" in gym.log()
 
 
 def test_stages_follow_on_time_and_are_stored(gym):
