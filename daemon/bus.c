@@ -9,11 +9,13 @@
 
 #define RETRY_US 250000
 #define MAX_QUEUED_SIGNALS 256
+#define PRIMARY_OWNER 1 // RequestName's answer, in the D-Bus specification
 
 struct bus {
 	struct daemon *daemon;
 	sd_bus *connection;
 	sd_event_source *retry;
+	bool is_away;
 	sd_bus_vtable *properties, *exercise_properties;
 	sd_bus_message *self_test_call;
 };
@@ -27,8 +29,12 @@ static void retry_later(struct bus *bus)
 static int on_disconnected(UNUSED sd_bus_message *message, void *userdata,
 			   UNUSED sd_bus_error *error)
 {
-	log_warning("the bus has gone; acquisition goes on");
-	retry_later(userdata);
+	struct bus *bus = userdata;
+
+	if (!bus->is_away)
+		log_warning("the bus has gone; acquisition goes on");
+	bus->is_away = true;
+	retry_later(bus);
 	return 0;
 }
 
@@ -55,39 +61,67 @@ static int add_object(struct bus *bus, sd_bus *connection)
 	return r;
 }
 
-static int connect_bus(struct bus *bus, struct ecg_error *error)
+// Replaces the connection, without waiting for the bus to answer.
+static int connect_bus(struct bus *bus)
 {
 	CLEANUP(sd_bus_close_unrefp) sd_bus *connection = NULL;
-	const char *which = bus->daemon->user_bus ? "user" : "system";
 
 	int r = bus->daemon->user_bus ? sd_bus_open_user(&connection)
 				      : sd_bus_open_system(&connection);
 	if (r >= 0)
 		r = add_object(bus, connection);
-	if (r < 0)
-		return ecg_fail(error, r, "cannot connect to the %s bus: %s", which,
-				r == -ENOMEDIUM ? "DBUS_SESSION_BUS_ADDRESS is not set"
-						: strerror(-r));
-
-	r = sd_bus_request_name(connection, ECG_BUS_NAME, 0);
+	// The records that the daemon's end completes are announced after the loop.
+	if (r >= 0)
+		r = sd_bus_set_close_on_exit(connection, false);
 	if (r >= 0)
 		r = sd_bus_attach_event(connection, bus->daemon->loop, SD_EVENT_PRIORITY_NORMAL);
 	if (r < 0)
-		return ecg_fail(error, r, "cannot own " ECG_BUS_NAME " on the %s bus: %s", which,
-				r == -EEXIST   ? "another ecgd is running"
-				: r == -EACCES ? "the bus policy does not allow it"
-					       : strerror(-r));
+		return r;
 	sd_bus_close_unref(bus->connection);
 	bus->connection = TAKE_PTR(connection);
 	return 0;
 }
 
-static int on_retry(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
+static int on_name(sd_bus_message *reply, void *userdata, UNUSED sd_bus_error *error)
 {
-	if (connect_bus(userdata, NULL) < 0)
-		retry_later(userdata);
+	struct bus *bus = userdata;
+	uint32_t outcome;
+
+	bus->is_away = sd_bus_message_is_method_error(reply, NULL) ||
+		       sd_bus_message_read(reply, "u", &outcome) <= 0 || outcome != PRIMARY_OWNER;
+	if (bus->is_away)
+		retry_later(bus);
 	else
 		log_info("back on the bus");
+	return 0;
+}
+
+// A socket may take the connection long before a bus serves it. Waiting would starve the watchdog.
+static int on_retry(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
+{
+	struct bus *bus = userdata;
+
+	if (connect_bus(bus) < 0 ||
+	    sd_bus_request_name_async(bus->connection, NULL, ECG_BUS_NAME, 0, on_name, bus) < 0)
+		retry_later(bus);
+	return 0;
+}
+
+static int join_bus(struct bus *bus, struct ecg_error *error)
+{
+	const char *which = bus->daemon->user_bus ? "user" : "system";
+
+	int r = connect_bus(bus);
+	if (r < 0)
+		return ecg_fail(error, r, "cannot connect to the %s bus: %s", which,
+				r == -ENOMEDIUM ? "DBUS_SESSION_BUS_ADDRESS is not set"
+						: strerror(-r));
+	r = sd_bus_request_name(bus->connection, ECG_BUS_NAME, 0);
+	if (r < 0)
+		return ecg_fail(error, r, "cannot own " ECG_BUS_NAME " on the %s bus: %s", which,
+				r == -EEXIST   ? "another ecgd is running"
+				: r == -EACCES ? "the bus policy does not allow it"
+					       : strerror(-r));
 	return 0;
 }
 
@@ -101,7 +135,7 @@ int bus_open(struct daemon *d, struct ecg_error *error)
 		    0)
 		return ecg_fail_memory(error);
 	bus->daemon = d;
-	return connect_bus(bus, error);
+	return join_bus(bus, error);
 }
 
 void bus_free(struct bus *bus)
@@ -110,6 +144,8 @@ void bus_free(struct bus *bus)
 		return;
 	sd_bus_message_unref(bus->self_test_call);
 	sd_event_source_disable_unref(bus->retry);
+	if (sd_bus_is_ready(bus->connection) > 0)
+		sd_bus_flush(bus->connection);
 	sd_bus_close_unref(bus->connection);
 	free(bus->properties);
 	free(bus->exercise_properties);
@@ -125,7 +161,7 @@ static bool can_emit(const struct bus *bus)
 {
 	uint64_t queued;
 
-	return sd_bus_is_open(bus->connection) > 0 &&
+	return sd_bus_is_ready(bus->connection) > 0 &&
 	       sd_bus_get_n_queued_write(bus->connection, &queued) >= 0 &&
 	       queued < MAX_QUEUED_SIGNALS;
 }

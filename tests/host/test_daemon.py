@@ -2,6 +2,7 @@
 import json
 import os
 import re
+import select
 import signal
 import socket
 import subprocess
@@ -215,6 +216,29 @@ def test_readiness_and_watchdog(start_daemon, tmp_path):
                                  ("stop", b"STATUS=stopped"), ("status", b"WATCHDOG=1")):
             daemon.ctl(command)
             wait_for(lambda: manager.recv(4096) == awaited, awaited)
+
+
+def test_a_bus_that_does_not_answer_does_not_starve_the_watchdog(bus, start_daemon, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(str(tmp_path / "notify"))
+        daemon = start_daemon(env={"NOTIFY_SOCKET": str(tmp_path / "notify"),
+                                   "WATCHDOG_USEC": "1000000"})
+        bus.stop()
+        with socket.socket(socket.AF_UNIX) as mute:
+            mute.bind(str(bus.socket))
+            mute.listen()
+            # Well short of the 90 s for which sd-bus waits for a bus to greet it.
+            for each in (mute, manager):
+                each.settimeout(20)
+            while select.select([manager], [], [], 0)[0]:
+                manager.recv(4096)
+            with mute.accept()[0]:
+                for _ in range(12):
+                    wait_for(lambda: manager.recv(4096) == b"WATCHDOG=1", "the watchdog")
+        bus.socket.unlink()
+    bus.start()
+    wait_for(lambda: daemon.ctl("status", status=None).returncode == 0, "the daemon")
+    assert daemon.log().count("the bus has gone") == 1
 
 
 def test_no_device_is_one_line_and_a_state(start_daemon):

@@ -208,6 +208,14 @@ def test_requests_that_wait_for_the_disk_do_not_cost_a_record(start_daemon, tmp_
     assert_ramp(daemon, 1)
 
 
+def test_a_record_that_the_daemons_end_completes_is_announced(daemon, watch_signals):
+    seen = watch_signals(daemon)
+    daemon.wait_seconds(0.1)
+    daemon.ctl("record", "--no-wait", "rhythm", 3600)
+    daemon.stop()
+    wait_for(lambda: any(s["member"] == "Stored" for s in seen()), "the announcement")
+
+
 def test_a_crash_keeps_the_patient_and_most_of_a_long_record(start_daemon, tmp_path):
     daemon = start_daemon(ramp_source(tmp_path))
     daemon.ctl("patient", "--name", FAMILY)
