@@ -157,7 +157,7 @@ sd_bus_message **bus_self_test_call(struct bus *bus)
 	return &bus->self_test_call;
 }
 
-static bool can_emit(const struct bus *bus)
+bool bus_can_emit(const struct bus *bus)
 {
 	uint64_t queued;
 
@@ -171,8 +171,8 @@ void bus_emit(struct bus *bus, const char *interface, const char *signal, const 
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *message = NULL;
 	va_list arguments;
 
-	if (!can_emit(bus) || sd_bus_message_new_signal(bus->connection, &message, ECG_BUS_PATH,
-							interface, signal) < 0)
+	if (!bus_can_emit(bus) || sd_bus_message_new_signal(bus->connection, &message, ECG_BUS_PATH,
+							    interface, signal) < 0)
 		return;
 	va_start(arguments, types);
 	if (sd_bus_message_appendv(message, types, arguments) >= 0)
@@ -182,7 +182,7 @@ void bus_emit(struct bus *bus, const char *interface, const char *signal, const 
 
 void bus_emit_changed(struct bus *bus, const char *interface, const char **names)
 {
-	if (names[0] && can_emit(bus))
+	if (names[0])
 		sd_bus_emit_properties_changed_strv(bus->connection, ECG_BUS_PATH, interface,
 						    (char **)names);
 }

@@ -31,7 +31,9 @@ int bus_open(struct daemon *d, struct ecg_error *error);
 void bus_free(struct bus *bus);
 
 // Signals are dropped while there is no bus, or while it does not read.
+bool bus_can_emit(const struct bus *bus);
 void bus_emit(struct bus *bus, const char *interface, const char *signal, const char *types, ...);
+// Only while bus_can_emit().
 void bus_emit_changed(struct bus *bus, const char *interface, const char **names);
 
 // Turns a negative errno and its cause into one of our named errors, for a handler to return.

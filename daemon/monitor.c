@@ -30,6 +30,7 @@ struct monitor {
 
 	char logged_state[1024];
 	struct ecg_error logged_notice;
+	enum self_test_state logged_self_test;
 	uint64_t logged_lost;
 	int64_t minute_ns;
 	unsigned lines;
@@ -77,10 +78,10 @@ static void report(struct daemon *d, int64_t now_ns)
 		m->logged_lost = d->state.chain.frames_lost;
 	}
 
-	if (d->state.self_test == SELF_TEST_ENDED &&
-	    strcmp(s->self_test, m->signalled.self_test) != 0)
+	if (d->state.self_test == SELF_TEST_ENDED && m->logged_self_test != SELF_TEST_ENDED)
 		log_line(d->state.self_test_result.passed ? LOG_INFO : LOG_ERR, "self-test %s",
 			 s->self_test);
+	m->logged_self_test = d->state.self_test;
 }
 
 // Only while samples flow, or the thread is alive and knows why they do not.
@@ -167,7 +168,10 @@ void monitor_update(struct daemon *d)
 
 	status_compute(d, &d->status);
 	report(d, now_ns);
-	signal_changes(d, now_ns);
+	// Changes wait for a bus that is behind: dropping one would leave clients with the old
+	// value.
+	if (bus_can_emit(d->bus))
+		signal_changes(d, now_ns);
 	bus_answer_self_test(d);
 	feed_watchdog(d, now_ns);
 }
