@@ -54,6 +54,8 @@ static void end_chain(struct flow *flow)
 {
 	if (!flow->chain)
 		return;
+	// The stored events that are left have not happened yet.
+	ecg_chain_replay(flow->chain, NULL, 0);
 	ecg_chain_finish(flow->chain);
 	publisher_flush(flow->publisher);
 	refresh_chain(flow);
@@ -185,6 +187,16 @@ static void account_for_interruption(const struct flow *flow, struct ecg_input *
 	input->lost_estimated = true;
 }
 
+static void pass_stored_events(struct flow *flow)
+{
+	struct source *source = flow->source;
+	const struct ecg_event *events;
+	size_t n;
+
+	if (source->ops->get_events && source->ops->get_events(source, &events, &n))
+		ecg_chain_replay(flow->chain, events, n);
+}
+
 static void push(struct flow *flow, struct ecg_input *input)
 {
 	if (flow->interrupted && flow->last_input_ns)
@@ -193,6 +205,7 @@ static void push(struct flow *flow, struct ecg_input *input)
 	flow->last_input_ns = input->time_ns[input->n_frames - 1];
 	flow->state.flowing_ns = flow->state.alive_ns;
 
+	pass_stored_events(flow);
 	ecg_chain_push(flow->chain, input);
 	publisher_flush(flow->publisher);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
 // A file, in real time and in a loop. It is read whole at the start, so no disk can delay it.
+#include <math.h>
+
 #include "daemon/log.h"
 #include "daemon/pacer.h"
 #include "daemon/source.h"
@@ -11,6 +13,11 @@ struct replay {
 	struct ecg_record *record;
 	size_t position;
 	struct pacer pacer;
+
+	// The record's events are moved onto the clock, anew for each pass through the file.
+	int64_t origin_ns; // of this pass
+	bool jumped;	   // the last block does not follow the one before in the file
+	size_t next_event; // the first that it had not passed
 };
 
 static void on_warning(UNUSED void *userdata, const char *message)
@@ -67,6 +74,20 @@ static int start(struct source *source, struct source_info *ret, UNUSED struct e
 	return 0;
 }
 
+// Frame `first` of the file falls at `time_ns`.
+static void move_events(struct replay *replay, size_t first, int64_t time_ns)
+{
+	struct ecg_record *record = replay->record;
+	int64_t origin_ns = time_ns - llround((double)first * replay->pacer.period_ns);
+
+	replay->next_event = 0;
+	for (size_t i = 0; i < record->n_events; i++) {
+		record->events[i].time_ns += origin_ns - replay->origin_ns;
+		replay->next_event += record->events[i].time_ns < time_ns;
+	}
+	replay->origin_ns = origin_ns;
+}
+
 static int read_block(struct source *source, struct ecg_input *ret, UNUSED struct ecg_error *error)
 {
 	struct replay *replay = (struct replay *)source;
@@ -82,7 +103,19 @@ static int read_block(struct source *source, struct ecg_input *ret, UNUSED struc
 	};
 	replay->position = first + ret->n_frames;
 	pacer_stamp(&replay->pacer, ret);
+	replay->jumped = first == 0 || ret->lost > 0;
+	if (replay->jumped)
+		move_events(replay, first, ret->time_ns[0]);
 	return (int)ret->n_frames;
+}
+
+static bool get_events(struct source *source, const struct ecg_event **ret, size_t *ret_n)
+{
+	const struct replay *replay = (struct replay *)source;
+
+	*ret_n = replay->record->n_events - replay->next_event;
+	*ret = *ret_n > 0 ? replay->record->events + replay->next_event : NULL;
+	return replay->jumped;
 }
 
 const struct source_ops source_replay_ops = {
@@ -91,4 +124,5 @@ const struct source_ops source_replay_ops = {
 	.destroy = destroy,
 	.connect = start,
 	.read = read_block,
+	.get_events = get_events,
 };

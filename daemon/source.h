@@ -53,6 +53,9 @@ struct source_ops {
 	// Each of these may be NULL.
 	int (*select)(struct source *source, enum ecg_input_select select, struct ecg_error *error);
 	int (*set_scenario)(struct source *source, const char *scenario, struct ecg_error *error);
+	// After a read: whether a new run of stored events begins with these frames, and the
+	// events, on their clock. They last until the next run.
+	bool (*get_events)(struct source *source, const struct ecg_event **ret, size_t *ret_n);
 	// Called about once a second.
 	void (*get_counters)(struct source *source, struct source_counters *ret);
 };

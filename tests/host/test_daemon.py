@@ -57,6 +57,27 @@ def test_replay_loops(start_daemon, tmp_path):
     np.testing.assert_allclose(mv[:, 0], 0.5 * np.sin(time_s * 4 * np.pi), atol=1e-3)
 
 
+def test_replay_gives_the_stored_pulses_and_marks_on_every_pass(start_daemon, tmp_path):
+    daemon = start_daemon("simulator:paced")
+    daemon.wait_seconds(0.1)
+    record = int(daemon.ctl("record", "--no-wait", "rhythm", 4).stdout)
+    daemon.ctl("mark")
+    file = tmp_path / "paced.hea"
+    wait_for(lambda: daemon.ctl("fetch", record, file, status=None).returncode == 0, "the record")
+    daemon.stop()
+    ecgctl("process", file, "--events", tmp_path / "once")
+    once = [json.loads(line) for line in (tmp_path / "once").read_text().splitlines()]
+
+    daemon = start_daemon(f"replay:{file}")
+    live = events_of(daemon, tmp_path / "live", "--back", 16, "--seconds", 9)
+    for kind in ("pace", "mark"):
+        times = [event["time_s"] for event in once if event["type"] == kind]
+        assert times
+        np.testing.assert_allclose(
+            [event["time_s"] for event in live if event["type"] == kind and event["time_s"] < 8],
+            times + [time_s + 4 for time_s in times], atol=1e-4)
+
+
 def test_settings_change_without_a_gap_and_survive_a_kill(daemon):
     daemon.ctl("set", "lowpass", "35", "mains=50", "pause", "2500")
     assert daemon.busctl("set-property", NAME, "Highpass", "s", "drift").returncode == 0
