@@ -6,6 +6,10 @@ PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xd
 DRAWING += $(if $(filter 1,$(WITH_REPORTS)),,tests/unit/test-render.c tests/unit/test-view.c)
 $(O)/tests/test-view: $(addprefix $(O)/obj/tools/ecg-view/,battery.o history.o sweep.o ui.o)
 
+ifdef SANITIZE
+export LSAN_OPTIONS := suppressions=$(abspath tests/leaks.supp):print_suppressions=0
+endif
+
 ifeq ($(WITH_DISPLAY),1)
 $(O)/bin/ecg-view: $(call objects,tools/ecg-view) $(call objects,tools/common) \
 		$(call archives,render formats analysis dsp client ring model)

@@ -3,11 +3,6 @@
 
 #include <math.h>
 
-// GOST 19687 asks for 3.2 s or more, but the ST slope of CAL20110 needs 6.5 s
-// (IEC 60601-2-25 201.12.4.107.1.2).
-#define DIAGNOSTIC_TIME_CONSTANT_S 7.0
-#define DRIFT_TIME_CONSTANT_S 0.5
-
 // The range is 10 mV in each channel, so 20 mV in a difference of two. Beyond it is no ECG.
 #define ASTRAY_UV 22000.0F
 // Longer than half a cycle of the mains, and than a pacemaker pulse that was left in.
@@ -32,8 +27,8 @@ void ecg_baseline_init(struct ecg_baseline *baseline, struct ecg_event_queue *ev
 void ecg_baseline_configure(struct ecg_baseline *baseline, enum ecg_highpass highpass,
 			    double rate_hz, int step_frames)
 {
-	double time_constant_s =
-		highpass == ECG_HIGHPASS_DRIFT ? DRIFT_TIME_CONSTANT_S : DIAGNOSTIC_TIME_CONSTANT_S;
+	double time_constant_s = highpass == ECG_HIGHPASS_DRIFT ? ECG_DRIFT_TIME_CONSTANT_S
+								: ECG_DIAGNOSTIC_TIME_CONSTANT_S;
 
 	baseline->leak =
 		highpass == ECG_HIGHPASS_OFF ? 0 : (float)-expm1(-1 / (time_constant_s * rate_hz));

@@ -6,6 +6,11 @@
 
 enum ecg_highpass { ECG_HIGHPASS_DIAGNOSTIC, ECG_HIGHPASS_DRIFT, ECG_HIGHPASS_OFF };
 
+// Of the high-pass. GOST 19687 asks for 3.2 s or more, but the ST slope of CAL20110 needs 6.5 s
+// (IEC 60601-2-25 201.12.4.107.1.2).
+#define ECG_DIAGNOSTIC_TIME_CONSTANT_S 7.0
+#define ECG_DRIFT_TIME_CONSTANT_S 0.5
+
 enum ecg_lead_system {
 	ECG_LEADS_STANDARD,
 	ECG_LEADS_CABRERA,

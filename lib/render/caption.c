@@ -98,14 +98,15 @@ struct ecg_caption ecg_caption_duration(double seconds)
 
 struct ecg_caption ecg_caption_filters(const struct ecg_settings *settings)
 {
-	static const char *const corners[] = {
-		[ECG_HIGHPASS_DIAGNOSTIC] = "0.05",
-		[ECG_HIGHPASS_DRIFT] = "0.3",
-		[ECG_HIGHPASS_OFF] = "0",
+	static const double time_constants_s[] = {
+		[ECG_HIGHPASS_DIAGNOSTIC] = ECG_DIAGNOSTIC_TIME_CONSTANT_S,
+		[ECG_HIGHPASS_DRIFT] = ECG_DRIFT_TIME_CONSTANT_S,
+		[ECG_HIGHPASS_OFF] = INFINITY,
 	};
 	struct ecg_caption caption = {""};
 
-	ecg_caption_add(&caption, "", "%s", corners[settings->highpass]);
+	ecg_caption_add(&caption, "", "%.2g",
+			1 / (2 * M_PI * time_constants_s[settings->highpass]));
 	if (settings->lowpass_hz)
 		ecg_caption_add(&caption, "–", "%u Hz", settings->lowpass_hz);
 	else

@@ -25,7 +25,7 @@ struct ecg_caption ecg_caption_details(const struct ecg_patient *patient, struct
 struct ecg_caption ecg_caption_time(struct ecg_datetime time, bool with_zone);
 // "1:05" or "1:02:05".
 struct ecg_caption ecg_caption_duration(double seconds);
-// "0.05–150 Hz, mains 50 Hz".
+// "0.023–150 Hz, mains 50 Hz".
 struct ecg_caption ecg_caption_filters(const struct ecg_settings *settings);
 // Rounded to a whole number; a dash for NaN.
 struct ecg_caption ecg_caption_figure(double value);

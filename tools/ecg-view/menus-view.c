@@ -17,7 +17,7 @@ static const struct {
 	 {{"off", "Off"}, {"150", "150 Hz"}, {"75", "75 Hz"}, {"35", "35 Hz"}}},
 	{"highpass",
 	 "Baseline",
-	 {{"diagnostic", "0.05 Hz"}, {"drift", "Drift filter"}, {"off", "Off"}}},
+	 {{"diagnostic", "Diagnostic"}, {"drift", "Drift filter"}, {"off", "Off"}}},
 	{"mains", "Mains", {{"off", "Off"}, {"50", "50 Hz"}, {"60", "60 Hz"}}},
 	{"pace-detection", "Pacemaker", {{"on", "Mark pulses"}, {"off", "Ignore"}}},
 	{"leads",
@@ -71,7 +71,7 @@ void menu_setting_row(struct app *app, struct ecg_box *rows, const char *name)
 	for (int i = 0; i < n; i++)
 		ui_button(&app->ui, ecg_box_cell(box, n, 1, UI_GAP, i),
 			  settings[row].choices[i].text,
-			  !app->status.present				   ? UI_DISABLED
+			  !app->status.present || app->screen->subject	   ? UI_DISABLED
 			  : !strcmp(value, settings[row].choices[i].value) ? UI_CHOSEN
 									   : UI_PLAIN,
 			  choose_setting, row * MAX_CHOICES + i);
