@@ -12,8 +12,8 @@
 # WITH_REPORTS=0               leave out all that draws, ecg-view too
 # SANITIZE=address,undefined   or thread; use it with an O= of its own
 #
-# Each area has a file in mk/, which may add to PACKAGES, INSTALLED and TEST_, TEST_HOST_, LINT_ and
-# BENCH_TARGETS, and use the variables of mk/build.mk.
+# Each area has a file in mk/, which may use the variables of mk/build.mk and add to PACKAGES,
+# INSTALLED, LINT_TARGETS, TEST_TARGETS, TEST_HOST_TARGETS and BENCH_TARGETS.
 
 O ?= build
 PYTHON ?= /usr/bin/python3
@@ -24,6 +24,20 @@ export ECG_DATA
 .DELETE_ON_ERROR:
 .SUFFIXES:
 MAKEFLAGS += --no-builtin-rules
+
+# The rules below ask pkg-config as they are read, so in `make setup demo` they must be read
+# again once the packages are there.
+AFTER_SETUP := $(if $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS)))
+ifneq ($(AFTER_SETUP),)
+
+.PHONY: $(MAKECMDGOALS)
+$(AFTER_SETUP): setup
+	@:
+setup:
+	@$(MAKE) --no-print-directory setup
+	@$(MAKE) --no-print-directory $(AFTER_SETUP)
+
+else
 
 include mk/build.mk
 include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
@@ -46,3 +60,5 @@ bench:
 
 clean:
 	rm -rf $(O)
+
+endif
