@@ -57,12 +57,22 @@ static int on_key(void *userdata, const char *section, const char *key, const ch
 	return r >= 0;
 }
 
+// Text that is pasted from a web page or a word processor has no-break spaces.
+static void make_spaces_plain(char *line)
+{
+	static const char no_break[] = "\u00a0";
+
+	while ((line = strstr(line, no_break))) {
+		*line++ = ' ';
+		memmove(line, line + 1, strlen(line));
+	}
+}
+
 // Drops indentation, which inih would take as the continuation of a value, and comments, which
 // may be longer than its buffer.
 static char *next_line(char *buffer, int size, void *userdata)
 {
 	struct parser *p = userdata;
-
 	char *line;
 
 	if (p->failed_line)
@@ -74,6 +84,7 @@ static char *next_line(char *buffer, int size, void *userdata)
 	if (r <= 0)
 		return NULL;
 
+	make_spaces_plain(line);
 	line = ecg_text_trim(line);
 	size_t length = strlen(line);
 	if (*line == '#' || *line == ';')

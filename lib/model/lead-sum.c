@@ -26,6 +26,18 @@ static bool accept_char(struct parser *p, char c)
 	return true;
 }
 
+// Also as typesetting and word processors write it.
+static bool accept_minus(struct parser *p)
+{
+	if (accept_char(p, '-'))
+		return true;
+
+	const char *rest = ecg_text_after(p->at, "\u2212") ?: ecg_text_after(p->at, "\u2013");
+	if (rest)
+		p->at = rest;
+	return rest;
+}
+
 // Moves the run of `allowed` characters at the cursor into `word`.
 static bool accept_word(struct parser *p, const char *allowed, char *word, size_t size)
 {
@@ -98,7 +110,7 @@ static int parse_sum(struct parser *p, int depth, double *weights)
 		return ecg_fail(p->error, -EINVAL, "more than %d nested brackets", MAX_DEPTH);
 
 	for (bool first = true;; first = false) {
-		bool minus = accept_char(p, '-');
+		bool minus = accept_minus(p);
 		if (!minus && !accept_char(p, '+') && !first)
 			return 0;
 

@@ -10,13 +10,13 @@ from support import ROOT, parse_csv
 
 TYPED = """; Кардиограф
 [ Source ]
-  RATE=4000
+  RATE\u00a0=\u00a04000
   Block_MS : 5   # less delay
 [SETTINGS]
 Lowpass = "35 Hz"
 Leads = Custom ; ours
 [leads]
-Ü1 = c1 - ra
+Ü1 = c1 \u2013 ra/2 \u2212 la/2
 """
 
 
