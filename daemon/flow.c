@@ -263,6 +263,9 @@ int flow_configure(struct flow *flow, const void *argument, struct ecg_error *er
 	if (r < 0)
 		return -EINVAL;
 	flow->state.settings = config.settings;
+	// The last chain's leads and rate say nothing about the next one's.
+	if (!flow->chain)
+		flow->state.format = (struct ecg_frame_format){0};
 	return 0;
 }
 

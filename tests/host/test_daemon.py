@@ -136,6 +136,13 @@ def test_stop_leaves_nothing_stale_and_start_marks_the_gap(daemon, tmp_path):
     assert np.diff(time_s).max() > 5
 
 
+def test_settings_changed_while_stopped_leave_no_old_format(daemon):
+    daemon.ctl("stop")
+    daemon.ctl("set", "leads", "frank", "output-rate", 125)
+    status = daemon.status()
+    assert (status["leads"], status["output_rate_hz"], status["diagnostic"]) == ([], None, False)
+
+
 def test_calibrator_is_one_millivolt_and_ends_by_itself(daemon):
     daemon.ctl("calibrate", 60)
     wait_for(lambda: set(daemon.status()["lead_states"].values()) == {"calibration"}, "it")
