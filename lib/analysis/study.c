@@ -11,6 +11,7 @@ static const struct {
 } studies[] = {
 	{"hrv", "Heart-rate variability", ecg_study_hrv},
 	{"late-potentials", "Ventricular late potentials", ecg_study_late_potentials},
+	{"respiration", "Respiration", ecg_study_respiration},
 	{"exercise", "Exercise test", ecg_study_exercise},
 	{"qt", "QT dispersion", ecg_study_qt},
 };

@@ -29,6 +29,7 @@ typedef int ecg_study_fn(const struct ecg_record *record, const struct ecg_study
 ecg_study_fn ecg_study_exercise;
 ecg_study_fn ecg_study_hrv;
 ecg_study_fn ecg_study_late_potentials;
+ecg_study_fn ecg_study_respiration;
 ecg_study_fn ecg_study_qt;
 
 // Index of the study with this name. The error lists them.

@@ -53,6 +53,24 @@ static float starting_level_uv(const struct ecg_record *record, unsigned lead)
 	return n > 0 ? (float)(sum_uv / n) : 0;
 }
 
+void ecg_chain_feed_record(struct ecg_chain *chain, const struct ecg_record *record)
+{
+	const struct ecg_input frames = {
+		.n_frames = record->n_frames,
+		.uv = record->uv,
+		.flags = record->flags,
+		.respiration = record->respiration,
+	};
+	float levels_uv[ECG_MAX_LEADS] = {0};
+
+	for (unsigned lead = 0; lead < record->info.n_leads; lead++)
+		levels_uv[lead] = starting_level_uv(record, lead);
+	ecg_chain_preset_baseline(chain, levels_uv);
+	ecg_chain_replay(chain, record->events, record->n_events);
+	ecg_chain_push(chain, &frames);
+	ecg_chain_finish(chain);
+}
+
 int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *settings,
 		  bool filtered, struct ecg_record **ret, struct ecg_error *error)
 {
@@ -81,19 +99,7 @@ int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *set
 	if (!record)
 		return ecg_fail_memory(error);
 
-	const struct ecg_input frames = {
-		.n_frames = input->n_frames,
-		.uv = input->uv,
-		.flags = input->flags,
-		.respiration = input->respiration,
-	};
-	float levels_uv[ECG_MAX_LEADS] = {0};
-	for (unsigned lead = 0; lead < input->info.n_leads; lead++)
-		levels_uv[lead] = starting_level_uv(input, lead);
-	ecg_chain_preset_baseline(chain, levels_uv);
-	ecg_chain_replay(chain, input->events, input->n_events);
-	ecg_chain_push(chain, &frames);
-	ecg_chain_finish(chain);
+	ecg_chain_feed_record(chain, input);
 	if (collector.out_of_memory)
 		return ecg_fail_memory(error);
 	*ret = TAKE_PTR(record);

@@ -73,6 +73,9 @@ void ecg_chain_settle(struct ecg_chain *chain);
 const struct ecg_frame_format *ecg_chain_format(const struct ecg_chain *chain);
 void ecg_chain_get_status(const struct ecg_chain *chain, struct ecg_chain_status *ret);
 
+// Gives a new chain, built for the record, all its frames and stored events, and finishes it.
+void ecg_chain_feed_record(struct ecg_chain *chain, const struct ecg_record *record);
+
 // Runs a whole record through a chain. The result has the input's information, the filtered or
 // unfiltered leads, the chain's events, and the input's pulses and marks. The caller frees it.
 int ecg_chain_run(const struct ecg_record *input, const struct ecg_settings *settings,

@@ -9,6 +9,8 @@ static void deliver(void *userdata, const struct ecg_event *event)
 
 	if (event->type == ECG_EVENT_BEAT)
 		output->n_beats++;
+	if (event->type == ECG_EVENT_R_WAVE && output->breathing)
+		ecg_respiration_r_wave(&output->respiration, event->time_ns);
 	if (event->type == ECG_EVENT_PACE)
 		output->n_pulses++;
 	if (event->type == ECG_EVENT_PACE && output->beats)
@@ -22,10 +24,11 @@ int ecg_output_init(struct ecg_output *output, const struct ecg_chain_config *co
 	const size_t keep = 2 * (size_t)ECG_LOWPASS_MOST_REACH + 1;
 
 	output->config = config;
+	output->breathing = config->on_frames && (config->input.has_respiration || config->beats);
 	output->events.deliver = deliver;
 	output->events.userdata = output;
 	ecg_baseline_init(&output->baseline, &output->events);
-	if (ecg_track_init(&output->leads, MAX_GROUPS, keep) < 0 ||
+	if (ecg_track_init(&output->leads, MAX_GROUPS, MAX(keep, ECG_RESPIRATION_PAST)) < 0 ||
 	    ecg_track_init(&output->filtered, MAX_GROUPS, keep) < 0)
 		return -ENOMEM;
 	return config->beats ? ecg_beats_new(deliver, output, &output->beats) : 0;
@@ -80,7 +83,7 @@ static struct ecg_frames pack(struct ecg_output *output, int64_t from, size_t n)
 		.time_ns = leads->time_ns + slot,
 		.unfiltered_uv = packed->unfiltered_uv,
 		.flags = packed->flags,
-		.respiration = output->format.has_respiration ? leads->respiration + slot : NULL,
+		.respiration = output->breathing ? leads->respiration + slot : NULL,
 	};
 }
 
@@ -121,11 +124,20 @@ static void send_frames(struct ecg_output *output, int64_t limit)
 // Gives the new frames to the beat detector, and each event out before the frame it is due at.
 static void send_events(struct ecg_output *output, int64_t from)
 {
-	const struct ecg_track *leads = &output->leads;
+	struct ecg_track *leads = &output->leads;
+	const int64_t stride = (int64_t)(ECG_RESPIRATION_STRIDE_S * output->format.rate_hz);
+	int64_t n_breathed = from;
 
+	if (output->breathing && !output->beats)
+		ecg_respiration_run(&output->respiration, leads, from, leads->end);
 	while (output->beats && from < leads->end) {
-		int64_t to = leads->end;
+		// The breaths of these frames need only the R waves of earlier ones.
+		int64_t to = output->breathing ? MIN(leads->end, from + stride) : leads->end;
 
+		if (output->breathing && n_breathed < to) {
+			ecg_respiration_run(&output->respiration, leads, n_breathed, to);
+			n_breathed = to;
+		}
 		ecg_event_queue_release(&output->events, track_time(leads, from));
 		while (to > from + 1 &&
 		       track_time(leads, to - 1) >= event_queue_next_due(&output->events))
@@ -226,6 +238,8 @@ static void change_format(struct ecg_output *output, const struct ecg_montage *m
 	restart_tracks(output);
 	ecg_watch_init(&output->watch, montage->n_leads, rate_hz, &output->events);
 	ecg_quality_init(&output->quality, montage->n_leads, rate_hz);
+	ecg_respiration_init(&output->respiration, &output->format, !output->format.has_respiration,
+			     &output->events);
 	ecg_baseline_set_leads(&output->baseline, montage->n_leads, former);
 	ecg_mains_set_format(&output->mains, montage->n_leads, former, rate_hz);
 }

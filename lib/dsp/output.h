@@ -8,6 +8,7 @@
 #include "dsp/mains.h"
 #include "dsp/montage.h"
 #include "dsp/quality.h"
+#include "dsp/respiration.h"
 #include "dsp/watch.h"
 
 // Frames as the callbacks get them. The spare room lets whole vectors be stored.
@@ -28,6 +29,8 @@ struct ecg_output {
 	struct ecg_mains mains;
 	struct ecg_lowpass lowpass;
 	struct ecg_beats *beats;
+	struct ecg_respiration respiration;
+	bool breathing; // there is a channel or beats to derive one from, and frames are wanted
 
 	// The same frames, before the filters and after all but the low-pass.
 	struct ecg_track leads, filtered;

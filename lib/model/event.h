@@ -32,7 +32,7 @@ enum ecg_event_type {
 	ECG_EVENT_SETTINGS = 14,
 	// The operator's event mark.
 	ECG_EVENT_MARK = 15,
-	// value: length of the breath in ms, breaths per minute
+	// code: 1 if derived from the ECG; value: length of the breath in ms, breaths per minute
 	ECG_EVENT_BREATH = 16,
 	// code: index of the lead; value: ST level in µV
 	ECG_EVENT_ST_LEVEL = 17,

@@ -21,7 +21,8 @@ struct ecg_frames {
 	const float *filtered_uv;   // [frame][lead]; NaN where invalid
 	const float *unfiltered_uv; // [frame][lead]; aligned with filtered_uv, offset kept
 	const uint8_t *flags;	    // [frame][lead], enum ecg_sample_flag
-	const float *respiration;   // [frame]; NULL unless format->has_respiration
+	// [frame]. Without format->has_respiration it is derived from the ECG, or NULL.
+	const float *respiration;
 };
 
 typedef void ecg_frames_fn(void *userdata, const struct ecg_frames *frames);

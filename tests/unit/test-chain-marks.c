@@ -152,6 +152,28 @@ static void the_calibrator_gives_1_mv_in_every_lead(void **state)
 	assert_int_equal(rig_count(&rig, ECG_EVENT_PACE), 0);
 }
 
+// PS 5.2.1; the rig breathes once a second.
+static void breaths_are_marked_but_not_across_a_gap(void **state)
+{
+	RIG(rig, rig_chip(1000));
+
+	(void)state;
+	rig.config.input.has_respiration = true;
+	rig_run(&rig, 9.5);
+	rig_lose(&rig, 11);
+	rig_finish(&rig, 19.5);
+	assert_between(rig_count(&rig, ECG_EVENT_BREATH), 10, 12);
+	for (size_t i = 0; i < rig_count(&rig, ECG_EVENT_BREATH); i++) {
+		const struct ecg_event *breath = rig_event(&rig, ECG_EVENT_BREATH, i);
+
+		// Each is marked on the rise.
+		assert_true(cos(2 * M_PI * seconds(breath->time_ns)) > 0.5);
+		if (!isnan(breath->value[0]))
+			assert_near(breath->value[0], 1000, 50);
+	}
+	assert_near(rig_event(&rig, ECG_EVENT_BREATH, 9)->value[1], 60, 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -162,6 +184,7 @@ int main(void)
 		cmocka_unit_test(a_flat_line_is_marked_and_a_small_signal_is_not),
 		cmocka_unit_test(hum_and_noise_are_measured),
 		cmocka_unit_test(the_calibrator_gives_1_mv_in_every_lead),
+		cmocka_unit_test(breaths_are_marked_but_not_across_a_gap),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

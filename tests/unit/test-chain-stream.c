@@ -328,7 +328,9 @@ static void make_storm(struct storm *storm, double rate_hz, uint64_t seed)
 
 	for (int i = 0; i < STORM_FRAMES; i++) {
 		const double t = i / rate_hz;
-		double uv = 1500 * exp(-pow((fmod(t, 0.7) - 0.3) / 0.012, 2)) + 200 * sin(316 * t);
+		double uv = 1500 * (1 + 0.1 * sin(1.5 * t)) *
+				    exp(-pow((fmod(t, 0.7) - 0.3) / 0.012, 2)) +
+			    200 * sin(316 * t);
 
 		tail_uv = i % 1709 == 900 ? -1500 : tail_uv * exp(-50 / rate_hz);
 		uv += tail_uv + (i % 1709 == 899 ? 30000 : 0);

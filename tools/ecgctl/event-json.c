@@ -81,6 +81,9 @@ static void add_code(struct json_object *object, const struct ecg_event *event,
 	case ECG_EVENT_SETTLE:
 		json_object_object_add(object, "commanded", json_object_new_boolean(event->code));
 		break;
+	case ECG_EVENT_BREATH:
+		json_object_object_add(object, "derived", json_object_new_boolean(event->code));
+		break;
 	case ECG_EVENT_ST_LEVEL:
 		if (event->code < format->n_leads)
 			add_text(object, "lead", format->leads[event->code].name);
