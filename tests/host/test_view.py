@@ -138,6 +138,15 @@ def test_from_patient_to_pdf_by_keys(daemon, display):
     assert "markers moved" in moved and "Median beats" in moved
 
 
+def test_an_age_stands_in_for_the_date_and_survives_the_form(daemon, display):
+    daemon.ctl("patient", "--name", "Doe", "--age", 55)
+    screen = display()
+    screen.wait_live()
+    screen.keys("F1", "7", "F1")
+    wait_for(lambda: "id" in daemon.json("patient"), "the change")
+    assert daemon.json("patient") == {"id": "7", "family_name": "Doe", "age_years": 55}
+
+
 def test_the_on_screen_keyboard_and_the_archive_by_touch(daemon, display):
     screen = display()
     screen.wait_live()

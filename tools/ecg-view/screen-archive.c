@@ -114,6 +114,8 @@ static void print(struct app *app)
 {
 	if (selected_id())
 		print_stored(app, selected_id(), false);
+	else
+		app_say(app, ECG_INK_WARNING, "No record is selected");
 }
 
 static bool has_page(int step)

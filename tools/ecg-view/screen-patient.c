@@ -11,6 +11,7 @@
 
 #define LABEL_HEIGHT 20.0
 #define ENTRY_HEIGHT 40.0
+#define AGE_KEY "age_years"
 #define WIDEST 900.0
 
 enum { ID, FAMILY_NAME, GIVEN_NAME, BIRTH_DATE, SEX, HEIGHT, WEIGHT, N_FIELDS };
@@ -24,7 +25,7 @@ static const struct {
 	{"id", "Patient ID", "", 0, 0.26},
 	{"family_name", "Family name", "", 0, 0.40},
 	{"given_name", "Given name", "", 0, 0.34},
-	{"birth_date", "Date of birth", "YYYY-MM-DD", 1, 0.26, true},
+	{"birth_date", "Date of birth, or age", "YYYY-MM-DD", 1, 0.26, true},
 	{"sex", "Sex", "", 1, 0.40},
 	{"height_cm", "Height, cm", "", 1, 0.17, true},
 	{"weight_kg", "Weight, kg", "", 1, 0.17, true},
@@ -50,7 +51,8 @@ static void activate(UNUSED struct app *app, int field)
 static int fill_in(UNUSED void *userdata, const char *key, const char *value)
 {
 	for (int i = 0; i < N_FIELDS; i++)
-		if (!strcmp(key, fields[i].key))
+		if (!strcmp(key, fields[i].key) ||
+		    (i == BIRTH_DATE && !form.values[i][0] && !strcmp(key, AGE_KEY)))
 			ECG_TEXT_SET(form.values[i], value);
 	return 0;
 }
@@ -88,6 +90,17 @@ static void saved(struct app *app, struct job *job)
 		close_form(app, 0);
 }
 
+// A plain number too small for a year, in place of the date, is the age.
+static const char *key_of(int field)
+{
+	double number;
+
+	if (field == BIRTH_DATE && ecg_text_to_number(form.values[field], &number) == 0 &&
+	    number < 1000)
+		return AGE_KEY;
+	return fields[field].key;
+}
+
 // Goes to the first field that is wrong, if any is, and says why.
 static bool check(struct app *app)
 {
@@ -97,14 +110,14 @@ static bool check(struct app *app)
 
 	form.complaint.text[0] = '\0';
 	for (int i = 0; i < N_FIELDS; i++) {
-		int r = ecg_patient_set_field(&patient, fields[i].key, form.values[i], &error);
+		int r = ecg_patient_set_field(&patient, key_of(i), form.values[i], &error);
 
 		if (r == 0 && i == BIRTH_DATE && patient.birth_date.year &&
 		    !(ecg_patient_age(&patient, today) >= 0))
 			r = ecg_fail(&error, -EINVAL, "%s: it is in the future", fields[i].key);
 		if (r < 0) {
 			ecg_caption_add(&form.complaint, "", "%s%s", fields[i].label,
-					error.message + strlen(fields[i].key));
+					error.message + strlen(key_of(i)));
 			activate(app, i);
 			return false;
 		}
@@ -119,12 +132,16 @@ static void save(struct app *app, UNUSED int unused)
 
 	struct ecg_fields *values = ecg_fields_new();
 	int r = values ? 0 : -ENOMEM;
+	const char *prefix = form.record_id ? ECG_PATIENT_PREFIX : "";
 	char key[32];
 
-	for (int i = 0; i < N_FIELDS && r >= 0; i++) {
-		snprintf(key, sizeof(key), "%s%s", form.record_id ? ECG_PATIENT_PREFIX : "",
-			 fields[i].key);
-		r = ecg_fields_set(values, key, form.values[i]);
+	// The last turn clears whichever of date and age was not given.
+	for (int i = 0; i <= N_FIELDS && r >= 0; i++) {
+		const char *other =
+			strcmp(key_of(BIRTH_DATE), AGE_KEY) ? AGE_KEY : fields[BIRTH_DATE].key;
+
+		snprintf(key, sizeof(key), "%s%s", prefix, i < N_FIELDS ? key_of(i) : other);
+		r = ecg_fields_set(values, key, i < N_FIELDS ? form.values[i] : "");
 	}
 	form.saving = r >= 0;
 	if (r < 0)

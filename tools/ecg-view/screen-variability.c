@@ -104,6 +104,10 @@ static void draw(struct app *app, struct ecg_box box)
 		if (item->kind == ECG_STUDY_NOTE)
 			ecg_caption_add(&note, " ", "%s", item->text);
 	}
+	if (n_charts < 4)
+		ui_label(ui, ecg_box_cell(box, 2, 2, 0, 3),
+			 ECG_FONT(.ink = ECG_INK_MUTED, .align = ECG_ALIGN_CENTRE),
+			 "The spectrum needs a minute");
 	ui_button(ui, ui_slot_right(&bar, 110), "Start anew", UI_PLAIN, restart, 0);
 	ecg_draw_text(&ui->canvas, bar.x + 4, bar.y + bar.height / 2,
 		      ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED, .width_mm = bar.width - 4,
