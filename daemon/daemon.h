@@ -30,8 +30,8 @@ struct daemon {
 	struct status status;
 
 	struct ecg_patient patient;
-	const struct ecg_patient
-		*next_patient;		// the last one asked for, while it waits for the disk
+	// The last one asked for, while that waits for the disk.
+	const struct ecg_patient *next_patient;
 	struct ecg_error storage_error; // empty while the store works
 
 	struct monitor *monitor;

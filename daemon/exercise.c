@@ -137,8 +137,7 @@ void exercise_update(struct daemon *d)
 	}
 	if (!stage || e->held)
 		return;
-	// The load never rises by itself while nobody can see the heart, but recovery does not
-	// wait.
+	// The load never rises by itself while nobody can see the heart; recovery never waits.
 	if (e->phase == ECG_PHASE_EXERCISE && e->stage < e->protocol->n_stages &&
 	    !heart_is_seen(&d->state))
 		return;

@@ -168,8 +168,7 @@ void monitor_update(struct daemon *d)
 
 	status_compute(d, &d->status);
 	report(d, now_ns);
-	// Changes wait for a bus that is behind: dropping one would leave clients with the old
-	// value.
+	// Changes wait for a bus that is behind: a dropped one would leave clients a stale value.
 	if (bus_can_emit(d->bus))
 		signal_changes(d, now_ns);
 	bus_answer_self_test(d);
