@@ -56,7 +56,8 @@ test-board: test-board-unit test-board-guest
 
 # The signal chain has code of its own for NEON. User-mode emulation is enough to run it.
 BOARD_UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/arm64/tests/%,$(wildcard tests/unit/test-chain*.c))
-test-board-unit: board-root
+# After board-programs, which builds in the same directory.
+test-board-unit: board-programs
 	$(Q)$(BOARD_MAKE) $(BOARD_UNIT_TESTS)
 	$(Q)printf '%s\n' $(BOARD_UNIT_TESTS) | \
 		xargs -n 1 -P $(BOARD_JOBS) qemu-aarch64 -cpu cortex-a53 -L $(BOARD)/root/tree

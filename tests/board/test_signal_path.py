@@ -79,7 +79,7 @@ def test_daemon_waits_for_the_chip(service):
 def assert_limb_leads(recording, signal):
     """Compares heights, which needs no common clock."""
     leads = ecg.leads(signal)
-    assert np.ptp(recording.whole["unfiltered_uv"][:, :2], axis=0) == pytest.approx(
+    assert np.ptp(recording.frames["unfiltered_uv"][:, :2], axis=0) == pytest.approx(
         [np.ptp(leads["I"]), np.ptp(leads["II"])], rel=0.02)
 
 

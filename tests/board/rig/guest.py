@@ -21,6 +21,9 @@ HOST_TIMEOUT_S = int(os.environ.get("BOARD_TIMEOUT_S", 900))
 PR_SET_PDEATHSIG = 1
 
 MEMORY_CHECKS = "slub_debug=FZP debug_objects kmemleak=on debug_pagealloc=on"
+# The chip has no FIFO. These keep batches of RCU callbacks and of freed pages from holding the
+# only processor for longer than a sample period.
+LOW_LATENCY = "rcutree.use_softirq=0 sysctl.vm.percpu_pagelist_high_fraction=100000"
 KERNEL_REPORT = re.compile(r"WARNING:|BUG[: ]|ODEBUG:|INFO: |Oops|Call trace:|Kernel panic")
 
 
@@ -45,7 +48,7 @@ class Guest:
         self._socket.settimeout(HOST_TIMEOUT_S)
         kernel = "checked" if checked else "fast"
         options = ["console=ttyAMA0 loglevel=5 panic=-1 systemd.show_status=0 printk.devkmsg=on",
-                   f"kernel={kernel}", MEMORY_CHECKS if checked else "",
+                   LOW_LATENCY, f"kernel={kernel}", MEMORY_CHECKS if checked else "",
                    "board=bare" if bare else ""]
         with theirs:
             self.process = subprocess.Popen(

@@ -36,7 +36,8 @@ class Recording:
         return np.diff([*self.whole["arrival_ns"], self.frames["arrival_ns"][-1]]).max() / 1e9
 
     def assert_unbroken(self):
-        assert len(self.whole) == len(self.frames) > 0 and len(self.gaps) == 0
+        assert len(self.gaps) == 0, self.gaps
+        assert len(self.whole) == len(self.frames) > 0, np.unique(self.flags)
         assert np.all(np.diff(self.frames["sequence"]) == 1)
 
 

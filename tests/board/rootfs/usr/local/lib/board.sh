@@ -4,7 +4,8 @@
 
 model=/sys/kernel/debug/ads129x-model
 spi=/sys/bus/spi/devices/spi0.0
-iio=/sys/bus/iio/devices/iio:device0
+# A pattern: the device gets a new number if it is bound while the old one is still open.
+iio="$spi/iio:device*"
 
 exec {never}<> <(:)
 
