@@ -50,7 +50,7 @@ static const char *ads129x_diagnose(struct ads129x *st)
 	if (watchdog->garbled_ticks >= ADS129X_GARBLED_TICKS)
 		return "every frame is garbled";
 
-	return ads129x_registers_changed(st) ? "a register changed by itself" : NULL;
+	return ads129x_registers_changed(st) ? "settings were lost" : NULL;
 }
 
 static void ads129x_watchdog_tick(struct work_struct *work)
