@@ -24,8 +24,9 @@ static void choose_times(struct ecg_request *request)
 		request->wait_s = slow_sine ? SLOW_WAIT_S : stimulus->ecg ? 2 : 1;
 	if (request->seconds > 0)
 		return;
-	if (stimulus->rate_bpm > 0)
-		request->seconds = fmax(6, 9 * 60 / stimulus->rate_bpm);
+	if (stimulus->rate_bpm > 0) // until the detector has forgotten the rate before
+		request->seconds =
+			fmax(6, 2 + (stimulus->rate_bpm < 76 ? 7 : 13) * 60 / stimulus->rate_bpm);
 	else if (stimulus->ecg)
 		request->seconds = ECG_ANALYSIS_SECONDS + 0.1;
 	else

@@ -45,8 +45,8 @@ struct ecg_instrument_identity {
 // The first member of each kind's own state.
 struct ecg_instrument {
 	struct ecg_instrument_identity identity;
-	bool on_bench;	     // an operator can put fixtures between generator and cable
-	bool can_disconnect; // a wire can be left open
+	bool on_bench; // an operator can put fixtures between generator and cable
+	bool can_rig;  // wires can be left open, and the respiration channel driven
 
 	// -ECANCELED skips the row, with the error as the reason. Any other failure ends the run.
 	int (*capture)(struct ecg_instrument *instrument, const struct ecg_request *request,

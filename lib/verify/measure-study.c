@@ -88,3 +88,50 @@ void ecg_measure_exercise(struct ecg_check *check)
 			      -116 * ecg_check_gain(check, lead), WITHIN(25, "µV"));
 	}
 }
+
+void ecg_measure_late_potentials(struct ecg_check *check)
+{
+	CLEANUP(ecg_study_freep)
+	struct ecg_study *study =
+		run_study(check, "late-potentials", (struct ecg_study_options){0});
+
+	if (!study)
+		return;
+	report_figure(check, study, "filtered_qrs_ms", "filtered QRS", ABOUT(101.6, 6, "ms"));
+	report_figure(check, study, "qrs_ms", "unfiltered QRS", ABOUT(101.6, 6, "ms"));
+}
+
+void ecg_measure_qt(struct ecg_check *check)
+{
+	CLEANUP(ecg_study_freep)
+	struct ecg_study *study = run_study(check, "qt", (struct ecg_study_options){0});
+	CLEANUP(freep) struct ecg_analysis *resting = NULL;
+
+	if (!study || !ecg_check_ok(check, ecg_resting_analyse(check->capture->unfiltered, NULL,
+							       &resting, &check->error)))
+		return;
+	for (unsigned i = 0; i < 2; i++) {
+		double qt_ms = ecg_study_number(study, i ? "longest_qt_ms" : "shortest_qt_ms");
+		double excess_ms = qt_ms - resting->figures[ECG_FIGURE_QT];
+
+		ecg_check_report(check, "QT of a lead", NULL, qt_ms, ABOUT(516, 35, "ms"));
+		ecg_check_report(check, "its difference from the resting analysis", NULL, excess_ms,
+				 WITHIN(12, "ms"));
+	}
+}
+
+void ecg_measure_breaths(struct ecg_check *check)
+{
+	const struct ecg_record *record = check->capture->unfiltered;
+	unsigned n = 0;
+
+	for (size_t i = 0; i < record->n_events; i++)
+		if (record->events[i].type == ECG_EVENT_BREATH) {
+			ecg_check_report(check, "length of a breath", NULL,
+					 record->events[i].value[0], check->row->limit);
+			n++;
+		}
+	// The last ones may not have been reported yet.
+	ecg_check_report(check, "breaths marked", NULL, n,
+			 AT_LEAST(floor(ecg_record_duration_s(record)) - 3, ""));
+}

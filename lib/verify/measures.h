@@ -86,7 +86,10 @@ ecg_measure_fn ecg_measure_statements;
 
 // measure-study.c: the studies, with the limits of Poly-Spectrum 5.2.1 and 5.2.5.
 
-ecg_measure_fn ecg_measure_variability, ecg_measure_exercise;
+ecg_measure_fn ecg_measure_variability, ecg_measure_exercise, ecg_measure_late_potentials,
+	ecg_measure_qt;
+// The length of each breath that the chain marks.
+ecg_measure_fn ecg_measure_breaths;
 
 // measure-self.c
 

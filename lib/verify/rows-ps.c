@@ -3,8 +3,6 @@
 // table 1 says what is periodic.
 #include "verify/measures.h"
 
-#define STUDY(clause, title) UNMEASURED(NOT_RUN, clause, title, "This version lacks the study.")
-
 // clang-format off
 const struct ecg_row ecg_rows_ps[] = {
 	{INSPECT("5.1", "External inspection",
@@ -19,7 +17,9 @@ const struct ecg_row ecg_rows_ps[] = {
 	 .periodic = true},
 	{"5.2.1", "Indication of a loose electrode", {TEST_ECG("PS-ECG")}, ecg_measure_lead_off,
 	 AT_MOST(0, ""), {EACH_WIRE(OPEN)}, .seconds = 1, .periodic = true},
-	{STUDY("5.2.1", "Respiration"), .periodic = true},
+	{"5.2.1", "Respiration",
+	 {TEST_ECG("PS-ECG"), .fixture = "a breath a second on the respiration channel"},
+	 ecg_measure_breaths, BETWEEN(950, 1050, "ms"), .wait_s = 15, .periodic = true},
 	{INSPECT("5.2.1", "Recording, review and protocol",
 		 "Patient card, 10 s record, trends, median beats, markers, table, printing."),
 	 .periodic = true},
@@ -50,8 +50,9 @@ const struct ecg_row ecg_rows_ps[] = {
 	 .note = "The complexes at 0.5, 1, 1.5 and 2 min."},
 	{INSPECT("5.2.5.2", "The course of an exercise test",
 		 "Each protocol, with load and pressure entered, its trends and printout.")},
-	{STUDY("5.2.5.3", "Late potentials")},
-	{STUDY("5.2.5.4", "QT dispersion")},
+	{"5.2.5.3", "Late potentials", {TEST_ECG("PS-FRANK")}, ecg_measure_late_potentials,
+	 .settings = "leads=frank", .seconds = 150},
+	{"5.2.5.4", "QT dispersion", {TEST_ECG("PS-ECG")}, ecg_measure_qt},
 
 	{"5.3.1", "Range: the smallest signal", {SINE(0.03, 10)}, ecg_measure_sine_uv,
 	 BETWEEN(24, 36, "µV"), .note = "Visible is taken to mean within 20 %."},

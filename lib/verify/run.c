@@ -101,7 +101,8 @@ static enum ecg_verdict run_row(struct ecg_check *check)
 		return ECG_VERDICT_NEEDS_INSPECTION;
 	if (row->kind == ECG_ROW_BENCH && !(row->measure && check->instrument->on_bench))
 		return ECG_VERDICT_NEEDS_BENCH;
-	if (row->sweeps[0].kind == ECG_SWEEP_OPEN && !check->instrument->can_disconnect)
+	if ((row->sweeps[0].kind == ECG_SWEEP_OPEN || row->stimulus.fixture) &&
+	    !check->instrument->can_rig)
 		return ECG_VERDICT_NEEDS_BENCH;
 	if (!row->measure)
 		return ECG_VERDICT_NOT_RUN;

@@ -263,7 +263,7 @@ int ecg_simulated_prepare(struct ecg_simulated *simulated, struct ecg_error *err
 {
 	struct ecg_instrument instrument = {
 		.identity = {.simulated = true, .version = ECG_VERSION, .generator = "simulated"},
-		.can_disconnect = true,
+		.can_rig = true,
 		.capture = capture,
 		.self_test = self_test,
 	};

@@ -50,7 +50,7 @@ struct ecg_stimulus {
 	} pace;
 
 	uint16_t open;	     // wires that are not connected
-	const char *fixture; // hardware between generator and cable, which only a bench has
+	const char *fixture; // what it takes beyond potentials on the wires
 };
 
 #define ECG_STIMULUS_TEXT_SIZE 400

@@ -48,7 +48,8 @@ static double reading(struct bench bench, const char *clause, enum ecg_verdict e
 	for (unsigned i = 0; ecg_standards[i].key; i++)
 		if (strcmp(ecg_standards[i].key, "ic") == 0)
 			protocol.selection.standards = BIT(i);
-	bench.instrument = (struct ecg_instrument){.on_bench = true, .capture = capture};
+	bench.instrument =
+		(struct ecg_instrument){.on_bench = true, .can_rig = true, .capture = capture};
 	require(ecg_protocol_plan(&protocol, NULL) == 0 && protocol.n_results == 1);
 	require(ecg_protocol_run(&protocol, &bench.instrument, NULL, NULL) == 0);
 	assert_int_equal(protocol.results[0].verdict, expected);

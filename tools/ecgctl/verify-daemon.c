@@ -320,7 +320,7 @@ int external_open(struct external *external, struct ecg_error *error)
 
 	external->instrument = (struct ecg_instrument){
 		.on_bench = !external->command,
-		.can_disconnect = !external->command,
+		.can_rig = !external->command,
 		.capture = capture_whole,
 		.self_test = self_test,
 	};
