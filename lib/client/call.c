@@ -97,6 +97,21 @@ int client_call_with_fields(struct ecg_client *client, const char *interface, co
 	return r;
 }
 
+int client_call_for_id(struct ecg_client *client, const char *interface, const char *method,
+		       uint64_t *ret_id, const char *types, ...)
+{
+	SCOPED_MESSAGE *reply = NULL;
+	va_list arguments;
+
+	va_start(arguments, types);
+	int r = call(client, interface, method, NULL, &reply, types, arguments);
+	va_end(arguments);
+	if (r < 0)
+		return r;
+	r = sd_bus_message_read(reply, "t", ret_id);
+	return r < 0 ? client_bad_reply(client, r) : 0;
+}
+
 int client_call_for_fields(struct ecg_client *client, const char *interface, const char *method,
 			   struct ecg_fields **ret)
 {

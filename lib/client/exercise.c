@@ -3,13 +3,7 @@
 
 int ecg_client_exercise_begin(struct ecg_client *client, const char *protocol, uint64_t *ret_id)
 {
-	SCOPED_MESSAGE *reply = NULL;
-
-	int r = client_call(client, ECG_BUS_EXERCISE, "Begin", &reply, "s", protocol);
-	if (r < 0)
-		return r;
-	r = sd_bus_message_read(reply, "t", ret_id);
-	return r < 0 ? client_bad_reply(client, r) : 0;
+	return client_call_for_id(client, ECG_BUS_EXERCISE, "Begin", ret_id, "s", protocol);
 }
 
 int ecg_client_exercise_next(struct ecg_client *client)

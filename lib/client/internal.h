@@ -62,6 +62,9 @@ int client_call(struct ecg_client *client, const char *interface, const char *me
 // The same with `fields` as a last argument of type a{ss}.
 int client_call_with_fields(struct ecg_client *client, const char *interface, const char *method,
 			    const struct ecg_fields *fields, const char *types, ...);
+// Calls a method that answers with the id of a record.
+int client_call_for_id(struct ecg_client *client, const char *interface, const char *method,
+		       uint64_t *ret_id, const char *types, ...);
 // Calls a method without arguments that answers with one dictionary.
 int client_call_for_fields(struct ecg_client *client, const char *interface, const char *method,
 			   struct ecg_fields **ret);

@@ -15,13 +15,7 @@ int ecg_client_get_patient(struct ecg_client *client, struct ecg_fields **ret)
 int ecg_client_take_record(struct ecg_client *client, const char *kind, unsigned seconds,
 			   uint64_t *ret_id)
 {
-	SCOPED_MESSAGE *reply = NULL;
-
-	int r = client_call(client, ECG_BUS_RECORDS, "Take", &reply, "su", kind, seconds);
-	if (r < 0)
-		return r;
-	r = sd_bus_message_read(reply, "t", ret_id);
-	return r < 0 ? client_bad_reply(client, r) : 0;
+	return client_call_for_id(client, ECG_BUS_RECORDS, "Take", ret_id, "su", kind, seconds);
 }
 
 int ecg_client_finish_record(struct ecg_client *client)

@@ -69,8 +69,7 @@ static void put_lead(struct sink *sink, unsigned index, const struct ecg_lead *l
 	put(sink, key, "%s", lead->name);
 
 	for (size_t e = 0; ecg_lead_electrodes(lead) && e < ECG_N_ELECTRODES; e++)
-		snprintf(weights + strlen(weights), sizeof(weights) - strlen(weights), "%s%.7g",
-			 e ? " " : "", lead->weights[e]);
+		ecg_text_add(weights, sizeof(weights), " ", "%.7g", lead->weights[e]);
 	sink->prefix = WEIGHTS_PREFIX;
 	put(sink, key, "%s", weights);
 }

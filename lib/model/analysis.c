@@ -2,7 +2,6 @@
 #include "model/analysis.h"
 
 #include <math.h>
-#include <stdarg.h>
 
 #include "model/text.h"
 
@@ -149,23 +148,6 @@ void ecg_analysis_summarise(const struct ecg_analysis *analysis, struct ecg_summ
 		 ecg_class_terms[analysis->summary].text);
 }
 
-// Adds to a list, after `separator` unless it is the first item.
-PRINTF_LIKE(4, 5)
-static void append(char *text, size_t size, const char *separator, const char *format, ...)
-{
-	size_t used = strlen(text);
-	char item[128];
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(item, sizeof(item), format, arguments);
-	va_end(arguments);
-	if (used)
-		ecg_text_copy(text + used, size - used, separator);
-	used = strlen(text);
-	ecg_text_copy(text + used, size - used, item);
-}
-
 const char *ecg_analysis_faults(const struct ecg_analysis *analysis, char *text, size_t size)
 {
 	text[0] = '\0';
@@ -174,13 +156,14 @@ const char *ecg_analysis_faults(const struct ecg_analysis *analysis, char *text,
 
 		for (unsigned l = 0; l < analysis->n_leads; l++)
 			if (analysis->leads[l].fault == reason)
-				append(text, size, n++ ? ", " : "; ", "%s",
-				       analysis->leads[l].lead.name);
+				ecg_text_add(text, size, n++ ? ", " : "; ", "%s",
+					     analysis->leads[l].lead.name);
 		if (n || analysis->fault == reason)
-			append(text, size, n ? ": " : "; ", "%s", ecg_reason_terms[reason].text);
+			ecg_text_add(text, size, n ? ": " : "; ", "%s",
+				     ecg_reason_terms[reason].text);
 	}
 	if (analysis->swap)
-		append(text, size, "; ", "%s", ecg_swap_terms[analysis->swap].text);
+		ecg_text_add(text, size, "; ", "%s", ecg_swap_terms[analysis->swap].text);
 	return text;
 }
 
@@ -191,8 +174,8 @@ const char *ecg_statement_evidence(const struct ecg_statement *statement, char *
 		const struct ecg_evidence *item = &statement->evidence[i];
 		bool joined = !item->unit[0] || item->unit[0] == '/' || !strcmp(item->unit, "°");
 
-		append(text, size, ", ", "%s %ld%s%s", item->name, lround(item->value),
-		       joined ? "" : " ", item->unit);
+		ecg_text_add(text, size, ", ", "%s %ld%s%s", item->name, lround(item->value),
+			     joined ? "" : " ", item->unit);
 	}
 	return text;
 }

@@ -148,13 +148,6 @@ int ecg_setting_parse(const struct ecg_setting *setting, const char *text,
 	return 0;
 }
 
-static void append(char *text, size_t size, const char *separator, const char *word)
-{
-	size_t length = strlen(text);
-
-	snprintf(text + length, size - length, "%s%s", length ? separator : "", word);
-}
-
 const char *ecg_setting_format(const struct ecg_setting *setting,
 			       const struct ecg_settings *settings,
 			       char text[static ECG_SETTING_TEXT_SIZE])
@@ -164,14 +157,16 @@ const char *ecg_setting_format(const struct ecg_setting *setting,
 	text[0] = '\0';
 	if (setting->kind == KIND_CHEST)
 		for (size_t i = 0; i < N_CHEST; i++)
-			append(text, ECG_SETTING_TEXT_SIZE, ",",
-			       ecg_lead_from_id(settings->chest_leads[i]).name);
+			ecg_text_add(text, ECG_SETTING_TEXT_SIZE, ",", "%s",
+				     ecg_lead_from_id(settings->chest_leads[i]).name);
 	else if (setting->kind == KIND_BOOL)
-		append(text, ECG_SETTING_TEXT_SIZE, "", *(const bool *)field ? "on" : "off");
+		ecg_text_add(text, ECG_SETTING_TEXT_SIZE, "", "%s",
+			     *(const bool *)field ? "on" : "off");
 	else if (setting->kind == KIND_NAME)
-		append(text, ECG_SETTING_TEXT_SIZE, "", setting->choices[*(const unsigned *)field]);
+		ecg_text_add(text, ECG_SETTING_TEXT_SIZE, "", "%s",
+			     setting->choices[*(const unsigned *)field]);
 	else if (setting->kind == KIND_HERTZ && *(const unsigned *)field == 0)
-		append(text, ECG_SETTING_TEXT_SIZE, "", "off");
+		ecg_text_add(text, ECG_SETTING_TEXT_SIZE, "", "off");
 	else
 		snprintf(text, ECG_SETTING_TEXT_SIZE, "%u", *(const unsigned *)field);
 	return text;
@@ -191,19 +186,14 @@ bool ecg_setting_differs(const struct ecg_setting *setting, const struct ecg_set
 bool ecg_settings_are_diagnostic(const struct ecg_settings *settings, char *notice, size_t size)
 {
 	char text[128] = "";
-	char part[32];
 
 	if (settings->highpass == ECG_HIGHPASS_DRIFT)
-		append(text, sizeof(text), ", ", "drift filter");
-	if (settings->lowpass_hz > 0 && settings->lowpass_hz < 150) {
-		snprintf(part, sizeof(part), "%u Hz low-pass", settings->lowpass_hz);
-		append(text, sizeof(text), ", ", part);
-	}
+		ecg_text_add(text, sizeof(text), ", ", "drift filter");
+	if (settings->lowpass_hz > 0 && settings->lowpass_hz < 150)
+		ecg_text_add(text, sizeof(text), ", ", "%u Hz low-pass", settings->lowpass_hz);
 	// 201.12.4.107.3 asks for at least 500 samples a second.
-	if (settings->output_rate_hz < 500) {
-		snprintf(part, sizeof(part), "%u samples/s", settings->output_rate_hz);
-		append(text, sizeof(text), ", ", part);
-	}
+	if (settings->output_rate_hz < 500)
+		ecg_text_add(text, sizeof(text), ", ", "%u samples/s", settings->output_rate_hz);
 	if (notice)
 		ecg_text_copy(notice, size, text);
 	return text[0] == '\0';

@@ -28,6 +28,28 @@ bool ecg_text_copy(char *to, size_t size, const char *from)
 	return fits;
 }
 
+void ecg_text_add_va(char *text, size_t size, const char *separator, const char *format,
+		     va_list arguments)
+{
+	size_t used = strlen(text);
+	char piece[2048];
+
+	if (used > 0)
+		ecg_text_copy(text + used, size - used, separator);
+	used = strlen(text);
+	vsnprintf(piece, sizeof(piece), format, arguments);
+	ecg_text_copy(text + used, size - used, piece);
+}
+
+void ecg_text_add(char *text, size_t size, const char *separator, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	ecg_text_add_va(text, size, separator, format, arguments);
+	va_end(arguments);
+}
+
 size_t ecg_utf8_length(const char *text)
 {
 	static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
@@ -137,11 +159,8 @@ int ecg_text_choose(const char *const *names, const char *text, struct ecg_error
 	for (int i = 0; names[i]; i++)
 		if (strcasecmp(names[i], text) == 0)
 			return i;
-	for (size_t i = 0; names[i]; i++) {
-		size_t length = strlen(choices);
-		snprintf(choices + length, sizeof(choices) - length, "%s%s", i ? ", " : "",
-			 names[i]);
-	}
+	for (size_t i = 0; names[i]; i++)
+		ecg_text_add(choices, sizeof(choices), ", ", "%s", names[i]);
 	return ecg_fail(error, -EINVAL, "\"%s\" is not one of %s", text, choices);
 }
 

@@ -2,11 +2,19 @@
 // UTF-8 text, names of enumerations and numbers, all independent of the locale.
 #pragma once
 
+#include <stdarg.h>
+
 #include "model/error.h"
 
 // Copies as many whole characters as fit. Returns false if the text was cut.
 bool ecg_text_copy(char *to, size_t size, const char *from);
 #define ECG_TEXT_SET(array, from) ecg_text_copy((array), sizeof(array), (from))
+
+// Adds as much as fits to the string in `text`, after `separator` unless that string is empty.
+void ecg_text_add(char *text, size_t size, const char *separator, const char *format, ...)
+	PRINTF_LIKE(4, 5);
+void ecg_text_add_va(char *text, size_t size, const char *separator, const char *format,
+		     va_list arguments) PRINTF_LIKE(4, 0);
 
 // Length in bytes of the well-formed UTF-8 character at `text`, or 0.
 size_t ecg_utf8_length(const char *text);

@@ -91,7 +91,7 @@ static int run_list(int argc, char **argv)
 			status = c == 'm' ? live_number("--most", optarg, 1, UINT_MAX, &most)
 					  : option_error(c, argv);
 	for (int i = optind; i < argc; i++)
-		snprintf(search + strlen(search), sizeof(search) - strlen(search), "%s ", argv[i]);
+		ecg_text_add(search, sizeof(search), " ", "%s", argv[i]);
 	return status ?: list(client, search, most, json);
 }
 

@@ -11,7 +11,7 @@
 #define BATCH 64
 #define SILENCE_MS 5000
 
-struct session {
+struct copy {
 	double seconds, back_s;
 	bool unfiltered;
 	const char *events_path;
@@ -32,7 +32,7 @@ static int parse_seconds(const char *option, double *ret)
 	return EXIT_SUCCESS;
 }
 
-static int parse_options(int argc, char **argv, struct session *s)
+static int parse_options(int argc, char **argv, struct copy *s)
 {
 	static const struct option options[] = {
 		{"seconds", required_argument, NULL, 's'},
@@ -59,7 +59,7 @@ static int parse_options(int argc, char **argv, struct session *s)
 	return status;
 }
 
-static void begin(struct session *s, const struct ecg_stream_format *format, int64_t time_ns)
+static void begin(struct copy *s, const struct ecg_stream_format *format, int64_t time_ns)
 {
 	s->first_format = *format;
 	s->format = frame_format_from_stream(format);
@@ -69,7 +69,7 @@ static void begin(struct session *s, const struct ecg_stream_format *format, int
 	frame_csv_header(stdout, &s->format, ECG_ORIGIN_PATIENT);
 }
 
-static int write_frames(struct session *s, struct ecg_error *error)
+static int write_frames(struct copy *s, struct ecg_error *error)
 {
 	struct ecg_stream_frame frames[BATCH];
 	uint64_t missed;
@@ -101,7 +101,7 @@ static int write_frames(struct session *s, struct ecg_error *error)
 	return fflush(stdout) != 0 ? ecg_fail_errno(error, "cannot write the output") : 0;
 }
 
-static int write_events(struct session *s, struct ecg_error *error)
+static int write_events(struct copy *s, struct ecg_error *error)
 {
 	const char *labels = fields_text(ecg_client_get_properties(s->client), "Labels");
 	struct ecg_stream_event entry;
@@ -119,7 +119,7 @@ static int write_events(struct session *s, struct ecg_error *error)
 	return fflush(s->events) != 0 ? ecg_fail_errno(error, s->events_path) : 0;
 }
 
-static int explain_silence(struct session *s, struct ecg_error *error)
+static int explain_silence(struct copy *s, struct ecg_error *error)
 {
 	const struct ecg_fields *p = ecg_client_get_properties(s->client);
 
@@ -133,7 +133,7 @@ static int explain_silence(struct session *s, struct ecg_error *error)
 						       : "acquisition is stopped");
 }
 
-static int copy_stream(struct session *s, struct ecg_error *error)
+static int copy_stream(struct copy *s, struct ecg_error *error)
 {
 	int r = 0;
 
@@ -157,7 +157,7 @@ static int run(int argc, char **argv)
 	SCOPED_CLIENT *client = live_client();
 	CLEANUP(ecg_stream_freep) struct ecg_stream *stream = NULL;
 	CLEANUP(fclosep) FILE *events = NULL;
-	struct session s = {.client = client};
+	struct copy s = {.client = client};
 	struct ecg_error error;
 
 	int status = parse_options(argc, argv, &s)
