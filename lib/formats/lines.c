@@ -18,7 +18,7 @@ struct ecg_lines {
 	uint64_t offset; // of the first byte after the buffer
 	size_t at, filled;
 	size_t number;
-	bool after_cr, guessed, ended;
+	bool after_cr, ended;
 	uint8_t buffer[32768];
 	char line[2 * (ECG_MAX_LINE_SIZE + 4)];
 };
@@ -66,7 +66,7 @@ void ecg_lines_free(struct ecg_lines *lines)
 void ecg_lines_rewind(struct ecg_lines *lines)
 {
 	lines->offset = lines->at = lines->filled = lines->number = 0;
-	lines->after_cr = lines->guessed = lines->ended = false;
+	lines->after_cr = lines->ended = false;
 }
 
 // Returns 1, 0 at the end, or a negative errno.
@@ -144,8 +144,7 @@ int ecg_lines_next(struct ecg_lines *lines, char **ret, struct ecg_error *error)
 	size_t mark_size = ecg_utf8_put(mark, BYTE_ORDER_MARK);
 	while (all_bits >= 0x80 && strncmp(line, mark, mark_size) == 0)
 		line += mark_size;
-	lines->guessed = all_bits >= 0x80 && lines->unit_size == 1 && !ecg_text_is_utf8(line);
-	if (lines->guessed)
+	if (all_bits >= 0x80 && lines->unit_size == 1 && !ecg_text_is_utf8(line))
 		ecg_latin1_to_utf8(line);
 	*ret = line;
 	return 1;
@@ -154,11 +153,6 @@ int ecg_lines_next(struct ecg_lines *lines, char **ret, struct ecg_error *error)
 size_t ecg_lines_number(const struct ecg_lines *lines)
 {
 	return lines->number;
-}
-
-bool ecg_lines_guessed(const struct ecg_lines *lines)
-{
-	return lines->guessed;
 }
 
 bool ecg_lines_ended(const struct ecg_lines *lines)

@@ -19,10 +19,9 @@ DEFINE_CLEANUP(struct ecg_lines *, ecg_lines_free)
 // call. Returns 1, 0 at the end, or a negative errno.
 int ecg_lines_next(struct ecg_lines *lines, char **ret, struct ecg_error *error);
 
-// About the line last given: its number from 1, whether it had to be taken as Latin-1, whether
-// it had a line ending, and the share of the file up to it.
+// About the line last given: its number from 1, whether it had a line ending, and the share of
+// the file up to it.
 size_t ecg_lines_number(const struct ecg_lines *lines);
-bool ecg_lines_guessed(const struct ecg_lines *lines);
 bool ecg_lines_ended(const struct ecg_lines *lines);
 double ecg_lines_fraction(const struct ecg_lines *lines);
 
