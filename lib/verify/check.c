@@ -2,7 +2,6 @@
 #include "verify/check.h"
 
 #include "model/text.h"
-#include "verify/words.h"
 
 #define SLOW_HZ 0.5 // below it the high-pass's start has to die away first
 #define SLOW_WAIT_S 30
@@ -41,8 +40,8 @@ static void make_key(const struct ecg_request *request, char key[static ECG_PROT
 	snprintf(key, ECG_PROTOCOL_TEXT_SIZE, "%g %g %d %s", request->wait_s, request->seconds,
 		 request->leads_before, ecg_stimulus_describe(&request->stimulus, text));
 	for (const struct ecg_setting *setting = ecg_settings_table; setting->name; setting++)
-		ecg_words_add(key, ECG_PROTOCOL_TEXT_SIZE, " %s",
-			      ecg_setting_format(setting, &request->settings, text));
+		ecg_text_add(key, ECG_PROTOCOL_TEXT_SIZE, "", " %s",
+			     ecg_setting_format(setting, &request->settings, text));
 }
 
 const struct ecg_capture *ecg_check_capture(struct ecg_check *check,
@@ -123,10 +122,10 @@ void ecg_check_report(struct ecg_check *check, const char *quantity, const char 
 
 	if (check->status < 0) // what it rests on was skipped
 		return;
-	ecg_words_add(new.quantity, sizeof(new.quantity), "%s%s%s", first, *first ? ": " : "",
-		      quantity);
-	ecg_words_add(new.where, sizeof(new.where), "%s%s%s", where ? where : "",
-		      where && *second ? ", " : "", second);
+	ecg_text_add(new.quantity, sizeof(new.quantity), "", "%s%s%s", first, *first ? ": " : "",
+		     quantity);
+	ecg_text_add(new.where, sizeof(new.where), "", "%s%s%s", where ? where : "",
+		     where && *second ? ", " : "", second);
 	for (struct ecg_reading *old = result->readings;
 	     old && old < result->readings + result->n_readings; old++)
 		if (strcmp(old->quantity, new.quantity) == 0) {

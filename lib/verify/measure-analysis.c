@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting.h"
+#include "model/text.h"
 #include "verify/beat-ruler.h"
 #include "verify/measures.h"
-#include "verify/words.h"
 
 #define N_SIGNALS (ECG_N_CAL_SIGNALS + ECG_N_ANE_SIGNALS)
 #define SMALL_UV 500 // up to here the allowance is fixed
@@ -87,7 +87,7 @@ static struct deviation *add(struct deviations *all, double error, const char *s
 	struct deviation *item = &all->items[all->n++];
 
 	*item = (struct deviation){.error = error, .allowed = 1};
-	ecg_words_add(item->where, sizeof(item->where), "%s %s", signal, lead);
+	ecg_text_add(item->where, sizeof(item->where), "", "%s %s", signal, lead);
 	return item;
 }
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 // The protocol in the form of DSTU annex A.
+#include "model/text.h"
 #include "model/version.h"
 #include "render/plot.h"
 #include "render/table.h"
 #include "verify/protocol.h"
-#include "verify/words.h"
 
 #define BLANK "________________________"
 #define PLOT_MM 68
@@ -32,8 +32,8 @@ static void draw_form(struct ecg_document *document, const struct ecg_protocol *
 
 	for (size_t i = 0; i < protocol->n_results; i++)
 		if (i == 0 || protocol->results[i].standard != protocol->results[i - 1].standard)
-			ecg_words_add(text, sizeof(text), "%s%s", i ? "; " : "",
-				      protocol->results[i].standard->title);
+			ecg_text_add(text, sizeof(text), "", "%s%s", i ? "; " : "",
+				     protocol->results[i].standard->title);
 	ecg_document_heading(document, "Procedure and conditions");
 	ecg_document_field(document, "Laboratory", "%s", field(protocol, ECG_FORM_LABORATORY));
 	ecg_document_field(document, "According to", "%s", text);
@@ -116,8 +116,8 @@ static void draw_result(struct ecg_table *table, const struct ecg_result *result
 	ECG_TABLE_ROW(table, inks[result->verdict], row->clause, row->title, NULL, NULL, NULL,
 		      ecg_verdict_names[result->verdict]);
 	if (*ecg_row_method(row, method))
-		ecg_words_add(text, sizeof(text), "Applied: %s. ", method);
-	ecg_words_add(text, sizeof(text), "%s %s", row->note ? row->note : "", result->remark);
+		ecg_text_add(text, sizeof(text), "", "Applied: %s. ", method);
+	ecg_text_add(text, sizeof(text), "", "%s %s", row->note ? row->note : "", result->remark);
 	if (strlen(text) > 1)
 		ecg_document_paragraph(table->document,
 				       ECG_FONT(.size_mm = 2.4, .ink = ECG_INK_MUTED), text);
@@ -186,9 +186,9 @@ int ecg_protocol_save(const struct ecg_protocol *protocol, const char *path,
 		.footer = protocol->form[ECG_FORM_LABORATORY],
 	};
 
-	ecg_words_add(title, sizeof(title), "Verification protocol No. %s of %.10s",
-		      protocol->form[ECG_FORM_NUMBER] ? protocol->form[ECG_FORM_NUMBER] : "______",
-		      ecg_protocol_date_text(protocol, date));
+	ecg_text_add(title, sizeof(title), "", "Verification protocol No. %s of %.10s",
+		     protocol->form[ECG_FORM_NUMBER] ? protocol->form[ECG_FORM_NUMBER] : "______",
+		     ecg_protocol_date_text(protocol, date));
 
 	int r = ecg_document_new(&options, &document, error);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The words that the terminal, the JSON and the PDF share.
+#include "model/text.h"
 #include "verify/protocol.h"
-#include "verify/words.h"
 
 const char *const ecg_verdict_names[] = {"pass", "fail", "needs bench", "needs inspection",
 					 "not run"};
@@ -40,7 +40,7 @@ const char *ecg_limit_text(struct ecg_limit limit, char text[static 48])
 		snprintf(text, 48, "±%.4g", limit.high);
 	else
 		snprintf(text, 48, "%.4g to %.4g", limit.low, limit.high);
-	ecg_words_add(text, 48, "%s%s", space_for(limit.unit), limit.unit);
+	ecg_text_add(text, 48, "", "%s%s", space_for(limit.unit), limit.unit);
 	return text;
 }
 
@@ -49,8 +49,8 @@ const char *ecg_protocol_date_text(const struct ecg_protocol *protocol, char tex
 	const struct ecg_datetime *time = &protocol->date;
 
 	text[0] = '\0';
-	ecg_words_add(text, 32, "%04d-%02d-%02d %02d:%02d:%02d", time->date.year, time->date.month,
-		      time->date.day, time->hour, time->minute, time->second);
+	ecg_text_add(text, 32, "", "%04d-%02d-%02d %02d:%02d:%02d", time->date.year,
+		     time->date.month, time->date.day, time->hour, time->minute, time->second);
 	return text;
 }
 
@@ -80,10 +80,10 @@ const char *ecg_protocol_conclusion(const struct ecg_protocol *protocol,
 		 protocol->instrument.simulated ? ", in simulation" : "");
 	for (unsigned i = 0, n = 0; i < ECG_N_VERDICTS; i++)
 		if (protocol->counts[i] > 0)
-			ecg_words_add(text, ECG_PROTOCOL_TEXT_SIZE, "%s %s %u",
-				      n++ ? "," : ". Rows:", ecg_verdict_names[i],
-				      protocol->counts[i]);
-	ecg_words_add(text, ECG_PROTOCOL_TEXT_SIZE, ".");
+			ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "%s %s %u",
+				     n++ ? "," : ". Rows:", ecg_verdict_names[i],
+				     protocol->counts[i]);
+	ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", ".");
 	return text;
 }
 

@@ -2,7 +2,6 @@
 // From a row to its requests, and to words.
 #include "model/text.h"
 #include "verify/check.h"
-#include "verify/words.h"
 
 static int change_setting(const char *change, struct ecg_request *request, struct ecg_error *error)
 {
@@ -54,11 +53,11 @@ int ecg_sweep_apply(const struct ecg_sweep *sweep, unsigned index, struct ecg_re
 		return 0;
 	case ECG_SWEEP_WIRES:
 		stimulus->wires = (uint16_t)sweep->values[index];
-		ecg_words_add(label, 32, "on %s", ecg_wires_describe(stimulus->wires, wires));
+		ecg_text_add(label, 32, "", "on %s", ecg_wires_describe(stimulus->wires, wires));
 		return 0;
 	case ECG_SWEEP_OPEN:
 		stimulus->open = (uint16_t)sweep->values[index];
-		ecg_words_add(label, 32, "%s off", ecg_wires_describe(stimulus->open, wires));
+		ecg_text_add(label, 32, "", "%s off", ecg_wires_describe(stimulus->open, wires));
 		return 0;
 	case ECG_SWEEP_ECG:
 		stimulus->ecg = sweep->texts[index];
@@ -69,8 +68,8 @@ int ecg_sweep_apply(const struct ecg_sweep *sweep, unsigned index, struct ecg_re
 		return change_setting(sweep->texts[index], request, error);
 	case ECG_SWEEP_HZ ... ECG_SWEEP_PACE_MS:
 		*(double *)((char *)stimulus + numbers[sweep->kind].offset) = sweep->values[index];
-		ecg_words_add(label, 32, "%s%g%s", numbers[sweep->kind].before,
-			      sweep->values[index], numbers[sweep->kind].after);
+		ecg_text_add(label, 32, "", "%s%g%s", numbers[sweep->kind].before,
+			     sweep->values[index], numbers[sweep->kind].after);
 		break;
 	}
 	return 0;
@@ -88,14 +87,14 @@ const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_PROTO
 	     sweep++) {
 		for (unsigned i = 0; i < sweep->n; i++) {
 			(void)ecg_sweep_apply(sweep, i, &request, label, NULL);
-			ecg_words_add(others, sizeof(others), "%s%s",
-				      i ? ", " : ". In turn: ", label);
+			ecg_text_add(others, sizeof(others), "", "%s%s",
+				     i ? ", " : ". In turn: ", label);
 		}
 		(void)ecg_sweep_apply(sweep, 0, &request, label, NULL);
 	}
 	ecg_stimulus_describe(&request.stimulus, text);
 	if (row->settings)
-		ecg_words_add(text, ECG_PROTOCOL_TEXT_SIZE, "; %s", row->settings);
-	ecg_words_add(text, ECG_PROTOCOL_TEXT_SIZE, "%s", others);
+		ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "; %s", row->settings);
+	ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "%s", others);
 	return text;
 }

@@ -8,7 +8,6 @@
 #include "model/version.h"
 #include "sim/front-end.h"
 #include "sim/random.h"
-#include "verify/words.h"
 
 // The chip's oscillator at 25 °C, and the lateness of its interrupts. The chain must undo both.
 #define CLOCK_ERROR 0.005
@@ -275,13 +274,13 @@ int ecg_simulated_prepare(struct ecg_simulated *simulated, struct ecg_error *err
 		r = ecg_software_checksum(identity->checksum, error);
 	if (r < 0)
 		return r;
-	ecg_words_add(identity->device, sizeof(identity->device),
-		      "model of an ADS1298 at %g SPS, gain %u, %s wiring", simulated->rate_hz,
-		      simulated->gain, ecg_wiring_names[simulated->wiring]);
+	ecg_text_add(identity->device, sizeof(identity->device), "",
+		     "model of an ADS1298 at %g SPS, gain %u, %s wiring", simulated->rate_hz,
+		     simulated->gain, ecg_wiring_names[simulated->wiring]);
 	for (unsigned i = 0; ecg_fault_names[i]; i++)
 		if (has(simulated, i))
-			ecg_words_add(identity->device, sizeof(identity->device),
-				      ", injected fault: %s", ecg_fault_names[i]);
+			ecg_text_add(identity->device, sizeof(identity->device), "",
+				     ", injected fault: %s", ecg_fault_names[i]);
 	simulated->instrument = instrument;
 	return 0;
 }

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: MIT
+#include "model/text.h"
 #include "verify/stimulus.h"
-#include "verify/words.h"
 
-#define SAY(...) ecg_words_add(text, ECG_STIMULUS_TEXT_SIZE, __VA_ARGS__)
+#define SAY(...) ecg_text_add(text, ECG_STIMULUS_TEXT_SIZE, "", __VA_ARGS__)
 
 const char *ecg_wires_describe(unsigned wires, char text[static 32])
 {
 	text[0] = '\0';
 	for (unsigned wire = 0; wire < ECG_N_INPUTS; wire++)
 		if (wires & BIT(wire))
-			ecg_words_add(text, 32, "%s%s", text[0] ? "+" : "",
-				      ecg_electrode_name(wire, ECG_LABELS_IEC));
+			ecg_text_add(text, 32, "", "%s%s", text[0] ? "+" : "",
+				     ecg_electrode_name(wire, ECG_LABELS_IEC));
 	return text;
 }
 

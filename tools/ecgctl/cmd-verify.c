@@ -6,7 +6,6 @@
 #include "model/version.h"
 #include "verify/protocol.h"
 #include "verify/simulated.h"
-#include "verify/words.h"
 
 #define MAX_STANDARDS 16
 
@@ -233,8 +232,8 @@ static int take_option(int option, struct job *job, struct ecg_error *error)
 	case 's':
 		return choose_standards(optarg, job, error);
 	case 'c':
-		ecg_words_add(job->clauses, sizeof(job->clauses), "%s%s",
-			      job->clauses[0] ? "," : "", optarg);
+		ecg_text_add(job->clauses, sizeof(job->clauses), "", "%s%s",
+			     job->clauses[0] ? "," : "", optarg);
 		job->protocol.selection.clauses = job->clauses;
 		return 0;
 	case 'p':
