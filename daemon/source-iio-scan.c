@@ -4,6 +4,8 @@
 #include <endian.h>
 #include <math.h>
 
+#include "model/sample.h"
+
 // The status word
 #define LEAD_OFF_SHIFT 4 // IN1N to IN8N, then IN1P to IN8P
 #define LEAD_OFF_MASK 0xffffU
@@ -18,10 +20,12 @@
 int scan_decoder_allocate(struct scan_decoder *decoder, size_t n_frames)
 {
 	decoder->uv = calloc(n_frames * SCAN_MAX_CHANNELS, sizeof(*decoder->uv));
+	decoder->flags = calloc(n_frames, SCAN_MAX_CHANNELS);
 	decoder->respiration = calloc(n_frames, sizeof(*decoder->respiration));
 	decoder->electrodes_off = calloc(n_frames, sizeof(*decoder->electrodes_off));
 	decoder->time_ns = calloc(n_frames, sizeof(*decoder->time_ns));
-	if (decoder->uv && decoder->respiration && decoder->electrodes_off && decoder->time_ns)
+	if (decoder->uv && decoder->flags && decoder->respiration && decoder->electrodes_off &&
+	    decoder->time_ns)
 		return 0;
 	scan_decoder_release(decoder);
 	return -ENOMEM;
@@ -30,6 +34,7 @@ int scan_decoder_allocate(struct scan_decoder *decoder, size_t n_frames)
 void scan_decoder_release(struct scan_decoder *decoder)
 {
 	free(TAKE_PTR(decoder->uv));
+	free(TAKE_PTR(decoder->flags));
 	free(TAKE_PTR(decoder->respiration));
 	free(TAKE_PTR(decoder->electrodes_off));
 	free(TAKE_PTR(decoder->time_ns));
@@ -141,6 +146,9 @@ static void decode_frame(struct scan_decoder *decoder, const uint8_t *scan, uint
 		else
 			uv[channel] = (float)code * scale;
 	}
+	// A NaN alone would be reported as a loss, each time that the calibrator is switched.
+	memset(decoder->flags + frame * layout->n_channels, valid ? 0 : ECG_SAMPLE_UNAVAILABLE,
+	       layout->n_channels);
 	if (layout->respiration != SCAN_ABSENT) {
 		int32_t code = load_code(layout, scan, layout->respiration);
 
@@ -159,6 +167,7 @@ size_t scan_decode(struct scan_decoder *decoder, const uint8_t *scans, size_t n_
 
 	*ret = (struct ecg_input){
 		.uv = decoder->uv,
+		.flags = decoder->flags,
 		.electrodes_off = layout->status == SCAN_ABSENT ? NULL : decoder->electrodes_off,
 		.respiration = layout->respiration == SCAN_ABSENT ? NULL : decoder->respiration,
 		.time_ns = decoder->time_ns,

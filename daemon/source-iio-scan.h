@@ -34,6 +34,7 @@ struct scan_decoder {
 
 	// Room for as many frames as are ever decoded at once
 	float *uv, *respiration;
+	uint8_t *flags;
 	uint16_t *electrodes_off;
 	int64_t *time_ns;
 
@@ -55,6 +56,6 @@ uint32_t scan_decoder_map_electrodes(struct scan_decoder *decoder,
 bool scan_decoder_wants_settings(struct scan_decoder *decoder, const uint8_t *scan);
 
 // Decodes at least one of the scans, stopping before a gap or a change of settings, and returns
-// how many. Voltages taken under other settings than `settings` become NaN.
+// how many. Voltages taken under other settings than `settings` are marked unavailable.
 size_t scan_decode(struct scan_decoder *decoder, const uint8_t *scans, size_t n_scans,
 		   struct ecg_input *ret);

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 
 #include "daemon/source-iio-scan.h"
+#include "model/sample.h"
 
 #include <cmocka.h>
 
@@ -109,6 +110,7 @@ static void no_voltage_is_scaled_with_another_generations_gain(void **state)
 
 	assert_int_equal(decode(decoder, scans, 4, &input), 2);
 	assert_true(input.uv[0] == 50 && isnan(input.uv[8]));
+	assert_true(input.flags[7] == 0 && input.flags[8] == ECG_SAMPLE_UNAVAILABLE);
 
 	// By the time that they are read, the settings have changed once more.
 	assert_true(scan_decoder_wants_settings(decoder, (const uint8_t *)&scans[2]));
