@@ -41,7 +41,7 @@ def test_sandbox(running):
     ("ecgctl patient --id P-1", "nurse"),
     ("ecgctl list", "nurse"),
     ("ls /var/lib/ecgd", None),
-    ("test -r /dev/iio:device0", None),
+    ("test -r /dev/iio:device*", None),
     ("test -w $iio/buffer/enable", None),
 ], ids=lambda value: str(value).replace(BUS_OBJECT, "").replace(" org.ecgd.Ecg1", ""))
 def test_access(running, command, first_allowed):
@@ -73,17 +73,16 @@ def test_signals_reach_only_the_groups_and_name_no_patient(running):
 
 def test_faulty_client_harms_nobody(running):
     guest = running.guest
-    descriptors = f"ls /proc/{DAEMON_PID}/fd | wc -l"
-    before = guest.run(descriptors)
-    recording = running.watch("""
-as nurse board-misuse >attempts""")
+    open_files = f"readlink /proc/{DAEMON_PID}/fd/* | sort -u"
+    before = guest.run(open_files)
+    recording = running.watch("as nurse board-misuse >attempts")
     attempts = guest.table("cat attempts; rm attempts")
     assert attempts.pop("map") == "done"
     assert attempts.pop("refusal").endswith(".Limit") and int(attempts.pop("streams")) >= 64
     assert set(attempts.values()) == {"refused"}, attempts
     recording.assert_unbroken()
     assert recording.longest_wait_s() < 0.1
-    assert guest.run(f"pause 0.2; {descriptors}") == before
+    assert guest.run(f"pause 0.2; {open_files}") == before
 
 
 def test_oversized_request_is_refused(running):

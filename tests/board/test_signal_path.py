@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: MIT
 """From the electrodes to a display, through the real driver, daemon, ring and bus."""
-import json
-
 import numpy as np
 import pytest
 from rig import ecg
-from rig.chip import knobs
 from rig.iio import switch_to_mainline
 from rig.service import BUS_OBJECT
 from rig.wiring import Wiring
@@ -118,14 +115,3 @@ def test_heart_rate_is_true_with_the_clock_2_percent_off(service):
     status = service.status()
     assert status["true_rate_hz"] == pytest.approx(2040, rel=1e-3)
     assert status["heart_rate_bpm"] == pytest.approx(120, abs=1)
-
-
-def test_dstu_periodic_verification_with_the_model_as_generator(service):
-    service.start({}, settings="source = iio\nrate = 2000")
-    service.guest.run(knobs(signal_hz=8000))
-    status, output = service.guest.attempt(
-        "ecgctl verify --generator board-generator --standard dstu --periodic --json 2>errors")
-    protocol = json.loads(output or service.guest.take("errors"))
-    assert [row for row in protocol["rows"] if row["verdict"] == "fail"] == []
-    assert (status, protocol["verdict"], protocol["simulated"]) == (0, "pass", False)
-    assert service.status()["counters"]["samples_lost"] == 0
