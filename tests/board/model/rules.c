@@ -4,6 +4,10 @@
 
 #include "model.h"
 
+/* What a host cannot help doing to a chip that has reset itself, perhaps in mid-command */
+#define EXCUSABLE	(BIT(RULE_RDATAC_COMMAND) | BIT(RULE_RDATAC_READ) | BIT(RULE_RESET_WAIT) | \
+			 BIT(RULE_CUT_COMMAND) | BIT(RULE_OPCODE))
+
 static const char *const names[RULES] = {
 	[RULE_SPI_MODE] = "spi-mode",
 	[RULE_SCLK_RATE] = "sclk-rate",
@@ -38,8 +42,7 @@ void rule_broken(struct model *m, enum rule which, const char *fmt, ...)
 	typeof(m->rules.broken[0]) *record = &m->rules.broken[which];
 	va_list args;
 
-	if (m->rules.excused && (which == RULE_RDATAC_COMMAND || which == RULE_RDATAC_READ ||
-				 which == RULE_RESET_WAIT))
+	if (m->rules.excused && (BIT(which) & EXCUSABLE))
 		return;
 	if (record->count++)
 		return;

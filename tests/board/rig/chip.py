@@ -32,9 +32,18 @@ class Chip:
         self.guest = guest
 
     def fit(self, wiring=Wiring(), **values):
-        """Puts a front end on the bus, whereupon a driver may bind to it."""
+        """Puts a front end on the bus, and returns when a loaded driver has had its try at it."""
         overlay = self.guest.put("overlay", wiring.overlay())
-        self.guest.run(f"{knobs(**wiring.knobs() | values)}cat {overlay} >$model/overlay")
+        # Regulators are probed in the background, and the front end would have to wait its turn.
+        self.guest.run(f"""{knobs(**wiring.knobs() | values)}
+            echo 0 >/sys/bus/spi/drivers_autoprobe
+            cat {overlay} >$model/overlay
+            for supply in /sys/bus/platform/devices/regulator-*; do
+                await 5 test -e $supply/regulator
+            done
+            pause 0.02
+            echo 1 >/sys/bus/spi/drivers_autoprobe
+            echo spi0.0 >/sys/bus/spi/drivers_probe""")
 
     def remove(self):
         """Takes the front end off, forgets faults and signal, and returns the rules broken."""

@@ -49,7 +49,7 @@ class Guest:
         kernel = "checked" if checked else "fast"
         options = ["console=ttyAMA0 loglevel=5 panic=-1 systemd.show_status=0 printk.devkmsg=on",
                    LOW_LATENCY, f"kernel={kernel}", MEMORY_CHECKS if checked else "",
-                   "board=bare" if bare else ""]
+                   "fw_devlink=off", "board=bare" if bare else ""]
         with theirs:
             self.process = subprocess.Popen(
                 ["qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a53", "-m", "768",

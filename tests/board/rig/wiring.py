@@ -30,7 +30,7 @@ class Wiring:
     def source(self):
         switch = f"gpio = <&model {SUPPLY} 0>; enable-active-high;"
         nodes = _regulator("avdd", self.avdd_uv, switch if self.switched_supply else "")
-        properties = self.properties
+        properties = ""
         if self.pins:
             properties += f"""reset-gpios = <&model {RESET} 1>; start-gpios = <&model {START} 0>;
                 powerdown-gpios = <&model {PWDN} 1>;"""
@@ -50,7 +50,7 @@ class Wiring:
                 spi-max-frequency = <{self.sclk_hz}>;
                 interrupts-extended = <&model {self.trigger}>;
                 avdd-supply = <&avdd>;
-                {properties}
+                {properties} {self.properties}
             }}; }};"""
 
     def overlay(self):
