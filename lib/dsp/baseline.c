@@ -24,14 +24,16 @@ void ecg_baseline_init(struct ecg_baseline *baseline, struct ecg_event_queue *ev
 	*baseline = (struct ecg_baseline){.events = events};
 }
 
-void ecg_baseline_configure(struct ecg_baseline *baseline, enum ecg_highpass highpass,
+void ecg_baseline_configure(struct ecg_baseline *baseline, const struct ecg_settings *settings,
 			    double rate_hz, int step_frames)
 {
+	const enum ecg_highpass highpass = settings->highpass;
 	double time_constant_s = highpass == ECG_HIGHPASS_DRIFT ? ECG_DRIFT_TIME_CONSTANT_S
 								: ECG_DIAGNOSTIC_TIME_CONSTANT_S;
 
 	baseline->leak =
 		highpass == ECG_HIGHPASS_OFF ? 0 : (float)-expm1(-1 / (time_constant_s * rate_hz));
+	baseline->cycle_frames = settings->mains_hz ? (float)(rate_hz / settings->mains_hz) : 0;
 	baseline->blank_frames = step_frames;
 	baseline->round_frames = (int)lround(ROUND_S * rate_hz);
 	baseline->patience_frames = (int)ceil(PATIENCE_S * rate_hz);
@@ -42,7 +44,8 @@ void ecg_baseline_set_leads(struct ecg_baseline *baseline, unsigned n_leads, con
 	const struct ecg_baseline old = *baseline;
 
 	baseline->n_leads = n_leads;
-	baseline->unseen = baseline->due = baseline->settling = baseline->astray = 0;
+	baseline->unseen = baseline->starting = baseline->due = baseline->settling =
+		baseline->astray = 0;
 	baseline->calibrating = old.calibrating ? BIT(n_leads) - 1 : 0;
 	memset(baseline->in_uv, 0, sizeof(baseline->in_uv));
 	memset(baseline->out_uv, 0, sizeof(baseline->out_uv));
@@ -87,6 +90,7 @@ static void begin_settling(struct ecg_baseline *baseline, uint32_t mask, int64_t
 		ecg_event_queue_add(baseline->events, &event, time_ns);
 	baseline->settling |= mask;
 	baseline->astray &= ~mask;
+	baseline->starting &= ~mask;
 	for (; mask; mask &= mask - 1)
 		baseline->leads[__builtin_ctz(mask)] =
 			(struct ecg_baseline_lead){.age = -baseline->blank_frames};
@@ -112,6 +116,23 @@ static void settle_lead(struct ecg_baseline *baseline, unsigned i)
 	lead->side = copysignf(1, mean_uv);
 	lead->age = 0;
 	lead->sum_uv = 0;
+}
+
+// The canceller would leave behind the hum that the first sample had on it. A triangular mean over
+// two cycles has none, even off the nominal frequency, so that becomes the baseline instead.
+static void start_lead(struct ecg_baseline *baseline, unsigned i)
+{
+	struct ecg_baseline_lead *lead = &baseline->leads[i];
+	const float cycle = baseline->cycle_frames;
+	const float weight = cycle - fabsf((float)++lead->age - cycle);
+
+	if (weight > 0) {
+		lead->sum_uv += weight / (cycle * cycle) * LANE(baseline->out_uv, i);
+		return;
+	}
+	if (baseline->leak > 0)
+		LANE(baseline->out_uv, i) -= lead->sum_uv;
+	baseline->starting &= ~BIT(i);
 }
 
 // Returns the leads to settle because one has been out of range for too long.
@@ -151,7 +172,12 @@ static void attend(struct ecg_baseline *baseline, struct ecg_track *leads, int64
 	// The first sample is the baseline, so an offset gives no transient.
 	for (uint32_t left = baseline->unseen & valid; filtering && left; left &= left - 1)
 		LANE(baseline->out_uv, __builtin_ctz(left)) = 0;
+	if (filtering && baseline->cycle_frames > 0)
+		baseline->starting |= baseline->unseen & valid;
 	baseline->unseen &= ~valid;
+	baseline->starting &= valid;
+	for (uint32_t left = baseline->starting; left; left &= left - 1)
+		start_lead(baseline, (unsigned)__builtin_ctz(left));
 
 	uint32_t start = baseline->due & valid;
 	baseline->due &= ~valid;
@@ -201,8 +227,8 @@ void ecg_baseline_run(struct ecg_baseline *baseline, struct ecg_track *leads, in
 			astray |= vec_abs(y) > limit_uv;
 		}
 		if (marked || vec_any(astray) ||
-		    (baseline->unseen | baseline->due | baseline->settling | baseline->astray |
-		     baseline->calibrating)) {
+		    (baseline->unseen | baseline->starting | baseline->due | baseline->settling |
+		     baseline->astray | baseline->calibrating)) {
 			attend(baseline, leads, frame);
 			memcpy(out, baseline->out_uv, groups * sizeof(vec));
 		}

@@ -11,13 +11,15 @@ struct ecg_baseline {
 	unsigned n_leads;
 	float leak; // the share of the output that decays in a frame; 0 when the filter is off
 	int blank_frames, round_frames, patience_frames;
+	float cycle_frames; // of the mains; 0 when hum is not cancelled
 
 	// The state is the output, not the baseline, so an offset costs it no precision.
 	vec in_uv[MAX_GROUPS], out_uv[MAX_GROUPS];
 
 	// Masks of leads.
-	uint32_t unseen; // no valid sample yet
-	uint32_t due;	 // to be settled at their next valid sample
+	uint32_t unseen;   // no valid sample yet
+	uint32_t due;	   // to be settled at their next valid sample
+	uint32_t starting; // their first sample may have had hum on it
 	uint32_t settling, astray, calibrating;
 	bool commanded;
 	struct ecg_baseline_lead {
@@ -31,7 +33,7 @@ struct ecg_baseline {
 void ecg_baseline_init(struct ecg_baseline *baseline, struct ecg_event_queue *events);
 
 // Keeps the state. A step in the input takes `step_frames` to come through the stages before.
-void ecg_baseline_configure(struct ecg_baseline *baseline, enum ecg_highpass highpass,
+void ecg_baseline_configure(struct ecg_baseline *baseline, const struct ecg_settings *settings,
 			    double rate_hz, int step_frames);
 
 // Lead i carries on from the former lead former[i], or starts anew if that is negative.

@@ -251,7 +251,7 @@ void ecg_output_configure(struct ecg_output *output, const struct ecg_montage *m
 
 	if (rate_hz != output->format.rate_hz || !same_leads(montage, &output->montage))
 		change_format(output, montage, rate_hz);
-	ecg_baseline_configure(&output->baseline, settings->highpass, rate_hz, step_frames);
+	ecg_baseline_configure(&output->baseline, settings, rate_hz, step_frames);
 	ecg_mains_set(&output->mains, settings->mains_hz);
 	ecg_lowpass_set(&output->lowpass, settings->lowpass_hz, rate_hz, output->flowing);
 	if (output->beats)

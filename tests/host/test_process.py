@@ -133,6 +133,14 @@ def test_hum_leaves_real_ecgs(process, mains, hum_hz):
         assert np.abs(left).max() < 15
 
 
+@pytest.mark.parametrize("rate", [250, 500, RATE])
+@pytest.mark.parametrize("mains, hum_hz", [("50", 50.5), ("60", 59.4)])
+def test_hum_on_the_first_sample_leaves_no_offset(process, rate, mains, hum_hz):
+    hum = 1000 * np.sin(2 * np.pi * hum_hz * np.arange(3 * rate)[:, None] / rate + np.arange(8))
+    names, times, out, _ = process(hum + 300_000, rate, BASIC, "--mains", mains)
+    assert np.abs(out[times > 1.5][:-50, [names.index(lead) for lead in BASIC]]).max() < 15
+
+
 def test_values_and_times_are_printed_exactly(process):
     microvolts = np.random.default_rng(1).normal(size=(720, 2)) * [1, 1e5]
     microvolts[100:103, 1] = np.nan
