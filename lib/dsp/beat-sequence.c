@@ -30,6 +30,13 @@
 #define P_BLUNTER_TO 2.5F
 #define T_MOST_BULK 0.9F // with more it is a ventricular beat on the T wave
 #define WAVE_MARGIN 2.0F // such a wave loses its evidence, and this much more
+// A tall T wave is hardly blunter than its beat, but it is far rounder, and early.
+#define TALL_T_END_TICKS 48.0F
+#define TALL_T_ROUNDER_FROM 1.2F
+#define TALL_T_ROUNDER_TO 1.7F
+#define TALL_T_BLUNTER_TO 0.4F
+
+#define SAME_WAVE_TICKS 6
 
 static struct sequence_node *node_at(struct beat_sequence *sequence, int64_t index)
 {
@@ -96,10 +103,18 @@ static float odds_against_pair(const struct qrs_candidate *first,
 {
 	float interval = (float)(second->tick - first->tick), as_t = 0, as_p;
 	float blunter = logf((first->sharpness + TINY) / (second->sharpness + TINY));
+	float rounder = logf((first->crispness + TINY) / (second->crispness + TINY));
 
-	if (second->bulk < T_MOST_BULK || second->bulk < first->bulk / 2)
+	if (second->bulk < T_MOST_BULK || second->bulk < first->bulk / 2) {
+		float as_tall_t =
+			ramp(rounder, TALL_T_ROUNDER_FROM, TALL_T_ROUNDER_TO) *
+			ramp(blunter, 0, TALL_T_BLUNTER_TO) *
+			ramp(interval, TALL_T_END_TICKS, TALL_T_END_TICKS - FADE_TICKS / 2);
+
 		as_t = ramp(blunter, T_BLUNTER_FROM, T_BLUNTER_TO) *
 		       ramp(interval, T_END_TICKS, T_END_TICKS - FADE_TICKS);
+		as_t = fmaxf(as_t, as_tall_t);
+	}
 	as_p = ramp(-blunter, P_BLUNTER_FROM, P_BLUNTER_TO) *
 	       ramp(interval, P_END_TICKS, P_END_TICKS - FADE_TICKS);
 	return as_t * MAX(gain(second) + WAVE_MARGIN, 0) + as_p * MAX(gain(first) + WAVE_MARGIN, 0);
@@ -145,10 +160,34 @@ static void link_node(struct beat_sequence *sequence, int64_t index)
 	node->score += gain(&node->candidate);
 }
 
+static int64_t off_centre(const struct qrs_candidate *candidate)
+{
+	return llabs(candidate->tick - candidate->wave_tick);
+}
+
+static bool on_one_wave(const struct qrs_candidate *first, const struct qrs_candidate *second)
+{
+	return second->wave_tick - first->wave_tick <= SAME_WAVE_TICKS &&
+	       (off_centre(first) || off_centre(second));
+}
+
 void beat_sequence_add(struct beat_sequence *sequence, const struct qrs_candidate *candidate)
 {
-	node_at(sequence, sequence->end)->candidate = *candidate;
-	link_node(sequence, sequence->end++);
+	struct qrs_candidate *before = sequence->end > sequence->first
+					       ? &node_at(sequence, sequence->end - 1)->candidate
+					       : NULL;
+
+	// Of the candidates on one broad wave, the most central stands for all.
+	if (before && on_one_wave(before, candidate)) {
+		float evidence = fmaxf(before->evidence, candidate->evidence);
+
+		if (off_centre(candidate) < off_centre(before))
+			*before = *candidate;
+		before->evidence = evidence;
+	} else {
+		node_at(sequence, sequence->end++)->candidate = *candidate;
+	}
+	link_node(sequence, sequence->end - 1);
 }
 
 const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t until,

@@ -11,7 +11,7 @@
 #define TICKS(ms) ((ms) / TICK_MS)
 
 #define HISTORY_TICKS 1024
-#define LONGEST_WINDOW 176 // this many ticks can be read in a row from any tick
+#define LONGEST_WINDOW 200 // this many ticks can be read in a row from any tick
 #define BLOCK_TICKS 8	   // bands and their power are computed a block at a time
 #define HISTORY_BLOCKS (HISTORY_TICKS / BLOCK_TICKS)
 #define BAND_REACH 16 // ticks on each side of a band filter's centre

@@ -14,6 +14,10 @@ struct qrs_candidate {
 	float sharpness; // power in the two upper bands
 	float bulk;	 // power in the two lower bands; their T waves count against it too
 
+	// Of the wave that it lies on: the candidate may be a mere corner of a broad one.
+	int64_t wave_tick;
+	float crispness; // power in the two upper bands against that in the two lower
+
 	int period;	// as in struct qrs_repeat
 	float share;	// leads have noise in common, so each one's evidence counts for this much
 	float evidence; // log odds of a beat against noise, P or T

@@ -29,6 +29,12 @@
 #define RUN_OVER TICKS(600)
 #define RUN_MEMORY 12
 
+// Where a broad wave leaves the baseline and meets it again, its corners make candidates too.
+#define CORNER_CRISPNESS 0.06F // a bend in a line has about half of this
+#define CORNER_REACH 15
+#define CORNER_STEP 3
+#define WAVE_OVER_CORNER 2.0F // in the power of the two lower bands
+
 void qrs_finder_restart(struct qrs_finder *finder)
 {
 	finder->block = 0;
@@ -153,6 +159,48 @@ static bool measure(const struct qrs_finder *finder, const struct beat_signal *s
 	return candidate->size > LEAST_SIZE;
 }
 
+// The power around a tick in the two lower and the two upper bands, each lead against its beats.
+struct halves {
+	float lower, upper;
+};
+
+static struct halves halves_at(const struct qrs_finder *finder, const struct beat_signal *signal,
+			       uint32_t leads, int64_t tick)
+{
+	bands_t sum = {0};
+
+	FOR_EACH_LEAD(lead, leads) {
+		const bands_t *bands = beat_signal_bands(signal, lead, tick - POWER_REACH);
+
+		sum += bands_dot(bands, bands, 2 * POWER_REACH) /
+		       bands_sum(finder->levels[lead].qrs + LEAST_LEVEL_UV2);
+	}
+	return (struct halves){sum[BAND_SLOW] + sum[BAND_LOW] + TINY,
+			       sum[BAND_MID] + sum[BAND_HIGH]};
+}
+
+static void find_wave(const struct qrs_finder *finder, const struct beat_signal *signal,
+		      struct qrs_candidate *candidate)
+{
+	const struct halves own = halves_at(finder, signal, candidate->leads, candidate->tick);
+	float most = WAVE_OVER_CORNER * own.lower;
+
+	candidate->wave_tick = candidate->tick;
+	candidate->crispness = own.upper / own.lower;
+	if (candidate->crispness > CORNER_CRISPNESS)
+		return;
+	for (int away = -CORNER_REACH; away <= CORNER_REACH; away += CORNER_STEP) {
+		struct halves wave =
+			halves_at(finder, signal, candidate->leads, candidate->tick + away);
+
+		if (wave.lower > most && wave.upper / wave.lower < own.upper / own.lower) {
+			most = wave.lower;
+			candidate->wave_tick = candidate->tick + away;
+			candidate->crispness = wave.upper / wave.lower;
+		}
+	}
+}
+
 // Finds the noise, and the period if the candidate is one of a run.
 static void look_around(struct qrs_finder *finder, const struct beat_signal *signal,
 			struct qrs_candidate *candidate)
@@ -203,6 +251,7 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 
 	found = find_peak(finder, first, &ret->tick) && measure(finder, signal, ret);
 	if (found) {
+		find_wave(finder, signal, ret);
 		look_around(finder, signal, ret);
 		qrs_evidence_weigh(ret, finder->levels, finder->weights);
 	}

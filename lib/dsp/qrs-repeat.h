@@ -5,7 +5,7 @@
 
 #include "dsp/beat-signal.h"
 
-#define REPEAT_REACH TICKS(672) // read on each side of the candidate
+#define REPEAT_REACH TICKS(800) // read on each side of the candidate
 
 struct qrs_repeat {
 	int period;    // ticks; 0 if it does not repeat

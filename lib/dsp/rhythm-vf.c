@@ -18,11 +18,35 @@
 #define START_SHARPNESS 0.12F
 #define KEEP_SHARPNESS 0.2F
 
-// A sine cancels when added to itself half a period later. Returns the share that does not
-// (the "VF filter" of Kuo and Dillman), and the mean frequency.
-static float leakage(const struct beat_signal *signal, unsigned lead, int64_t first, float *ret_hz)
+// Fibrillation is still near its mean for under a tenth of the time.
+#define STILL_SLOPE 0.15F // of the mean slope
+#define STILL_LEVEL 1.2F  // of the mean deflection; a clipped wave is still, but beyond this
+#define MOST_REST 0.2F
+
+struct swing {
+	float hz;      // the mean frequency
+	float leakage; // the share that is unlike a sine
+	float rest;    // the share of the time spent on a baseline
+};
+
+static float rest_share(const float *wave, const float *slope, float mean_uv)
+{
+	float mean_slope = 0;
+	int n = 0;
+
+	for (int i = 0; i < VF_TICKS; i++)
+		mean_slope += slope[i] / VF_TICKS;
+	for (int i = 0; i < VF_TICKS; i++)
+		n += slope[i] < STILL_SLOPE * mean_slope && fabsf(wave[i]) < STILL_LEVEL * mean_uv;
+	return (float)n / VF_TICKS;
+}
+
+// A sine cancels when added to itself half a period later. What does not is the leakage (the
+// "VF filter" of Kuo and Dillman).
+static struct swing measure_swing(const struct beat_signal *signal, unsigned lead, int64_t first)
 {
 	float wave[VF_TICKS], sum = 0, size = 1e-3F, travel = 1e-3F, left = 0, whole = 1e-3F;
+	float slope[VF_TICKS], hz;
 	int half;
 
 	for (int i = -DRIFT_TICKS / 2; i < DRIFT_TICKS / 2; i++)
@@ -32,19 +56,20 @@ static float leakage(const struct beat_signal *signal, unsigned lead, int64_t fi
 		const float *at = &uv[DRIFT_TICKS / 2];
 
 		wave[i] = (without_hum(at - 1) + without_hum(at + 1)) / 2 - sum / DRIFT_TICKS;
+		slope[i] = fabsf(without_hum(at) - without_hum(at - 1));
 		sum += uv[DRIFT_TICKS] - uv[0];
 	}
 	for (int i = 1; i < VF_TICKS; i++) {
 		size += fabsf(wave[i]);
 		travel += fabsf(wave[i] - wave[i - 1]);
 	}
-	*ret_hz = TICK_HZ * travel / size / (2 * (float)M_PI);
-	half = (int)lroundf(fminf(TICK_HZ / *ret_hz / 2, TICK_HZ));
+	hz = TICK_HZ * travel / size / (2 * (float)M_PI);
+	half = (int)lroundf(fminf(TICK_HZ / hz / 2, TICK_HZ));
 	for (int i = half; i < VF_TICKS; i++) {
 		left += fabsf(wave[i] + wave[i - half]);
 		whole += fabsf(wave[i]) + fabsf(wave[i - half]);
 	}
-	return left / whole;
+	return (struct swing){hz, left / whole, rest_share(wave, slope, size / VF_TICKS)};
 }
 
 bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was_present)
@@ -80,10 +105,11 @@ bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was
 	if (4 * __builtin_popcount(restless) < (was_present ? 2 : 3) * n_strong)
 		return false;
 	FOR_EACH_LEAD(lead, restless) {
-		float hz, left = leakage(signal, lead, first * BLOCK_TICKS, &hz);
+		struct swing swing = measure_swing(signal, lead, first * BLOCK_TICKS);
 
-		n_swinging += left < (was_present ? KEEP_LEAKAGE : START_LEAKAGE) &&
-			      hz > (was_present ? KEEP_HZ : START_HZ) && hz < FASTEST_HZ;
+		n_swinging += swing.leakage < (was_present ? KEEP_LEAKAGE : START_LEAKAGE) &&
+			      swing.hz > (was_present ? KEEP_HZ : START_HZ) &&
+			      swing.hz < FASTEST_HZ && swing.rest < MOST_REST;
 	}
 	return n_swinging && 2 * n_swinging + was_present > n_strong;
 }

@@ -87,3 +87,15 @@ def assert_beats(found, expected, within=0.02):
     assert {"missed": lonely(expected, found), "false": lonely(found, expected)} == {
         "missed": [], "false": []}
     assert len(found) == len(expected)
+
+
+def cornered(beats, triangle_s=None, half_sine=None):
+    """30 s of a test generator's beats: a 1 mV triangle, and a half sine (delay, width, uV)."""
+    since = np.arange(30 * 500)[:, None] / 500 - beats
+    waves = np.zeros_like(since)
+    if triangle_s:
+        waves += 1000 * np.maximum(1 - 2 * np.abs(since) / triangle_s, 0)
+    if half_sine:
+        delay, width, height = half_sine
+        waves += height * np.sqrt(hump(since, delay, width))
+    return waves.sum(axis=1, keepdims=True) + np.random.default_rng(1).normal(0, 3, (len(since), 1))

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from heartbeats import Events, assert_beats, ecg, process, regular
+from heartbeats import Events, assert_beats, cornered, ecg, process, regular
 from support import data, ecgctl, write_wfdb
 
 BEATS = regular(72, 0.5, 29.8)
@@ -309,3 +309,27 @@ def test_random_patients(tmp_path, seed):
     events = process(tmp_path, microvolts, rate, leads)
     assert_beats(events.times, beats)
     assert set(events.classes) == {"N"}
+
+
+def test_half_sine_is_one_beat_however_wide(tmp_path):
+    """Its two corners are sharper than its top, and further apart than the refractory period."""
+    assert_beats(process(tmp_path, cornered(BEATS, half_sine=(0, 0.2, 1000)), leads=("II",)).times,
+                 BEATS, 0.03)
+
+
+@pytest.mark.parametrize("bpm", [60, 80, 100, 120])
+@pytest.mark.parametrize("t_uv", [800, 1200])
+def test_tall_t_of_iec_60601_2_27(tmp_path, bpm, t_uv):
+    """A triangle of 1 mV and 100 ms, a half sine of 180 ms, and a QT of 350 ms."""
+    beats = regular(bpm, 0.5, 29.6)
+    events = process(tmp_path, cornered(beats, 0.1, (0.21, 0.18, t_uv)), leads=("II",))
+    assert_beats(events.times, beats)
+    assert set(events.episodes()) <= {"tachycardia"}
+
+
+@pytest.mark.parametrize("bpm", [240, 300])
+@pytest.mark.parametrize("width", [0.1, 0.12])
+def test_fast_complexes_with_rest_between_are_no_fibrillation(tmp_path, bpm, width):
+    beats = regular(bpm, 0.3, 29.85)
+    found = process(tmp_path, cornered(beats, width), leads=("II",)).times
+    assert_beats(found[found > 0.4], beats[1:])
