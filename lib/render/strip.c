@@ -249,22 +249,3 @@ void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseli
 {
 	ecg_draw_line(canvas, x, baseline - PACE_MARK_MM, x, baseline + 1, 0.25, ECG_INK_PACE);
 }
-
-void ecg_draw_strip(const struct ecg_canvas *canvas, struct ecg_box box, const char *label,
-		    const struct ecg_trace *trace, struct ecg_scale scale)
-{
-	struct ecg_trace part = *trace;
-	double baseline = box.y + 5 * round(box.height * 0.6 / 5);
-	double seconds = fmax(0, (box.width - ECG_CALIBRATION_MM) / scale.mm_per_s);
-
-	part.n = MIN(part.n, (size_t)(seconds * part.rate_hz) + 1);
-	ecg_draw_grid(canvas, box);
-	ecg_clip(canvas, box);
-	ecg_draw_calibration(canvas, box.x, baseline, scale);
-	ecg_draw_trace(canvas, box.x + ECG_CALIBRATION_MM, baseline, &part, scale);
-	ecg_draw_text(canvas, box.x + 1, box.y + 0.5, ECG_FONT(.bold = true), "%s", label ?: "");
-	ecg_draw_text(canvas, ecg_box_right(box) - 1, ecg_box_bottom(box) - 3.8,
-		      ECG_FONT(.size_mm = 2.4, .align = ECG_ALIGN_RIGHT), "%g mm/s  %g mm/mV",
-		      scale.mm_per_s, scale.mm_per_mv);
-	ecg_unclip(canvas);
-}

@@ -67,7 +67,3 @@ void ecg_draw_pace_mark(const struct ecg_canvas *canvas, double x, double baseli
 
 // "Lead off" and so on, or NULL for the patient's undisturbed signal.
 const char *ecg_sample_flags_text(uint8_t flags);
-
-// All in one: grid, calibration pulse, label, scale and as much of the trace as fits the box.
-void ecg_draw_strip(const struct ecg_canvas *canvas, struct ecg_box box, const char *label,
-		    const struct ecg_trace *trace, struct ecg_scale scale);

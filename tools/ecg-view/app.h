@@ -30,7 +30,7 @@ struct view {
 	enum ecg_layout layout;
 	struct ecg_scale scale;
 	char rhythm_lead[ECG_LEAD_NAME_SIZE];
-	bool respiration; // live, where the stream has it
+	bool respiration; // under the live leads
 };
 
 // Every function but `draw` may be NULL.

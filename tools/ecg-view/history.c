@@ -20,7 +20,7 @@ static struct ecg_record_info describe(const struct ecg_stream_format *format)
 	struct ecg_record_info info = {
 		.rate_hz = HISTORY_RATE_HZ,
 		.n_leads = MIN(format->n_leads, ECG_MAX_LEADS),
-		.has_respiration = format->has_respiration,
+		.has_respiration = true,
 		.origin = format->origin,
 	};
 
@@ -34,8 +34,7 @@ static bool same_signal(const struct ecg_record_info *a, const struct ecg_record
 	for (unsigned i = 0; i < a->n_leads; i++)
 		if (strcmp(a->leads[i].name, b->leads[i].name) != 0)
 			return false;
-	return a->n_leads == b->n_leads && a->origin == b->origin &&
-	       a->has_respiration == b->has_respiration;
+	return a->n_leads == b->n_leads && a->origin == b->origin;
 }
 
 // Fills every step up to the frame's time, along the line from the frame before.
@@ -91,8 +90,10 @@ int history_add(struct history *history, const struct ecg_stream_format *format,
 {
 	struct ecg_record_info info = describe(format);
 
-	if (history->record && !same_signal(&history->record->info, &info))
+	if (history->record && (!same_signal(&history->record->info, &info) ||
+				history->has_breath_sensor != !!format->has_respiration))
 		history_clear(history);
+	history->has_breath_sensor = format->has_respiration;
 	for (size_t i = 0; i < n; i++) {
 		int64_t ahead_ns = frames[i].time_ns - history->last.time_ns;
 

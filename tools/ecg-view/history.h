@@ -14,6 +14,7 @@ struct history {
 	struct ecg_record *record; // filtered; NULL before the first frame
 	int64_t start_ns;	   // of the record's first frame
 	unsigned generation;	   // changes when the record begins anew
+	bool has_breath_sensor;	   // else the respiration is derived from the ECG
 	struct ecg_stream_frame last;
 };
 

@@ -92,8 +92,7 @@ static void draw_main(struct app *app, struct ecg_box rows)
 		{"Simulator", fields_item(properties, "Scenarios", 0)},
 		{"Variability", true},
 		{"Exercise test", app->feed.live && !*app->status.capturing},
-		{app->view.respiration ? "Hide respiration" : "Show respiration",
-		 app->feed.live && app->feed.history.record->info.has_respiration},
+		{app->view.respiration ? "Hide respiration" : "Show respiration", true},
 	};
 	struct ecg_box grid = ecg_box_inset(ecg_box_cut_top(&rows, 2 * POPUP_ROW), 0, UI_GAP / 2);
 	struct ecg_caption about = {"ecg-view " ECG_VERSION};

@@ -169,7 +169,8 @@ static void lay_out(struct sweep *sweep, const struct ecg_canvas *backdrop,
 		add_lane(
 			sweep, backdrop,
 			(struct lane){LANE_RESPIRATION, left, width, row.y + row.height / 2, row.y},
-			"Resp", row.height, history);
+			history->has_breath_sensor ? "Resp" : "Resp, from the ECG", row.height,
+			history);
 	}
 	for (unsigned i = 0; i < arrangement->n_cells; i++)
 		if (cells[i].n_columns < cells[annotated].n_columns)
@@ -205,7 +206,7 @@ void sweep_draw(struct sweep *sweep, struct ui *ui, struct ecg_box box,
 	*sweep = (struct sweep){
 		.box = ui_paper_box(ui, box),
 		.scale = scale,
-		.respiration = respiration && history->record->info.has_respiration,
+		.respiration = respiration,
 		.backdrop =
 			cairo_image_surface_create(CAIRO_FORMAT_RGB24, pixels.width, pixels.height),
 		.text_mm = (UI_TEXT - 1) * ui_unit_mm(ui),
