@@ -38,7 +38,7 @@ RENDER_PKGS := $(if $(filter 1,$(WITH_REPORTS)),pangocairo cairo-pdf)
 VIEW_PKGS := $(if $(filter 1,$(WITH_DISPLAY)),sdl2)
 
 # Quiet, because `make setup` runs before the packages exist.
-pkg_libs = $(shell $(PKG_CONFIG) --silence-errors --libs $(1))
+pkg_libs = $(if $(strip $(1)),$(shell $(PKG_CONFIG) --silence-errors --libs $(1)))
 PKG_CPPFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags \
 	$(DAEMON_PKGS) $(FORMAT_PKGS) $(RENDER_PKGS) $(VIEW_PKGS)))
 

@@ -6,7 +6,7 @@
 # make install-dkms            the driver's source, for `dkms install ecgd/VERSION`
 
 DEBIAN_ARCH := $(shell dpkg --print-architecture 2>/dev/null)
-PACKAGES += linux-headers-$(DEBIAN_ARCH) linux-headers-6.12-$(DEBIAN_ARCH) linux-source-6.12 \
+PACKAGES += linux-headers-$(DEBIAN_ARCH) libelf1 linux-source-6.12 \
 	xz-utils sparse device-tree-compiler dt-schema yamllint
 LINT_TARGETS += lint-kernel
 TEST_HOST_TARGETS += test-overlays
@@ -16,10 +16,6 @@ DRIVER_FILES := kernel/Kbuild $(wildcard kernel/*.[ch])
 DRIVER_KERNELS := 6.1 6.12
 DRIVER_BINDING := kernel/Documentation/bindings/ti,ads129x.yaml
 LINUX_EXTRACT = "$$(tests/kernel/source-extract)"
-
-# $(call kernel_headers,VERSION,FLAVOUR) is the newest installed.
-kernel_headers = $(or $(shell ls -dv /usr/src/linux-headers-$(1).*-$(2) 2>/dev/null | tail -n 1),\
-	$(error The headers of Linux $(1) are missing: run make setup))
 
 # $(call build_driver,KERNEL,DIR,FLAGS[,FILES]). Kbuild writes beside the sources, so it gets links.
 build_driver = mkdir -p $(2) && ln -sf $(abspath $(or $(4),$(DRIVER_FILES))) $(2) && \
@@ -35,7 +31,7 @@ install-dkms:
 	sed 's/#MODULE_VERSION#/$(VERSION)/' kernel/dkms.conf >$(DKMS_DIR)/dkms.conf
 	install -D -m 644 -t $(DESTDIR)/usr/lib/modprobe.d kernel/ti-ads129x.conf
 
-DT_INCLUDE ?= $(call kernel_headers,6,common*)/include
+DT_INCLUDE ?= $(lastword $(sort $(wildcard /usr/src/linux-headers-6.*-common)))/include
 OVERLAYS := $(patsubst dt-overlays/%.dtso,$(O)/overlays/%.dtbo,$(wildcard dt-overlays/*.dtso))
 
 # The overlays disable a spidev node by name, which dtc takes for a second device at one address.
@@ -57,7 +53,8 @@ lint-kernel: $(addprefix lint-driver-,$(DRIVER_KERNELS)) lint-checkpatch lint-bi
 silent = out=$$({ $(1); } 2>&1) && test -z "$$out" || { echo "$$out"; exit 1; }
 
 lint-driver-%:
-	$(Q)$(call silent,$(call build_driver,$(call kernel_headers,$*,$(DEBIAN_ARCH)),\
+	$(Q)tests/kernel/headers $* >/dev/null
+	$(Q)$(call silent,$(call build_driver,"$$(tests/kernel/headers $*)",\
 		$(O)/module-$*,W=1 C=2 CONFIG_DEBUG_INFO_BTF_MODULES=))
 
 lint-checkpatch:

@@ -16,7 +16,7 @@ cached() {
 	exec 9>"$dir.lock"
 	flock 9
 	if [ ! -e "$dir/.complete" ]; then
-		echo "Building the board's $1 in $dir" >&2
+		echo "Building $1 in $dir" >&2
 		rm -rf "$dir"
 		mkdir "$dir"
 		(cd "$dir" && "$3") >&2 9>&-
