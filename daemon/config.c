@@ -30,11 +30,8 @@ void config_init(struct config *config)
 		.strip_episodes = BIT(ECG_EPISODE_ASYSTOLE) |
 				  BIT(ECG_EPISODE_VENTRICULAR_TACHYCARDIA) |
 				  BIT(ECG_EPISODE_VENTRICULAR_FIBRILLATION),
-		.n_keys = 4,
-		.keys = {{KEY_F2, PANEL_START_STOP},
-			 {KEY_F3, PANEL_RECORD},
-			 {KEY_F8, PANEL_FILTER},
-			 {KEY_F11, PANEL_SETTLE}},
+		.n_keys = 3,
+		.keys = {{KEY_F3, PANEL_RECORD}, {KEY_F8, PANEL_FILTER}, {KEY_F11, PANEL_SETTLE}},
 	};
 	ecg_input_format_evaluation_board(&config->source.format);
 }

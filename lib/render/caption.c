@@ -12,11 +12,8 @@ void ecg_caption_add(struct ecg_caption *caption, const char *separator, const c
 	size_t length = strlen(caption->text);
 	va_list arguments;
 
-	if (length > 0)
-		ecg_text_copy(caption->text + length, sizeof(caption->text) - length, separator);
-	length = strlen(caption->text);
 	va_start(arguments, format);
-	vsnprintf(caption->text + length, sizeof(caption->text) - length, format, arguments);
+	ecg_text_add_va(caption->text, sizeof(caption->text), separator, format, arguments);
 	va_end(arguments);
 	ecg_text_make_printable(caption->text + length);
 }
