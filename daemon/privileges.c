@@ -27,8 +27,7 @@ static int release_library(struct dl_phdr_info *library, UNUSED size_t size, UNU
 
 		start = (start + page - 1) / page * page;
 		if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) && start < end)
-			// NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as
-			// numbers
+			// NOLINTNEXTLINE(performance-no-int-to-ptr): as the loader gives it
 			madvise((void *)start, end - start, MADV_DONTNEED);
 	}
 	return 0;
