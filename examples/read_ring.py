@@ -65,7 +65,6 @@ def main() -> None:
     daemon = bus.get_object("org.ecgd.Ecg1", "/org/ecgd/Ecg1")
     ring_fd, wake_fd = daemon.OpenStream(dbus_interface="org.ecgd.Ecg1")
     wake = socket.socket(fileno=wake_fd.take())
-    wake.setblocking(True)
     wanted = int(sys.argv[-1]) if sys.argv[-1].isdigit() else None
     for count, row in enumerate(rows(mmap.mmap(ring_fd.take(), 0, prot=mmap.PROT_READ), wake), 1):
         print(row)

@@ -55,7 +55,7 @@ int ring_waker_add(struct ring_waker *waker, int *ret_reader_fd, int *ret_watch_
 		slot++;
 	if (slot == RING_MAX_READERS)
 		return -EUSERS;
-	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, pair) < 0)
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) < 0)
 		return -errno;
 
 	bool is_new = slot == waker->n_slots;
@@ -101,10 +101,11 @@ int ring_wait(int reader_fd, int timeout_ms)
 	struct pollfd wait = {.fd = reader_fd, .events = POLLIN};
 	char bytes[256];
 
-	if (timeout_ms != 0 && poll(&wait, 1, timeout_ms) < 0 && errno != EINTR)
+	// Without a limit, one call both waits and clears.
+	if (timeout_ms > 0 && poll(&wait, 1, timeout_ms) < 0 && errno != EINTR)
 		return -errno;
 
-	ssize_t n = recv(reader_fd, bytes, sizeof(bytes), MSG_DONTWAIT);
+	ssize_t n = recv(reader_fd, bytes, sizeof(bytes), timeout_ms < 0 ? 0 : MSG_DONTWAIT);
 	if (n < 0)
 		return errno == EAGAIN || errno == EINTR ? 0 : -errno;
 	return n > 0 ? 1 : -ECONNRESET;
