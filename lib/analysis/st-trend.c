@@ -1,268 +1,163 @@
 // SPDX-License-Identifier: MIT
-// Each beat gives a level, and its difference from its neighbours says how far to trust it. A
-// weighted straight line through the levels follows a ramp without lag, and takes in more beats
-// as the noise demands.
+// A weighted straight line through the beats' ST levels follows a ramp without lag, and takes in
+// more beats as the noise demands.
 #include "analysis/st-trend.h"
 
-#include "analysis/clean.h"
-#include "analysis/delineate.h"
 #include "analysis/numbers.h"
-#include "analysis/shapes.h"
 
-#define MARGIN_S 2.5 // beyond a block, for its first and last beats' neighbours
-#define LEAST_BEATS 4
-#define MARKER_BLOCKS 5 // the QRS limits are the middle ones of this many blocks
-#define PR_FROM_MS 20
-#define PR_TO_MS 4
-#define LEVEL_REACH_MS 8
-// Noise is judged at these steps from before P to the T wave, but not in the QRS complex.
-#define NOISE_STEP_MS 20
-#define NOISE_BEFORE_MS 100
-#define NOISE_AFTER_MS 200
-#define QUIET_UV 8.0F
 // Standard errors: the stretch grows until it reaches the first; beyond the second it says nothing.
-#define GOOD_UV 5.0
+#define GOOD_UV 4.0
 #define USABLE_UV 10.0
+#define AGREEING_UV 12.5 // half the 25 µV that is aimed at
+#define ALLOWED_ERRORS 2.5
 #define NEAREST_S 15.0 // a level needs a beat this near
+#define RELATED_S 15.0 // motion may move beats this far apart the same way
 
 static const double reaches_s[] = {10, 15, 22, 33, 50, 75};
 
-float ecg_st_baseline_uv(const float *uv, int qrs_onset)
-{
-	return ecg_mean(uv, qrs_onset - PR_FROM_MS, qrs_onset - PR_TO_MS);
-}
-
-// Also aligns the strip's beats and takes off its hum and wander.
-static int represent(struct ecg_strip *strip, struct ecg_st_complex *ret)
-{
-	uint32_t leads = 0;
-
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		double unusable = 0;
-
-		for (unsigned flag = 1; flag & ECG_SAMPLE_INVALID; flag <<= 1)
-			unusable += ecg_strip_flagged(strip, l, flag);
-		if (unusable + ecg_strip_flagged(strip, l, ECG_SAMPLE_CALIBRATION) < 0.5)
-			leads |= BIT(l);
-	}
-	if (!leads || strip->n_beats < LEAST_BEATS)
-		return 0;
-	ecg_strip_remove_hum(strip);
-
-	uint32_t guides = ecg_strip_independent(strip, leads);
-	int n_alike = ecg_shapes_sort(strip, guides);
-
-	if (n_alike < LEAST_BEATS)
-		return MIN(n_alike, 0);
-	ecg_median_make(strip, leads, guides, &ret->median);
-	if (!(ret->median.leads & guides))
-		return 0;
-	ecg_delineate_qrs(&ret->median, ret->median.leads & guides, &ret->qrs_onset, &ret->qrs_end);
-	return 1;
-}
-
-int ecg_st_complex_make(const struct ecg_record *leads, double from_s, double to_s,
-			struct ecg_st_complex *ret)
-{
-	CLEANUP(ecg_strip_freep)
-	struct ecg_strip *strip = ecg_strip_new(leads, from_s, to_s - from_s);
-
-	return strip ? represent(strip, ret) : -ENOMEM;
-}
-
-// The QRS limits from a beat's mark.
-struct limits {
-	int onset, end;
-};
-
-static float level_uv(const float *x, int at_ms)
-{
-	return ecg_mean(x, at_ms - LEVEL_REACH_MS, at_ms + LEVEL_REACH_MS + 1);
-}
-
-// Half the mean square difference between two beats, which is the variance of one.
-static float difference(const float *a, const float *b, struct limits qrs)
-{
-	float offset_uv = ecg_st_baseline_uv(a, qrs.onset) - ecg_st_baseline_uv(b, qrs.onset);
-	float sum = 0, n = 0;
-
-	for (int t = qrs.onset - NOISE_BEFORE_MS; t <= qrs.end + NOISE_AFTER_MS; t += NOISE_STEP_MS)
-		if (t < qrs.onset - PR_FROM_MS || t > qrs.end + LEVEL_REACH_MS) {
-			sum += (float)ecg_square(level_uv(a, t) - level_uv(b, t) - offset_uv);
-			n++;
-		}
-	return sum / n / 2;
-}
-
-static bool is_usable(const struct ecg_strip *strip, unsigned index, struct limits qrs)
-{
-	const struct ecg_strip_beat *beat = &strip->beats[index];
-
-	return beat->dominant && beat->at_ms + qrs.onset > NOISE_BEFORE_MS + LEVEL_REACH_MS &&
-	       beat->at_ms + qrs.end + NOISE_AFTER_MS + LEVEL_REACH_MS < strip->length_ms;
-}
-
-static void measure_beat(const struct ecg_strip *strip, const unsigned three[static 3],
-			 struct limits qrs, unsigned point_ms, struct ecg_st_beat *ret)
-{
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		const float *x = strip->uv[l] + strip->beats[three[1]].at_ms;
-		float zero_uv = ecg_st_baseline_uv(x, qrs.onset);
-		// The mean stays clear of the QRS complex, so at J it is one sample.
-		int reach = MIN((int)point_ms / 2, LEVEL_REACH_MS), at = qrs.end + (int)point_ms;
-
-		ret->uv[ECG_ST_AT_J][l] = x[qrs.end] - zero_uv;
-		ret->uv[ECG_ST_AT_POINT][l] = ecg_mean(x, at - reach, at + reach + 1) - zero_uv;
-		ret->variance[l] =
-			QUIET_UV * QUIET_UV +
-			sqrtf(difference(x, strip->uv[l] + strip->beats[three[0]].at_ms, qrs) *
-			      difference(x, strip->uv[l] + strip->beats[three[2]].at_ms, qrs));
-		if (isnan(ret->uv[ECG_ST_AT_J][l] + ret->uv[ECG_ST_AT_POINT][l]))
-			ret->variance[l] = NAN;
-	}
-}
-
-// `start_s` is the strip's, and the block begins at `from_s`.
-static int measure_block(const struct ecg_strip *strip, double start_s, double from_s,
-			 struct limits qrs, unsigned point_ms, struct ecg_st_trend *trend)
-{
-	unsigned three[3] = {0}, n_usable = 0;
-
-	for (unsigned i = 0; i < strip->n_beats; i++) {
-		if (!is_usable(strip, i, qrs))
-			continue;
-		three[0] = three[1];
-		three[1] = three[2];
-		three[2] = i;
-
-		double time_s = start_s + strip->beats[three[1]].at_ms / 1000.0;
-
-		if (++n_usable < 3 || time_s < from_s || time_s >= from_s + ECG_ST_BLOCK_S)
-			continue;
-		if (ecg_grow(&trend->beats, &trend->capacity, trend->n_beats + 1,
-			     sizeof(*trend->beats)) < 0)
-			return -ENOMEM;
-		trend->beats[trend->n_beats].time_s = time_s;
-		measure_beat(strip, three, qrs, point_ms, &trend->beats[trend->n_beats++]);
-	}
-	return 0;
-}
-
-static struct limits usual_limits(const struct limits *recent, size_t n)
-{
-	double onsets[MARKER_BLOCKS], ends[MARKER_BLOCKS];
-
-	for (size_t i = 0; i < n; i++) {
-		onsets[i] = recent[i].onset;
-		ends[i] = recent[i].end;
-	}
-	return (struct limits){(int)lround(ecg_quantile(onsets, n, 0.5)),
-			       (int)lround(ecg_quantile(ends, n, 0.5))};
-}
-
-int ecg_st_trend_measure(const struct ecg_record *leads, unsigned point_ms,
-			 struct ecg_st_trend *trend)
-{
-	CLEANUP(freep) struct ecg_st_complex *typical = malloc(sizeof(*typical));
-	struct limits recent[MARKER_BLOCKS];
-	size_t n_blocks = 0;
-	int r = typical ? 0 : -ENOMEM;
-
-	for (unsigned from_s = 0; r >= 0 && from_s < ecg_record_duration_s(leads);
-	     from_s += ECG_ST_BLOCK_S) {
-		double start_s = fmax(from_s - MARGIN_S, 0);
-		CLEANUP(ecg_strip_freep)
-		struct ecg_strip *strip =
-			ecg_strip_new(leads, start_s, from_s + ECG_ST_BLOCK_S + MARGIN_S - start_s);
-
-		r = strip ? represent(strip, typical) : -ENOMEM;
-		if (r <= 0)
-			continue;
-		recent[n_blocks++ % MARKER_BLOCKS] = (struct limits){
-			typical->qrs_onset - ECG_MEDIAN_CENTRE,
-			typical->qrs_end - ECG_MEDIAN_CENTRE,
-		};
-		r = measure_block(strip, start_s, from_s,
-				  usual_limits(recent, MIN(n_blocks, MARKER_BLOCKS)), point_ms,
-				  trend);
-	}
-	return MIN(r, 0);
-}
-
-void ecg_st_trend_done(struct ecg_st_trend *trend)
-{
-	free(trend->beats);
-}
-
-struct stretch {
+struct line {
 	const struct ecg_st_beat *first, *end;
 	unsigned lead;
 	enum ecg_st_place place;
 	double time_s, reach_s;
+	bool trusting; // weighs by `variance`, not by `doubt`
+	// At time_s, and for each second after it.
+	double uv, slope;
+	double share, share_slope; // of a beat of weight 1 in `uv`
 };
 
-static double weight(const struct stretch *s, const struct ecg_st_beat *beat)
+static double weight(const struct line *line, const struct ecg_st_beat *beat)
 {
-	double taper = 1 - ecg_square((beat->time_s - s->time_s) / s->reach_s);
+	double taper = 1 - ecg_square((beat->time_s - line->time_s) / line->reach_s);
+	double variance = (line->trusting ? beat->variance : beat->doubt)[line->lead];
 
-	return taper > 0 && beat->variance[s->lead] > 0 ? taper / beat->variance[s->lead] : 0;
+	return taper > 0 && variance > 0 ? taper / variance : 0;
 }
 
-// The line's value at the stretch's time, and its standard error.
-static double fit(const struct stretch *s, double *ret_error_uv)
+static double share(const struct line *line, const struct ecg_st_beat *beat)
 {
-	double w = 0, wt = 0, wtt = 0, wy = 0, wty = 0, variance = 0;
+	return weight(line, beat) *
+	       (line->share + line->share_slope * (beat->time_s - line->time_s));
+}
+
+// How far the beat's distance from the line moves the result.
+static double pull_uv(const struct line *line, const struct ecg_st_beat *beat)
+{
+	double expected_uv = line->uv + line->slope * (beat->time_s - line->time_s);
+
+	return weight(line, beat) > 0
+		       ? share(line, beat) * (beat->uv[line->place][line->lead] - expected_uv)
+		       : 0;
+}
+
+// False with too few beats.
+static bool fit(struct line *line)
+{
+	double w = 0, wt = 0, wtt = 0, wy = 0, wty = 0;
 	unsigned n = 0, n_near = 0;
 
-	for (const struct ecg_st_beat *beat = s->first; beat < s->end; beat++) {
-		double share = weight(s, beat), t = beat->time_s - s->time_s;
+	for (const struct ecg_st_beat *beat = line->first; beat < line->end; beat++) {
+		double own = weight(line, beat), t = beat->time_s - line->time_s;
 
-		if (share == 0)
+		if (own == 0)
 			continue;
-		w += share;
-		wt += share * t;
-		wtt += share * t * t;
-		wy += share * beat->uv[s->place][s->lead];
-		wty += share * t * beat->uv[s->place][s->lead];
+		w += own;
+		wt += own * t;
+		wtt += own * t * t;
+		wy += own * beat->uv[line->place][line->lead];
+		wty += own * t * beat->uv[line->place][line->lead];
 		n++;
 		n_near += fabs(t) <= NEAREST_S;
 	}
+	if (n < ECG_ST_LEAST_BEATS || n_near == 0)
+		return false;
 
 	double determinant = w * wtt - wt * wt;
-	double uv = (wtt * wy - wt * wty) / determinant, slope = (w * wty - wt * wy) / determinant;
 
-	// Both the scatter about the line and each beat's own noise bear on it.
-	for (const struct ecg_st_beat *beat = s->first; beat < s->end; beat++) {
-		double share = weight(s, beat), t = beat->time_s - s->time_s;
+	line->share = wtt / determinant;
+	line->share_slope = -wt / determinant;
+	line->uv = line->share * wy + line->share_slope * wty;
+	line->slope = (w * wty - wt * wy) / determinant;
 
-		if (share > 0)
-			variance += ecg_square(share * (wtt - wt * t) / determinant) *
-				    (ecg_square(beat->uv[s->place][s->lead] - uv - slope * t) +
-				     beat->variance[s->lead]) /
-				    2;
+	return true;
+}
+
+// The standard error if the beats' errors are independent. Both the scatter about the line and the
+// noise bear on it: each beat's own, or with `usual` that of the beats around.
+static double error_uv(const struct line *line, bool usual)
+{
+	double variance = 0;
+
+	for (const struct ecg_st_beat *beat = line->first; beat < line->end; beat++)
+		if (weight(line, beat) > 0)
+			variance += ecg_square(pull_uv(line, beat)) +
+				    ecg_square(share(line, beat)) *
+					    (usual ? beat->usual : beat->variance)[line->lead];
+	return sqrt(variance / 2);
+}
+
+// The standard error if they are not (Newey and West, 1987). A bend that the line cuts off adds to
+// it too.
+static double related_error_uv(const struct line *line)
+{
+	double variance = 0;
+
+	for (const struct ecg_st_beat *beat = line->first; beat < line->end; beat++) {
+		double own_uv = pull_uv(line, beat), sum_uv = own_uv;
+
+		for (const struct ecg_st_beat *later = beat + 1;
+		     own_uv != 0 && later < line->end && later->time_s - beat->time_s < RELATED_S;
+		     later++)
+			sum_uv += 2 * (1 - (later->time_s - beat->time_s) / RELATED_S) *
+				  pull_uv(line, later);
+		variance += own_uv * sum_uv;
 	}
-	*ret_error_uv = n >= LEAST_BEATS && n_near > 0 ? sqrt(variance) : NAN;
-	return uv;
+	return sqrt(fmax(variance, 0));
+}
+
+static bool is_certain(const struct line *line)
+{
+	return error_uv(line, false) <= USABLE_UV && related_error_uv(line) <= USABLE_UV;
 }
 
 double ecg_st_trend_uv(const struct ecg_st_trend *trend, unsigned lead, enum ecg_st_place place,
 		       double time_s)
 {
-	struct stretch s = {trend->beats, trend->beats, lead, place, time_s};
-	double longest_s = reaches_s[ARRAY_SIZE(reaches_s) - 1], best_uv = NAN,
-	       least_uv = USABLE_UV;
+	struct line line = {trend->beats, trend->beats, lead, place, time_s};
+	double longest_s = reaches_s[ARRAY_SIZE(reaches_s) - 1];
+	double least_uv = -INFINITY, most_uv = INFINITY;
+	bool fitted = false;
 
-	for (size_t i = 0; i < trend->n_beats && s.end->time_s < time_s + longest_s; i++, s.end++)
-		s.first += s.end->time_s < time_s - longest_s;
-	for (size_t i = 0; i < ARRAY_SIZE(reaches_s) && least_uv > GOOD_UV; i++) {
-		double error_uv, uv;
+	for (size_t i = 0; i < trend->n_beats && line.end->time_s < time_s + longest_s;
+	     i++, line.end++)
+		line.first += line.end->time_s < time_s - longest_s;
+	// By the usual noise, and not the reach with the least error: that may be a lucky few
+	// beats.
+	for (size_t i = 0; i < ARRAY_SIZE(reaches_s); i++) {
+		line.reach_s = reaches_s[i];
+		fitted = fit(&line);
+		if (!fitted)
+			continue;
+		// A longer line that leaves what the shorter ones allow is cutting a corner.
+		if (line.uv < least_uv || line.uv > most_uv)
+			return NAN;
 
-		s.reach_s = reaches_s[i];
-		uv = fit(&s, &error_uv);
-		if (error_uv < least_uv) {
-			best_uv = uv;
-			least_uv = error_uv;
-		}
+		double usual_uv = error_uv(&line, true);
+
+		if (usual_uv <= GOOD_UV)
+			break;
+		least_uv = fmax(least_uv, line.uv - ALLOWED_ERRORS * usual_uv);
+		most_uv = fmin(most_uv, line.uv + ALLOWED_ERRORS * usual_uv);
 	}
-	return best_uv;
+	if (!fitted)
+		return NAN;
+
+	// Where it matters whether doubted beats show motion or the heart, nothing can be said.
+	struct line trusting = line;
+
+	trusting.trusting = true;
+	fit(&trusting);
+	if (fabs(trusting.uv - line.uv) > AGREEING_UV)
+		return NAN;
+	return is_certain(&line) ? line.uv : is_certain(&trusting) ? trusting.uv : NAN;
 }

@@ -9,6 +9,8 @@
 #define LEAST_S 20
 #define STEP_S 10
 #define FIRST_S 5
+#define LIKE_REST_S 60 // of a record without stages
+#define CLEAR_CHANGE_UV 25
 #define CAUTION_UNKNOWN_PERCENT 20
 #define CHARTED_LEADS 3 // in each of the ST charts
 #define ISCHAEMIC_UV (-100.0)
@@ -82,26 +84,37 @@ static struct extreme find_extreme(const struct ecg_exercise *exercise, const st
 				   double sign)
 {
 	const struct ecg_record_info *info = &exercise->leads->info;
+	const struct ecg_stage *rest = find_phase(exercise, ECG_PHASE_REST, false);
+	double rest_end_s = rest ? rest->end_s : LIKE_REST_S, unreferenced_uv = 0;
 	struct extreme found = {NAN, NAN};
 
 	for (unsigned l = 0; l < info->n_leads; l++) {
-		double rest_uv =
+		double from_uv =
 			ecg_st_trend_uv(&exercise->st, l, ECG_ST_AT_POINT, resting_s(exercise));
+		bool from_rest = true;
 
 		for (size_t i = 0; info->leads[l].id != ECG_LEAD_AVR && i < t->n; i++) {
-			double uv = sign * (t->st_uv[l * t->n + i] - rest_uv);
+			if (isnan(from_uv)) {
+				from_uv = t->st_uv[l * t->n + i];
+				from_rest = 60 * t->minutes[i] <= rest_end_s;
+			}
 
-			if (!isnan(uv) && !(fmax(uv, 0) <= found.uv))
+			double uv = sign * (t->st_uv[l * t->n + i] - from_uv);
+
+			if (!from_rest)
+				unreferenced_uv = fmax(unreferenced_uv, uv);
+			else if (!isnan(uv) && !(fmax(uv, 0) <= found.uv))
 				found = (struct extreme){fmax(uv, 0), 60 * t->minutes[i], l};
 		}
 	}
-	return found;
+	// A lead with no level at rest moved further, so what was found is not the extreme.
+	return unreferenced_uv > found.uv + CLEAR_CHANGE_UV ? (struct extreme){NAN, NAN} : found;
 }
 
 static void add_extreme(const struct ecg_exercise *exercise, struct extreme extreme,
 			const char *what)
 {
-	static const char reason[] = "the level at rest is uncertain";
+	static const char reason[] = "a lead's level at rest is uncertain";
 	struct ecg_study *study = exercise->study;
 	const char *lead =
 		ecg_study_text(study, "%s", exercise->leads->info.leads[extreme.lead].name);

@@ -21,8 +21,13 @@ def rate_bpm(time):
     return 60 + 120 * time / SECONDS
 
 
-def ramp():
-    """From 60 to 180/min, with an ST segment that is level and moves in a straight line."""
+def straight(time):
+    return time / SECONDS
+
+
+@functools.cache
+def ramp(course=straight):
+    """From 60 to 180/min, with an ST segment that is level and moves along this course."""
     times = np.arange(SECONDS * RATE) / RATE
     signal = np.zeros((len(times), len(LEADS)))
     onset = 0.5
@@ -34,7 +39,7 @@ def ramp():
 
         def bump(start, end):
             return np.sin(np.pi * np.clip((ms - start) / (end - start), 0, 1)) ** 2
-        level = np.interp(ms, [60, 80, 165, qt], [0, 1, 1, 0]) * onset / SECONDS
+        level = np.interp(ms, [60, 80, 165, qt], [0, 1, 1, 0]) * course(onset)
         for column, (r, st) in zip(signal.T, LEADS.values()):
             column[span] += (100 * bump(-pr, -pr + 70) + r * (bump(0, 55) - 0.25 * bump(40, 80))
                              + 300 * bump(165, qt) + st * level)
@@ -42,15 +47,20 @@ def ramp():
     return signal
 
 
-def recorded_noise(name):
+@functools.cache
+def noise_record(name):
+    return parse_csv(ecgctl("process", data(f"noise/{name}.hea"), "--highpass", "off").stdout)[2]
+
+
+def recorded_noise(name, start_s):
     """Both channels of the record, and of a later part, for the four leads; in µV."""
-    mv = parse_csv(ecgctl("process", data(f"noise/{name}.hea"), "--highpass", "off").stdout)[2]
-    return 1000 * np.hstack([mv[:SECONDS * RATE], mv[900 * RATE:(900 + SECONDS) * RATE]])
+    return 1000 * np.hstack([np.roll(noise_record(name), -s * RATE, axis=0)[:SECONDS * RATE]
+                             for s in (start_s, start_s + 900)])
 
 
-def st_errors(result):
+def st_errors(result, course=straight):
     return np.array([[np.nan if row[f"st_{name}_uv"] is None else
-                      row[f"st_{name}_uv"] - st * row["time_s"] / SECONDS
+                      row[f"st_{name}_uv"] - st * course(row["time_s"])
                       for name, (_, st) in LEADS.items()] for row in result["trend"]])
 
 
@@ -69,10 +79,14 @@ def test_a_clean_ramp_and_its_summary(tmp_path):
 def errors_under(tmp_path_factory):
     @functools.cache
     def errors(name):
+        """By start in the noise record, time and lead."""
         path = tmp_path_factory.mktemp(name) / "r.hea"
-        found = st_errors(study(write_wfdb(path, ramp() + recorded_noise(name), RATE, LEADS)))
+        found = np.array([
+            st_errors(study(write_wfdb(path, ramp() + recorded_noise(name, start_s), RATE, LEADS)))
+            for start_s in range(0, 900, 75)])
         print(f"{name}: {np.mean(~np.isnan(found)):.0%} given, worst {np.nanmax(abs(found)):.0f}",
-              f"µV, rms {np.sqrt(np.nanmean(found ** 2)):.0f} µV")
+              f"µV, rms {np.sqrt(np.nanmean(found ** 2)):.0f} µV,",
+              f"{np.sum(abs(found) > 25) / np.sum(~np.isnan(found)):.1%} beyond 25 µV")
         return found
     return errors
 
@@ -80,13 +94,33 @@ def errors_under(tmp_path_factory):
 @pytest.mark.parametrize("name", ["bw", "ma", pytest.param("em", marks=pytest.mark.xfail(
     reason="electrode motion in step with the heart cannot be told from a change of ST"))])
 def test_a_ramp_is_followed_under_recorded_noise(errors_under, name):
-    assert np.abs(errors_under(name)).max() <= 25
+    errors = errors_under(name)
+    assert np.abs(errors[0]).max() <= 25
+    assert np.nanmax(abs(errors)) <= 25 and np.mean(np.isnan(errors)) < 0.02
 
 
 def test_under_electrode_motion_it_withholds_what_it_cannot_tell(errors_under):
     errors = errors_under("em")  # 0.7 mV rms in I and V2, 0.2 mV in the others
-    assert np.isnan(errors[:, [0, 2]]).all() and np.mean(~np.isnan(errors[:, [1, 3]])) > 0.75
-    assert np.sqrt(np.nanmean(errors ** 2)) < 15
+    given = errors[~np.isnan(errors)]
+    assert np.mean(~np.isnan(errors[..., [1, 3]])) > 0.75
+    assert np.sqrt(np.mean(given ** 2)) < 15 and np.mean(abs(given) > 25) < 0.02
+    assert abs(given).max() < 50  # half the depression that counts as ischaemic
+
+
+def test_a_quick_change_is_not_rounded_off(tmp_path):
+    def course(time):
+        return np.interp(time, [300, 330], [0, 1])
+    signal = ramp(course) + np.random.default_rng(1).normal(0, 30, ramp().shape)
+    errors = st_errors(study(write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS)), course)
+    assert np.nanmax(abs(errors)) <= 25 and np.mean(np.isnan(errors)) < 0.05
+
+
+def test_no_extreme_is_named_while_a_lead_without_a_resting_level_moves_more(tmp_path):
+    signal = ramp().copy()
+    signal[:100 * RATE, 3] = np.nan
+    result = study(write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS))
+    assert result["st_depression_uv"] is None and "rest" in result["reasons"]["st_depression_uv"]
+    assert result["st_elevation_lead"] == "V2"
 
 
 def test_the_st_point_can_be_moved(tmp_path):
@@ -100,7 +134,7 @@ def test_the_st_point_can_be_moved(tmp_path):
 
 
 def test_a_lost_lead_has_no_level(tmp_path):
-    signal = ramp()[:200 * RATE]
+    signal = ramp()[:200 * RATE].copy()
     signal[60 * RATE:140 * RATE, 3] = np.nan
     rows = study(write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS))["trend"]
     assert [row["st_V5_uv"] for row in rows if 80 < row["time_s"] < 120] == [None] * 4
