@@ -34,7 +34,7 @@ struct ring_header {
 
 struct ring_slot {
 	_Atomic uint64_t sequence;
-	_Atomic uint32_t words[];
+	_Atomic uintptr_t words[]; // as wide as the processor moves at once
 };
 
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
@@ -44,6 +44,11 @@ static inline size_t ring_entry_size(enum ring_table_id id)
 	return id == RING_FRAMES   ? sizeof(struct ecg_stream_frame)
 	       : id == RING_EVENTS ? sizeof(struct ecg_stream_event)
 				   : sizeof(struct ecg_stream_format);
+}
+
+static inline size_t ring_entry_words(enum ring_table_id id)
+{
+	return (ring_entry_size(id) - sizeof(struct ring_slot)) / sizeof(uintptr_t);
 }
 
 static inline struct ring_slot *ring_slot(const struct ring_header *header, enum ring_table_id id,

@@ -64,12 +64,14 @@ static bool copy_entry(const struct ring_header *header, enum ring_table_id id, 
 {
 	struct ring_slot *slot = ring_slot(header, id, sequence);
 	char *body = (char *)entry + sizeof(*slot);
+	size_t n_words = ring_entry_words(id);
 
 	if (atomic_load_explicit(&slot->sequence, memory_order_acquire) != sequence)
 		return false;
 	memcpy(entry, &sequence, sizeof(sequence));
-	for (size_t i = 0; i < (ring_entry_size(id) - sizeof(*slot)) / sizeof(uint32_t); i++) {
-		uint32_t word = atomic_load_explicit(&slot->words[i], memory_order_acquire);
+#pragma GCC unroll 4
+	for (size_t i = 0; i < n_words; i++) {
+		uintptr_t word = atomic_load_explicit(&slot->words[i], memory_order_acquire);
 
 		memcpy(body + i * sizeof(word), &word, sizeof(word));
 	}

@@ -97,16 +97,18 @@ const struct ring_header *ring_writer_header(const struct ring_writer *writer)
 
 // Every word is a release store, so a reader that sees one also sees the slot marked as being
 // written (Boehm, "Can seqlocks get along with programming language memory models?", 2012).
-static uint64_t append(struct ring_header *header, enum ring_table_id id, const void *entry)
+static inline uint64_t append(struct ring_header *header, enum ring_table_id id, const void *entry)
 {
 	struct ring_table *table = &header->tables[id];
 	uint64_t sequence = atomic_load_explicit(&table->head, memory_order_relaxed);
 	struct ring_slot *slot = ring_slot(header, id, sequence);
 	const char *body = (const char *)entry + sizeof(*slot);
+	size_t n_words = ring_entry_words(id);
 
 	atomic_store_explicit(&slot->sequence, ~sequence, memory_order_relaxed);
-	for (size_t i = 0; i < (ring_entry_size(id) - sizeof(*slot)) / sizeof(uint32_t); i++) {
-		uint32_t word;
+#pragma GCC unroll 4
+	for (size_t i = 0; i < n_words; i++) {
+		uintptr_t word;
 
 		memcpy(&word, body + i * sizeof(word), sizeof(word));
 		atomic_store_explicit(&slot->words[i], word, memory_order_release);
