@@ -60,8 +60,12 @@ def steady_state(daemon: int) -> None:
     print("Daemon: 8 channels at 8 kSPS, beats on, the simulator's own work included")
     print(f"  CPU {ours:.2f} % of a core (aim: at most 0.5); "
           f"a program that only wakes as often takes {floor:.2f} %")
-    print(f"  resident {memory_mb(daemon, 'VmRSS'):.1f} MB (aim: at most 10), of which the ring "
-          f"{memory_mb(daemon, 'RssShmem'):.1f} and code {memory_mb(daemon, 'RssFile'):.1f}")
+    for when in ("at first", "after a record"):
+        print(f"  resident {when} {memory_mb(daemon, 'VmRSS'):.1f} MB (aim: at most 10), of which",
+              f"the ring {memory_mb(daemon, 'RssShmem'):.1f}",
+              f"and code {memory_mb(daemon, 'RssFile'):.1f}")
+        ecgctl("record")
+        time.sleep(1)
 
 
 def lengthen(store: sqlite3.Connection, record: int, times: int) -> None:

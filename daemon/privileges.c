@@ -1,51 +1,13 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/privileges.h"
 
-#include <link.h>
 #include <pthread.h>
 #include <sys/capability.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include "daemon/log.h"
-
-// NOLINTNEXTLINE(bugprone-reserved-identifier): the linker's names
-extern const char __executable_start[], etext[];
-
-// Loading touches megabytes of libraries that we never call, such as those behind libiio's network
-// back end. Read-only segments come back from their files, so they need not be locked in with us.
-static int release_library(struct dl_phdr_info *library, UNUSED size_t size, UNUSED void *userdata)
-{
-	uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
-
-	for (int i = 0; library->dlpi_name[0] == '/' && i < library->dlpi_phnum; i++) {
-		const ElfW(Phdr) *segment = &library->dlpi_phdr[i];
-		uintptr_t start = library->dlpi_addr + segment->p_vaddr;
-		uintptr_t end = (start + segment->p_filesz) / page * page;
-
-		start = (start + page - 1) / page * page;
-		if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) && start < end)
-			// NOLINTNEXTLINE(performance-no-int-to-ptr): as the loader gives it
-			madvise((void *)start, end - start, MADV_DONTNEED);
-	}
-	return 0;
-}
-
-// Locking future pages under a finite limit would make allocations fail once CAP_IPC_LOCK is gone.
-static bool lock_memory(void)
-{
-	const struct rlimit unlimited = {RLIM_INFINITY, RLIM_INFINITY};
-
-	dl_iterate_phdr(release_library, NULL);
-	if (setrlimit(RLIMIT_MEMLOCK, &unlimited) < 0)
-		return false;
-	// On fault only, or the unused bulk of every library would be read in. Our own code is
-	// read now, so that its first use costs no wait for the disk.
-	return mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0 &&
-	       mlock(__executable_start, (uintptr_t)etext - (uintptr_t)__executable_start) == 0;
-}
+#include "daemon/memory.h"
 
 static int drop_capabilities(struct ecg_error *error)
 {
@@ -70,7 +32,7 @@ int privileges_take_and_drop(unsigned priority, struct privileges *ret, struct e
 	struct privileges got = {
 		.real_time = priority > 0 &&
 			     pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) == 0,
-		.memory_locked = lock_memory(),
+		.memory_locked = memory_lock(),
 	};
 	bool lacks_priority = priority > 0 && !got.real_time;
 

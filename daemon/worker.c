@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/worker.h"
 
-#include <malloc.h>
 #include <pthread.h>
+#include <sqlite3.h>
 #include <sys/eventfd.h>
 
 #include "daemon/archive.h"
 #include "daemon/daemon.h"
 #include "daemon/log.h"
+#include "daemon/memory.h"
 #include "daemon/monitor.h"
 
 // In each share. It bounds the memory that a stalled disk or a busy client can tie up.
@@ -129,9 +130,9 @@ static int on_done(UNUSED sd_event_source *source, int fd, UNUSED uint32_t event
 	eventfd_read(fd, &count);
 	finish_jobs(w);
 	monitor_update(w->daemon);
-	// An analysis takes megabytes, which would stay resident and locked.
+	// An analysis and SQLite's code take megabytes, which would stay resident and locked.
 	if (w->n_jobs[JOB_REQUEST] + w->n_jobs[JOB_RECORD] + w->n_jobs[JOB_CERTAIN] == 0)
-		malloc_trim(0);
+		memory_release(sqlite3_libversion());
 	return 0;
 }
 
