@@ -46,6 +46,9 @@ include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
 
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 setup:
+	@# Debian would start this DICOM server on every interface. The tests run their own.
+	if [ -d /run/systemd/system ] && [ ! -e /usr/sbin/Orthanc ]; then \
+		$(SUDO) systemctl mask orthanc.service; fi
 	$(SUDO) apt-get update
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y --no-install-recommends $(sort $(PACKAGES))
