@@ -329,8 +329,10 @@ static void find_text(struct head *head, size_t data, struct csv_layout *layout)
 			enum csv_kind kind = csv_parse(head->cells[k]).kind;
 
 			has_number[k] |= kind == CSV_NUMBER || kind == CSV_CLOCK;
+			// Text under a lead's name is a damaged value, not a column of labels.
 			column->has_text = (column->has_text || (kind == CSV_TEXT && i == data)) &&
-					   !has_number[k];
+					   !has_number[k] &&
+					   ecg_lead_parse(column->name) == ECG_LEAD_OTHER;
 		}
 	}
 	// A delimiter at the end of the header does not have to be in the rows.

@@ -190,3 +190,8 @@ def test_aecg_in_other_encodings(tmp_path, encoding, declared):
     ours, theirs = read(path), read(save(tmp_path, text.encode(encoding), "saved.xml"))
     np.testing.assert_array_equal(theirs.uv, ours.uv)
     assert theirs.lines == ours.lines
+
+
+def test_a_lead_whose_values_are_no_numbers_is_not_left_out(tmp_path):
+    message = refusal(save(tmp_path, "time,I,II,aVR\n0.000,1,2,(1.5)\n0.002,1,2,(1.5)\n"))
+    assert "line 2, column 4" in message and "(1.5)" in message
