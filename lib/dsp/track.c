@@ -11,8 +11,8 @@ static void *allocate(size_t n, size_t size)
 
 int ecg_track_init(struct ecg_track *track, unsigned most_groups, size_t keep)
 {
-	// With this much room the past is moved back no more than once in two lengths of it.
-	size_t capacity = 3 * keep + 2 * (size_t)ECG_TRACK_CHUNK;
+	// With this much room the past is moved back no more than once in each length of it.
+	size_t capacity = 2 * keep + 2 * (size_t)ECG_TRACK_CHUNK;
 
 	*track = (struct ecg_track){
 		.keep = keep,
