@@ -50,16 +50,18 @@ def memory_mb(pid: int, field: str) -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
 
 
-def steady_state(daemon: int) -> None:
+def processor(daemon: int, block_ms: int) -> None:
     with running(Path(sys.argv[1], "bench/sleeper")) as sleeper:
         time.sleep(3)
         before = [cpu_s(daemon), cpu_s(sleeper)]
         time.sleep(SECONDS)
         ours, floor = (100 * (cpu_s(pid) - start) / SECONDS
                        for pid, start in zip((daemon, sleeper), before))
-    print("Daemon: 8 channels at 8 kSPS, beats on, the simulator's own work included")
-    print(f"  CPU {ours:.2f} % of a core (aim: at most 0.5); "
-          f"a program that only wakes as often takes {floor:.2f} %")
+    print(f"  CPU in blocks of {block_ms} ms {ours:.2f} % of a core (aim: at most 0.5); "
+          f"a program that only wakes every 10 ms takes {floor:.2f} %")
+
+
+def memory(daemon: int) -> None:
     for when in ("at first", "after a record"):
         print(f"  resident {when} {memory_mb(daemon, 'VmRSS'):.1f} MB (aim: at most 10), of which",
               f"the ring {memory_mb(daemon, 'RssShmem'):.1f}",
@@ -107,9 +109,17 @@ def main() -> None:
         address = os.environ["DBUS_SESSION_BUS_ADDRESS"] = f"unix:path={folder}/bus"
         programs.enter_context(running("dbus-daemon", "--session", f"--address={address}"))
         time.sleep(1)
-        steady_state(programs.enter_context(
-            running(Path(sys.argv[1], "bin/ecgd"), "--bus", "user", "--state-dir", folder)))
-        scaling(folder)
+        ecgd: list[str | Path] = [Path(sys.argv[1], "bin/ecgd"), "--bus", "user"]
+        print("Daemon: 8 channels at 8 kSPS, beats on, the simulator's own work included")
+        with running(*ecgd, "--state-dir", folder) as daemon:
+            processor(daemon, 10)
+            memory(daemon)
+            scaling(folder)
+        config = folder / "slow.conf"
+        config.write_text("[source]\nblock-ms = 25\n")
+        print("Daemon, where a delay of 15 ms more does not matter")
+        with running(*ecgd, "--state-dir", folder / "slow", "--config", config) as daemon:
+            processor(daemon, 25)
 
 
 if __name__ == "__main__":
