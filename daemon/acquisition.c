@@ -17,7 +17,6 @@ struct request {
 	flow_command *command;
 	const void *argument;
 	struct ecg_error *error;
-	int result;
 };
 
 struct acquisition {
@@ -27,6 +26,7 @@ struct acquisition {
 	atomic_bool quit;
 
 	struct request *_Atomic request;
+	atomic_int result; // atomic for ThreadSanitizer, which cannot see sem_clockwait()
 	sem_t asked, answered;
 
 	pthread_mutex_t lock; // guards `shared`; the thread only ever tries it
@@ -73,7 +73,7 @@ static void *run(void *userdata)
 
 		struct request *request = atomic_exchange(&a->request, NULL);
 		if (request) {
-			request->result = request->command(flow, request->argument, request->error);
+			a->result = request->command(flow, request->argument, request->error);
 			share_state(a);
 			sem_post(&a->answered);
 		}
@@ -94,7 +94,7 @@ int acquisition_call(struct acquisition *acquisition, flow_command *command, con
 	while (wait_at_most(&acquisition->answered, CALL_TIMEOUT_NS) < 0)
 		if (atomic_exchange(&acquisition->request, NULL))
 			return ecg_fail(error, -EBUSY, "the source does not respond");
-	return request.result;
+	return acquisition->result;
 }
 
 static int do_nothing(UNUSED struct flow *flow, UNUSED const void *argument,
