@@ -114,7 +114,9 @@ static struct extreme find_extreme(const struct ecg_exercise *exercise, const st
 static void add_extreme(const struct ecg_exercise *exercise, struct extreme extreme,
 			const char *what)
 {
-	static const char reason[] = "a lead's level at rest is uncertain";
+	bool has_place = extreme.uv >= 0.5; // shown as more than 0
+	const char *reason =
+		isnan(extreme.uv) ? "a lead's level at rest is uncertain" : "none was seen";
 	struct ecg_study *study = exercise->study;
 	const char *lead =
 		ecg_study_text(study, "%s", exercise->leads->info.leads[extreme.lead].name);
@@ -126,12 +128,12 @@ static void add_extreme(const struct ecg_exercise *exercise, struct extreme extr
 	ECG_STUDY_ADD(study, FIGURE,
 		      .figure = {{{ecg_study_text(study, "st_%s_lead", what),
 				   ecg_study_text(study, "Lead of %s", what)}},
-				 {NAN, isnan(extreme.uv) ? NULL : lead},
+				 {NAN, has_place ? lead : NULL},
 				 .reason = reason});
 	ecg_study_figure(study,
 			 ECG_TERM(ecg_study_text(study, "st_%s_s", what),
 				  ecg_study_text(study, "Time of %s", what), "s"),
-			 0, extreme.time_s, reason);
+			 0, has_place ? extreme.time_s : NAN, reason);
 }
 
 static void add_summary(const struct ecg_exercise *exercise, const struct trends *t,

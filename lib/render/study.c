@@ -165,8 +165,9 @@ static item_t *draw_complexes(struct ecg_document *document, item_t *first)
 
 	do {
 		for (size_t i = 0; i < end->complex_beat.n; i++) {
-			high_uv = fmaxf(high_uv, fminf(end->complex_beat.uv[i], 5000));
-			low_uv = fminf(low_uv, fmaxf(end->complex_beat.uv[i], -5000));
+			// In this order, a missing sample changes neither.
+			high_uv = fminf(fmaxf(high_uv, end->complex_beat.uv[i]), 5000);
+			low_uv = fmaxf(fminf(low_uv, end->complex_beat.uv[i]), -5000);
 		}
 		width += complex_width(&end->complex_beat);
 		captioned |= end->complex_beat.caption != NULL;

@@ -123,6 +123,19 @@ def test_no_extreme_is_named_while_a_lead_without_a_resting_level_moves_more(tmp
     assert result["st_elevation_lead"] == "V2"
 
 
+def test_a_falling_level_has_no_lead_of_elevation(tmp_path):
+    result = study(write_wfdb(tmp_path / "r.hea", ramp()[:, 3:], RATE, ["V5"]))
+    assert (result["st_elevation_uv"], result["st_elevation_lead"]) == (0, None)
+
+
+def test_complexes_shorter_than_their_place_take_no_more_paper(tmp_path):
+    def pages(name, signal):
+        path = write_wfdb(tmp_path / f"{name}.hea", signal, RATE, LEADS)
+        study(path, "--pdf", tmp_path / "p.pdf")
+        return subprocess.check_output(["pdftotext", tmp_path / "p.pdf", "-"]).count(b"\f")
+    assert pages("fast", ramp()[-150 * RATE:]) == pages("slow", ramp()[:150 * RATE])
+
+
 def test_the_st_point_can_be_moved(tmp_path):
     """Poly-Spectrum 5.2.5.2."""
     ecgctl("simulate", "PS-ECG", "--seconds", 60, "--rate", 500, tmp_path / "ps.hea")
