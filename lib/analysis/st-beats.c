@@ -6,8 +6,9 @@
 #include "analysis/shapes.h"
 #include "analysis/st-trend.h"
 
-#define MARGIN_S 2.5	// beyond a block, for its first and last beats' neighbours
-#define MARKER_BLOCKS 7 // the QRS limits are the middle ones of this many blocks
+#define MARGIN_S 2.5	 // beyond a block, for its first and last beats' neighbours
+#define MARKER_BLOCKS 15 // the QRS limits are the middle ones of this many blocks
+#define OTHER_LIMITS_MS 20
 #define MOST_LAG_MS 60
 #define COMPARED_MS 80 // on either side of the mark
 #define SLOPE_MS 4
@@ -236,6 +237,13 @@ static struct limits usual_limits(const struct block *blocks, int n_blocks, int 
 			       (int)lround(ecg_quantile(ends, n, 0.5))};
 }
 
+// A block whose own limits are far from the usual has another conduction, or no clear J point.
+static bool suits(const struct block *block, struct limits qrs)
+{
+	return abs(block->qrs.onset + block->lag_ms - qrs.onset) <= OTHER_LIMITS_MS &&
+	       abs(block->qrs.end + block->lag_ms - qrs.end) <= OTHER_LIMITS_MS;
+}
+
 int ecg_st_trend_measure(const struct ecg_record *leads, unsigned point_ms,
 			 struct ecg_st_trend *trend)
 {
@@ -247,13 +255,17 @@ int ecg_st_trend_measure(const struct ecg_record *leads, unsigned point_ms,
 
 	// The strips are made again, since all of a long record's would not fit in memory.
 	for (int i = 0; r >= 0 && i < n_blocks; i++) {
-		double from_s = blocks[i].from_s;
-		CLEANUP(ecg_strip_freep) struct ecg_strip *strip = block_strip(leads, from_s);
+		struct limits qrs = usual_limits(blocks, n_blocks, i);
+
+		if (!suits(&blocks[i], qrs))
+			continue;
+
+		CLEANUP(ecg_strip_freep)
+		struct ecg_strip *strip = block_strip(leads, blocks[i].from_s);
 
 		r = strip ? represent(strip, typical) : -ENOMEM;
 		if (r > 0)
-			r = measure_block(strip, from_s, usual_limits(blocks, n_blocks, i),
-					  point_ms, trend);
+			r = measure_block(strip, blocks[i].from_s, qrs, point_ms, trend);
 	}
 	for (unsigned l = 0; r >= 0 && l < leads->info.n_leads; l++)
 		r = ecg_st_trend_doubt(trend, l);

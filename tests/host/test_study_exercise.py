@@ -123,6 +123,13 @@ def test_no_extreme_is_named_while_a_lead_without_a_resting_level_moves_more(tmp
     assert result["st_elevation_lead"] == "V2"
 
 
+def test_a_passing_wide_qrs_is_not_measured_at_the_narrow_ones_j_point(tmp_path):
+    signal = ramp().copy()
+    signal[100 * RATE:180 * RATE] -= 0.7 * np.roll(signal, 25, axis=0)[100 * RATE:180 * RATE]
+    errors = st_errors(study(write_wfdb(tmp_path / "r.hea", signal, RATE, LEADS)))
+    assert np.isnan(errors[12:16]).all() and np.abs(errors[20:]).max() <= 25
+
+
 def test_a_falling_level_has_no_lead_of_elevation(tmp_path):
     result = study(write_wfdb(tmp_path / "r.hea", ramp()[:, 3:], RATE, ["V5"]))
     assert (result["st_elevation_uv"], result["st_elevation_lead"]) == (0, None)
