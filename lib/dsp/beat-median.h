@@ -4,17 +4,20 @@
 
 #define MEDIAN_MOST 32
 
+// Puts a value in its place among the `n` that are sorted already.
+static inline void beat_sort_in(float *sorted, unsigned n, float value)
+{
+	for (; n && sorted[n - 1] > value; n--)
+		sorted[n] = sorted[n - 1];
+	sorted[n] = value;
+}
+
 // n is from 1 to MEDIAN_MOST. Of two middle values, the upper.
 static inline float beat_median(const float *values, unsigned n)
 {
 	float sorted[MEDIAN_MOST] = {0};
 
-	for (unsigned i = 0; i < n; i++) {
-		unsigned at = i;
-
-		for (; at && sorted[at - 1] > values[i]; at--)
-			sorted[at] = sorted[at - 1];
-		sorted[at] = values[i];
-	}
+	for (unsigned i = 0; i < n; i++)
+		beat_sort_in(sorted, i, values[i]);
 	return sorted[n / 2];
 }
