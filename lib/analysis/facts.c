@@ -24,6 +24,7 @@ static const struct {
 	[FACT_CORNELL] = {"R in aVL + S in V3", "µV"},
 	[FACT_LIMB_VOLTAGE] = {"Largest QRS in the limb leads", "µV"},
 	[FACT_CHEST_VOLTAGE] = {"Largest QRS in the chest leads", "µV"},
+	[FACT_NOISE] = {"Noise in the usual lead, rms", "µV"},
 	[FACT_FIBRILLATION] = {"Fibrillation found by the monitor", "s"},
 	[FACT_BEATS] = {"Beats", ""},
 	[FACT_BASIC_RATE] = {"Rate without ectopic beats", "/min"},
@@ -144,6 +145,17 @@ static double largest_qrs(const struct ecg_facts *facts, enum ecg_lead_id first)
 	return largest;
 }
 
+static double usual_noise_uv(const struct ecg_analysis *analysis)
+{
+	double noises_uv[ECG_MAX_LEADS];
+	size_t n = 0;
+
+	for (unsigned l = 0; l < analysis->n_leads; l++)
+		if (!isnan(analysis->leads[l].noise_uv))
+			noises_uv[n++] = analysis->leads[l].noise_uv;
+	return ecg_quantile(noises_uv, n, 0.5);
+}
+
 void ecg_facts_from_analysis(const struct ecg_analysis *analysis, struct ecg_facts *facts)
 {
 	static const enum ecg_figure figures[] = {
@@ -162,6 +174,7 @@ void ecg_facts_from_analysis(const struct ecg_analysis *analysis, struct ecg_fac
 	of[FACT_AGE] = floor(analysis->age_years);
 	for (unsigned f = FACT_RATE; f < ARRAY_SIZE(figures); f++)
 		of[f] = round(analysis->figures[figures[f]]);
+	of[FACT_NOISE] = round(usual_noise_uv(analysis));
 	of[FACT_TIED_P] = !isnan(of[FACT_PR]);
 	ecg_marker_places(analysis, at);
 	for (enum ecg_lead_id id = 0; id < ECG_N_STANDARD_LEADS; id++) {

@@ -38,6 +38,9 @@ const struct ecg_rule ecg_rules[] = {
 	{"2AVB", {IS(BLOCKED_P, FROM(1)), IS(ATRIAL_RATE, 45, 160)}, OWN_RHYTHM, RULE_ANY_AGE},
 	{"AFIB", {IS(TIED_P, UP_TO(0)), IS(P_LIKENESS, UP_TO(100)),
 		  IS(RR_SCATTER, FROM(ECG_IRREGULAR_PERCENT))}, OWN_RHYTHM, RULE_ANY_AGE},
+	// Atrial waves that are not tied to the beats count as noise too.
+	{"NOISY", {IS(NOISE, FROM(50))}, "QUALITY VFIB AFLT AFIB 3AVB 2AVB", RULE_ANY_AGE},
+	{"NOISY", {IS(NOISE, FROM(80))}, "QUALITY VFIB", RULE_ANY_AGE},
 	// At this rate and width, what looks like P proves nothing.
 	{"WCT", {IS(RATE, FROM(135)), IS(QRS, FROM(130))}, OWN_RHYTHM},
 	{"STACH", {IS(BASIC_RATE, FROM(101)), SINUS_P}, OWN_RHYTHM},
@@ -52,7 +55,7 @@ const struct ecg_rule ecg_rules[] = {
 	{"WCT", {IS(RATE, FROM(120)), IS(QRS, FROM(120))}, OWN_RHYTHM SINUS "EAR", RULE_ANY_AGE},
 	{"SVTAC", {IS(RATE, FROM(120))}, OWN_RHYTHM SINUS "EAR"},
 	{"JUNC", {IS(RATE, UP_TO(60)), IS(RR_SCATTER, UP_TO(4)), IS(QRS, UP_TO(119))},
-	 OWN_RHYTHM SINUS "EAR"},
+	 OWN_RHYTHM SINUS "EAR NOISY"},
 	{"UNDET", {IS(RATE, FROM(0))}, OWN_RHYTHM SINUS "EAR SVTAC JUNC", RULE_ANY_AGE},
 	{"BRADY", {IS(RATE, UP_TO(40))}},
 	{"PAUSE", {IS(LONGEST_RR, FROM(2500))}, "VFIB", RULE_ANY_AGE},
@@ -151,6 +154,7 @@ const struct ecg_rule ecg_rules[] = {
 
 const struct ecg_wording ecg_wordings[] = {
 	{"QUALITY", "Recording not acceptable: repeat it if possible", ECG_CLASS_NONE},
+	{"NOISY", "Artefact may affect the interpretation", ECG_CLASS_NONE},
 	{"SWAP_RL", "Arm electrodes may be swapped (or dextrocardia)", ECG_CLASS_NONE},
 	{"SWAP_RF", "Right arm and left leg electrodes may be swapped", ECG_CLASS_NONE},
 	{"SWAP_RN", "Right arm and right leg electrodes may be swapped", ECG_CLASS_NONE},

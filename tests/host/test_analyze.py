@@ -151,6 +151,12 @@ RHYTHMS = {"SR", "SBRAD", "STACH", "2AVB", "3AVB", "AFIB", "AFLT", "JUNC", "SVTA
 WITHOUT_PR = {"3AVB", "AFIB", "AFLT", "JUNC", "SVTAC", "WCT"}
 
 
+def test_noise_that_could_hide_p_is_named_and_makes_no_junctional_rhythm(analyze):
+    result = analyze(draw(CASES["JUNC"], noise=60), "--age", 55)
+    assert result["acceptable"] and "NOISY" in codes(result) and "JUNC" not in codes(result)
+    assert "NOISY" not in codes(analyze(draw(CASES["JUNC"], noise=30), "--age", 55))
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_statement(analyze, case):
     expected = {word for word in case.split() if word.isupper()}
