@@ -10,6 +10,8 @@ enum { BAND_SLOW, BAND_LOW, BAND_MID, BAND_HIGH, N_BANDS };
 typedef float bands_t __attribute__((vector_size(N_BANDS * sizeof(float)), aligned(4)));
 typedef int32_t band_bits_t __attribute__((vector_size(N_BANDS * sizeof(int32_t))));
 
+#define BANDS_HZ ((bands_t){5, 10, 17, 27}) // their centres
+
 // How the power of a step, or of a small rounded wave, is shared among the bands.
 #define BANDS_SPECTRUM ((bands_t){4, 2, 0.5F, 0.15F})
 

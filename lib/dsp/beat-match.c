@@ -121,3 +121,13 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 		.shrunk_distance = bands_sum(shrunk.apart) / (bands_sum(shrunk.total) + TINY),
 	};
 }
+
+// The bound of Cramér and Rao, each band of each lead taken as one look at the phase.
+float beat_shape_jitter_ms(const struct beat_shape *shape, const struct qrs_candidate *candidate)
+{
+	bands_t ratios = {0};
+
+	FOR_EACH_LEAD(lead, candidate->leads & shape->leads)
+		ratios += shape->lead[lead].power / (candidate->noise[lead] + QUIET_UV2);
+	return 1000 / (2 * (float)M_PI * sqrtf(bands_sum(ratios * BANDS_HZ * BANDS_HZ) + TINY));
+}

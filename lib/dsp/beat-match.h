@@ -15,6 +15,9 @@ struct beat_match {
 	float shrunk_distance; // the same, with the shape scaled down in each lead as fits best
 };
 
+// How far noise moves the time of such a fit: a standard deviation in ms.
+float beat_shape_jitter_ms(const struct beat_shape *shape, const struct qrs_candidate *candidate);
+
 // With no lead in common the distances are infinite.
 struct beat_match beat_shape_match(const struct beat_shape *shape, const struct qrs_finder *finder,
 				   const struct beat_signal *signal,

@@ -6,10 +6,8 @@
 
 // Each band is a cosine under a Hann window. Wide complexes lie in the first two, narrow ones in
 // the last three; electrode motion spoils the low bands and muscle the high ones.
-static const struct {
-	float hz;
-	int reach; // the last tap that is not zero
-} designs[N_BANDS] = {{5, BAND_REACH}, {10, 11}, {17, 8}, {27, 6}};
+// The last tap that is not zero.
+static const int reaches[N_BANDS] = {BAND_REACH, 11, 8, 6};
 
 #define NOISE_CLIP 2.5F // blocks stronger than this times the geometric mean hold a beat
 #define LARGEST_UV 1e7F // beyond any electrode; keeps squares finite
@@ -43,7 +41,7 @@ void beat_signal_start(struct beat_signal *signal, unsigned n_leads, int64_t tim
 	signal->origin_ns = time_ns;
 	signal->last_ns = time_ns - TICK_NS / 2;
 	for (int band = 0; band < N_BANDS; band++)
-		design_band(signal->taps[band], designs[band].hz, designs[band].reach);
+		design_band(signal->taps[band], BANDS_HZ[band], reaches[band]);
 }
 
 // Filters four ticks at once: the vectors here run over time, until they are stored.
@@ -58,7 +56,7 @@ static inline void filter_four(const struct beat_signal *signal, const float *uv
 
 #pragma GCC unroll 4
 		for (int band = 0; band < N_BANDS; band++)
-			if (k <= designs[band].reach)
+			if (k <= reaches[band])
 				sums[band] += signal->taps[band][k] * pair;
 	}
 #pragma GCC unroll 4

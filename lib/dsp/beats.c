@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "dsp/beat-class.h"
+#include "dsp/beat-match.h"
 #include "dsp/beat-pace.h"
 #include "dsp/beat-sequence.h"
 #include "dsp/beat-st.h"
@@ -126,6 +127,7 @@ static void report_beat(struct ecg_beats *beats, struct beat *beat)
 	event.value[0] = beat->rr_ms;
 	event.value[1] = beat->rate_bpm;
 	event.value[2] = beat_shape_width_ms(beat->shape);
+	event.value[3] = beat_shape_jitter_ms(beat->shape, &beat->qrs);
 	beats->on_event(beats->userdata, &event);
 	rhythm_add_beat(&beats->rhythm, beat);
 }

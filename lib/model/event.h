@@ -8,7 +8,8 @@
 enum ecg_event_type {
 	// mask: leads that show it; value: width in ms, signed amplitude in µV. Timed at its onset.
 	ECG_EVENT_PACE = 1,
-	// code: enum ecg_beat_class; value: RR in ms, heart rate per minute, QRS width in ms
+	// code: enum ecg_beat_class; value: RR in ms, heart rate per minute, QRS width in ms, and
+	// the standard deviation of its time that noise causes, in ms
 	ECG_EVENT_BEAT = 2,
 	// mask: electrodes that came off or back
 	ECG_EVENT_LEAD_OFF = 3,

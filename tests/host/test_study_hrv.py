@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import interpolate, signal
 
+from heartbeats import ecg, regular
 from support import data, ecgctl, write_wfdb
 
 BEATS = {*range(1, 14), 25, 34, 35, 38, 41}  # annotation codes of the MIT format
@@ -105,6 +106,18 @@ def test_premature_beats_are_excluded(tmp_path):
     got = hrv(heart(tmp_path, ([0.9] * 18 + [0.6, 1.2]) * 5 + [0.9] * 3))
     assert got["excluded_percent"] == pytest.approx(100 * 10 / 103, abs=0.1)
     assert got["sdnn_ms"] < 1 and got["mean_rr_ms"] == pytest.approx(900, abs=0.5)
+
+
+def test_beats_that_noise_moves_are_excluded(tmp_path):
+    time, microvolts = ecg(regular(60, 0.5, 180), 180)
+    burst = (time > 60) & (time < 100)
+    band = signal.butter(2, [5, 30], "bandpass", fs=500, output="sos")
+    noise = signal.sosfilt(band, np.random.default_rng(1).normal(size=microvolts.shape), axis=0)
+    microvolts[burst] += 150 * noise[burst] / noise.std()
+    result = hrv(write_wfdb(tmp_path / "n.hea", microvolts, 500, ["II", "V1"]))
+    noisy_s = [row["time_s"] for row in result["intervals"] if row["excluded"] == "noise"]
+    assert len(noisy_s) > 30 and 59 < min(noisy_s) and max(noisy_s) < 102
+    assert result["rmssd_ms"] < 1  # the heart is regular
 
 
 def test_refusals(tmp_path):

@@ -12,10 +12,11 @@ static const struct layout {
 	struct {
 		const char *name;
 		int decimals;
-	} values[3];
+	} values[4];
 } layouts[] = {
 	[ECG_EVENT_PACE] = {MASK_LEADS, {{"width_ms", 3}, {"amplitude_uv", 0}}},
-	[ECG_EVENT_BEAT] = {MASK_NONE, {{"rr_ms", 1}, {"heart_rate_bpm", 1}, {"qrs_ms", 0}}},
+	[ECG_EVENT_BEAT] = {MASK_NONE,
+			    {{"rr_ms", 1}, {"heart_rate_bpm", 1}, {"qrs_ms", 0}, {"jitter_ms", 1}}},
 	[ECG_EVENT_LEAD_OFF] = {MASK_ELECTRODES},
 	[ECG_EVENT_LEAD_ON] = {MASK_ELECTRODES},
 	[ECG_EVENT_OVERLOAD] = {MASK_LEADS},
