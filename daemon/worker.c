@@ -13,6 +13,8 @@
 
 // In each share. It bounds the memory that a stalled disk or a busy client can tie up.
 #define MAX_WAITING_JOBS 64
+// A record is fetched in many jobs, which must not each fault their memory in again.
+#define IDLE_US 250000
 
 struct queue {
 	struct job *first, *last;
@@ -26,7 +28,7 @@ struct worker {
 	pthread_t thread;
 	bool has_thread;
 	int done_fd;
-	sd_event_source *done_source;
+	sd_event_source *done_source, *idle;
 	unsigned n_jobs[N_JOB_SHARES]; // submitted and not yet done
 
 	pthread_mutex_t lock; // guards the rest
@@ -130,7 +132,16 @@ static int on_done(UNUSED sd_event_source *source, int fd, UNUSED uint32_t event
 	eventfd_read(fd, &count);
 	finish_jobs(w);
 	monitor_update(w->daemon);
-	// An analysis and SQLite's code take megabytes, which would stay resident and locked.
+	sd_event_source_set_time_relative(w->idle, IDLE_US);
+	sd_event_source_set_enabled(w->idle, SD_EVENT_ONESHOT);
+	return 0;
+}
+
+// An analysis and SQLite's code take megabytes, which would stay resident and locked.
+static int on_idle(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
+{
+	struct worker *w = userdata;
+
 	if (w->n_jobs[JOB_REQUEST] + w->n_jobs[JOB_RECORD] + w->n_jobs[JOB_CERTAIN] == 0)
 		memory_release(sqlite3_libversion());
 	return 0;
@@ -150,7 +161,8 @@ int worker_open(struct daemon *d, const char *directory, struct ecg_settings *se
 	w->directory = strdup(directory);
 	w->done_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (!w->directory || w->done_fd < 0 ||
-	    sd_event_add_io(d->loop, &w->done_source, w->done_fd, EPOLLIN, on_done, w) < 0)
+	    sd_event_add_io(d->loop, &w->done_source, w->done_fd, EPOLLIN, on_done, w) < 0 ||
+	    sd_event_add_time(d->loop, &w->idle, CLOCK_MONOTONIC, UINT64_MAX, 0, on_idle, w) < 0)
 		return ecg_fail_errno(error, "cannot prepare the store");
 
 	int r = store_open(directory, &w->store, &cause);
@@ -189,6 +201,7 @@ void worker_free(struct worker *worker)
 		finish_jobs(worker);
 	}
 	sd_event_source_disable_unref(worker->done_source);
+	sd_event_source_disable_unref(worker->idle);
 	closep(&worker->done_fd);
 	store_free(worker->store);
 	free(worker->directory);
