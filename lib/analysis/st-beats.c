@@ -160,30 +160,29 @@ static int measure_block(const struct ecg_strip *strip, double from_s, struct li
 	return 0;
 }
 
+static void take_slopes(const float *median_uv, int reach_ms, float *ret)
+{
+	for (int t = ECG_MEDIAN_CENTRE - reach_ms; t <= ECG_MEDIAN_CENTRE + reach_ms; t++)
+		*ret++ = median_uv[t + SLOPE_MS] - median_uv[t - SLOPE_MS];
+}
+
 // Noise moves the marks of a whole block, so limits mean the same only on complexes laid over one
 // another. Returns how much later `b` has its complex than `a`.
 static int lag_ms(const struct ecg_median *a, const struct ecg_median *b)
 {
-	float most = 0;
-	int best = 0;
+	float x[2 * COMPARED_MS + 1], y[2 * (COMPARED_MS + MOST_LAG_MS) + 1];
+	float fits[2 * MOST_LAG_MS + 1] = {0};
 
-	for (int lag = -MOST_LAG_MS; lag <= MOST_LAG_MS; lag++) {
-		float sum = 0;
-
-		FOR_EACH_LEAD(l, a->guides & b->guides) {
-			const float *x = a->uv[l] + ECG_MEDIAN_CENTRE;
-			const float *y = b->uv[l] + ECG_MEDIAN_CENTRE + lag;
-
-			for (int t = -COMPARED_MS; t <= COMPARED_MS; t++)
-				sum += (x[t + SLOPE_MS] - x[t - SLOPE_MS]) *
-				       (y[t + SLOPE_MS] - y[t - SLOPE_MS]);
-		}
-		if (sum > most) {
-			most = sum;
-			best = lag;
-		}
+	FOR_EACH_LEAD(l, a->guides & b->guides) {
+		take_slopes(a->uv[l], COMPARED_MS, x);
+		take_slopes(b->uv[l], COMPARED_MS + MOST_LAG_MS, y);
+		for (size_t i = 0; i < ARRAY_SIZE(fits); i++)
+			fits[i] += ecg_dot(x, y + i, 0, ARRAY_SIZE(x));
 	}
-	return best;
+
+	int best = ecg_peak(fits, 0, 2 * MOST_LAG_MS, 1);
+
+	return fits[best] > 0 ? best - MOST_LAG_MS : 0;
 }
 
 struct block {
