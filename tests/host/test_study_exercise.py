@@ -101,6 +101,8 @@ def test_a_ramp_is_followed_under_recorded_noise(errors_under, name):
 
 def test_under_electrode_motion_it_withholds_what_it_cannot_tell(errors_under):
     errors = errors_under("em")  # 0.7 mV rms in I and V2, 0.2 mV in the others
+    assert np.isnan(errors[0][:, [0, 2]]).all() and np.mean(~np.isnan(errors[0][:, [1, 3]])) > 0.75
+    assert np.sqrt(np.nanmean(errors[0] ** 2)) < 15
     given = errors[~np.isnan(errors)]
     assert np.mean(~np.isnan(errors[..., [1, 3]])) > 0.75
     assert np.sqrt(np.mean(given ** 2)) < 15 and np.mean(abs(given) > 25) < 0.02
