@@ -32,7 +32,7 @@ lint-tidy: $(patsubst %.c,$(O)/tidy/%.ok,$(filter %.c,$(LINT_C)))
 lint-scripts:
 	$(if $(LINT_PYTHON),$(Q)$(PYTHON) -m flake8 $(LINT_PYTHON))
 	$(if $(LINT_TYPED),$(Q)$(PYTHON) -m mypy --cache-dir $(O)/mypy $(LINT_TYPED))
-	$(if $(LINT_SHELL),$(Q)shellcheck $(LINT_SHELL))
+	$(if $(LINT_SHELL),$(Q)shellcheck -x $(LINT_SHELL))
 
 # Only the files that differ from where this branch left BASE.
 BASE ?= main
