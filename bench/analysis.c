@@ -5,8 +5,8 @@
 #include <math.h>
 #include <time.h>
 
-#include "analysis/numbers.h"
-#include "dsp/chain.h"
+#include "analysis/signal/numbers.h"
+#include "chain/chain.h"
 #include "formats/reader.h"
 #include "sim/test-signal.h"
 

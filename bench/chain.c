@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // The signal chain's speed beside the same decimation and filters built on liquid-dsp.
-#include "dsp/chain.h"
+#include "chain/chain.h"
 
 #include <complex.h>
 #include <liquid/liquid.h>

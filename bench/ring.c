@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "model/clock.h"
+#include "base/clock.h"
 #include "ring/reader.h"
 #include "ring/waker.h"
 #include "ring/writer.h"

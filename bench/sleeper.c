@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // Wakes as often as the daemon's acquisition thread and does nothing: the floor under its cost.
-#include "model/clock.h"
+#include "base/clock.h"
 
 int main(void)
 {

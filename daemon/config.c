@@ -4,8 +4,8 @@
 #include <libevdev/libevdev.h>
 #include <strings.h>
 
-#include "daemon/ini-file.h"
-#include "model/text.h"
+#include "base/text.h"
+#include "daemon/system/ini-file.h"
 
 #define MAX_CHIP_CHANNELS 8
 

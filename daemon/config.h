@@ -2,7 +2,7 @@
 // The configuration file; daemon/data/ecgd.conf describes every key.
 #pragma once
 
-#include "daemon/source.h"
+#include "daemon/source/source.h"
 
 #define MAX_PANEL_KEYS 64
 

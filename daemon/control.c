@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/control.h"
 
-#include "daemon/bus.h"
+#include "daemon/bus/bus.h"
 #include "daemon/daemon.h"
 #include "daemon/monitor.h"
-#include "daemon/worker.h"
+#include "daemon/records/worker.h"
 
 struct save_job {
 	struct job job;

@@ -4,7 +4,7 @@
 
 #include <systemd/sd-bus.h>
 
-#include "daemon/flow.h"
+#include "daemon/acquire/flow.h"
 
 #define MAX_CALIBRATION_S 600
 

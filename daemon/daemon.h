@@ -5,11 +5,11 @@
 #include <systemd/sd-bus.h>
 #include <systemd/sd-event.h>
 
-#include "daemon/acquisition.h"
-#include "daemon/privileges.h"
+#include "base/checksum.h"
+#include "daemon/acquire/acquisition.h"
 #include "daemon/status.h"
+#include "daemon/system/privileges.h"
 #include "ring/reader.h"
-#include "verify/checksum.h"
 
 struct daemon {
 	struct config config;

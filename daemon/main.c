@@ -7,16 +7,16 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "daemon/bus.h"
-#include "daemon/capture.h"
+#include "base/text.h"
+#include "base/version.h"
+#include "daemon/bus/bus.h"
 #include "daemon/daemon.h"
-#include "daemon/exercise.h"
-#include "daemon/log.h"
+#include "daemon/exercise/exercise.h"
 #include "daemon/monitor.h"
 #include "daemon/panel.h"
-#include "daemon/worker.h"
-#include "model/text.h"
-#include "model/version.h"
+#include "daemon/records/capture.h"
+#include "daemon/records/worker.h"
+#include "daemon/system/log.h"
 #include "sim/simulator.h"
 
 #define EXIT_USAGE 2

@@ -5,12 +5,12 @@
 #include <sys/eventfd.h>
 #include <systemd/sd-daemon.h>
 
-#include "daemon/bus.h"
-#include "daemon/capture.h"
+#include "base/clock.h"
+#include "daemon/bus/bus.h"
 #include "daemon/daemon.h"
-#include "daemon/exercise.h"
-#include "daemon/log.h"
-#include "model/clock.h"
+#include "daemon/exercise/exercise.h"
+#include "daemon/records/capture.h"
+#include "daemon/system/log.h"
 
 #define TICK_US 250000
 #define TICK_ACCURACY_US 10000

@@ -3,7 +3,7 @@
 // the log and the service manager.
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 struct daemon;
 struct monitor;

@@ -2,13 +2,13 @@
 // What the front panel's keys do.
 #include <libevdev/libevdev.h>
 
-#include "daemon/bus.h"
-#include "daemon/capture.h"
+#include "daemon/bus/bus.h"
 #include "daemon/control.h"
 #include "daemon/daemon.h"
-#include "daemon/log.h"
 #include "daemon/monitor.h"
 #include "daemon/panel.h"
+#include "daemon/records/capture.h"
+#include "daemon/system/log.h"
 
 #define CALIBRATION_S 5
 

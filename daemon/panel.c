@@ -5,9 +5,9 @@
 #include <libevdev/libevdev.h>
 #include <systemd/sd-device.h>
 
+#include "base/text.h"
 #include "daemon/daemon.h"
-#include "daemon/log.h"
-#include "model/text.h"
+#include "daemon/system/log.h"
 
 #define PANEL_TAG "ecgd-panel"
 #define MAX_KEYPADS 8

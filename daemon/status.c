@@ -3,12 +3,12 @@
 
 #include <math.h>
 
-#include "daemon/capture.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "base/version.h"
 #include "daemon/daemon.h"
-#include "daemon/exercise.h"
-#include "model/clock.h"
-#include "model/text.h"
-#include "model/version.h"
+#include "daemon/exercise/exercise.h"
+#include "daemon/records/capture.h"
 #include "sim/simulator.h"
 
 // With the main thread's tick on top, a stall is known within a second.

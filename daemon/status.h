@@ -2,7 +2,7 @@
 // The read-only properties. What is not known now is unknown, never its last value.
 #pragma once
 
-#include "daemon/flow.h"
+#include "daemon/acquire/flow.h"
 
 struct daemon;
 

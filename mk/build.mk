@@ -5,7 +5,7 @@ PACKAGES += build-essential pkg-config libsystemd-dev libiio-dev libevdev-dev \
 	libcap-dev libinih-dev libsqlite3-dev libjson-c-dev libedf-dev libxml2-dev libcairo2-dev \
 	libpango1.0-dev libsdl2-dev
 
-VERSION := $(shell sed -n 's/^\#define ECG_VERSION "\(.*\)"/\1/p' lib/model/version.h)
+VERSION := $(shell sed -n 's/^\#define ECG_VERSION "\(.*\)"/\1/p' lib/base/version.h)
 
 WITH_REPORTS ?= 1
 WITH_DISPLAY ?= $(WITH_REPORTS)
@@ -57,9 +57,11 @@ ECG_LDFLAGS = $(TARGET_FLAGS) $(TARGET_LDFLAGS) -pthread -Wl,--as-needed,--gc-se
 Q := $(if $(V),,@)
 say = $(if $(V),,@echo '  $(1) $@')
 
-# Files named *-pdf.c or *-report.c draw, and are left out with lib/render.
-DRAWING := $(if $(filter 1,$(WITH_REPORTS)),,lib/render/% %-pdf.c %-report.c)
-objects = $(patsubst %.c,$(O)/obj/%.o,$(filter-out $(DRAWING),$(sort $(wildcard $(1)/*.c))))
+# Files named *-pdf.c or report.c draw, and are left out with lib/render.
+DRAWING := $(if $(filter 1,$(WITH_REPORTS)),,lib/render/% %-pdf.c %/report.c)
+folders = $(1) $(patsubst %/,%,$(filter %/,$(wildcard $(1)/*/ $(1)/*/*/)))
+sources = $(sort $(wildcard $(addsuffix /*.c,$(call folders,$(1)))))
+objects = $(patsubst %.c,$(O)/obj/%.o,$(filter-out $(DRAWING),$(call sources,$(1))))
 
 $(O)/obj/%.o: %.c
 	$(call say,CC)
@@ -68,19 +70,19 @@ $(O)/obj/%.o: %.c
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)
 
-# The internal libraries, each before those it may use. The folder is a prerequisite so that a
+# The internal libraries, each before those it may use. The folders are prerequisites so that a
 # removed source leaves the archive.
-LIBRARIES := verify render formats analysis sim dsp client ring model
+LIBRARIES := verify remote render formats sim analysis chain beats client ring model base
 archives = $(foreach name,$(1),$(if $(call objects,lib/$(name)),$(O)/lib/libecg-$(name).a))
 ARCHIVES := $(call archives,$(LIBRARIES))
 PLAIN_LIBS = $(ARCHIVES) $(call pkg_libs,libsystemd $(FORMAT_PKGS)) -ledf -lm
 LIBS = $(PLAIN_LIBS) $(call pkg_libs,$(RENDER_PKGS))
 
 .SECONDEXPANSION:
-$(O)/lib/libecg-%.a: $$(call objects,lib/$$*) lib/%
+$(O)/lib/libecg-%.a: $$(call objects,lib/$$*) $$(call folders,lib/$$*)
 	$(call say,AR)
 	@mkdir -p $(@D)
-	$(Q)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
+	$(Q)rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
 
 # $(call link,LIBRARIES) links the rule's objects.
 define link
@@ -89,7 +91,7 @@ $(call say,LD)
 $(Q)$(CC) $(ECG_LDFLAGS) -o $@ $(filter %.o,$^) $(1)
 endef
 
-$(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(call objects,tools/common) $(ARCHIVES)
+$(O)/bin/ecgctl: $(call objects,tools/ecgctl) $(ARCHIVES)
 	$(call link,$(PLAIN_LIBS))
 
 all: $(O)/bin/ecgctl

@@ -5,12 +5,13 @@ PACKAGES += libliquid-dev
 BENCH_TARGETS += bench-chain
 
 # Loops over frames vectorise at this level and not below. A debugging build is left alone.
-CHAIN_OBJECTS := $(addprefix $(O)/obj/lib/dsp/,$(addsuffix .o,\
-	clock contact intake lowpass mains montage output pace resampler watch))
+CHAIN_OBJECTS := $(addprefix $(O)/obj/lib/chain/,$(addsuffix .o,\
+	clock contact intake montage output watch pace/pace \
+	filters/lowpass filters/mains filters/resampler))
 $(CHAIN_OBJECTS): AREA_CFLAGS += $(if $(filter -O2,$(CFLAGS)),-O3)
 
 # The canceller's phasors are always finite, so they need none of C's care for infinities.
-$(O)/obj/lib/dsp/mains.o: AREA_CFLAGS += $(if $(findstring clang,$(CC)),,-fcx-limited-range)
+$(O)/obj/lib/chain/filters/mains.o: AREA_CFLAGS += $(if $(findstring clang,$(CC)),,-fcx-limited-range)
 
 $(O)/bench/chain: EXTRA_LIBS = -lliquid
 

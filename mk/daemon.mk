@@ -4,7 +4,7 @@
 sysconfdir ?= /etc
 $(O)/obj/daemon/main.o $(O)/tidy/daemon/main.ok: AREA_CPPFLAGS += -DSYSCONFDIR='"$(sysconfdir)"'
 
-DAEMON_ARCHIVES := $(call archives,verify formats analysis sim dsp ring model)
+DAEMON_ARCHIVES := $(call archives,formats sim analysis chain beats ring model base)
 
 $(O)/bin/ecgd: $(call objects,daemon) $(DAEMON_ARCHIVES)
 	$(call link,$(DAEMON_ARCHIVES) $(call pkg_libs,$(DAEMON_PKGS)) -lm)
@@ -22,7 +22,7 @@ demo: all
 	@$(O)/bin/ecgd-demo $(SOURCE)
 
 PACKAGES += python3-dbus
-$(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/,flow.o publisher.o)
+$(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/acquire/,flow.o publisher.o)
 
 PACKAGES += iceoryx libiceoryx-binding-c-dev
 BENCH_TARGETS += bench-daemon bench-ring

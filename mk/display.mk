@@ -4,15 +4,16 @@
 PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xdotool pngquant
 
 DRAWING += $(if $(filter 1,$(WITH_REPORTS)),,tests/unit/test-render.c tests/unit/test-view.c)
-$(O)/tests/test-view: $(addprefix $(O)/obj/tools/ecg-view/,battery.o history.o sweep.o ui.o)
+$(O)/tests/test-view: $(addprefix $(O)/obj/tools/ecg-view/,\
+	live/battery.o live/history.o live/sweep.o ui/ui.o)
 
 ifdef SANITIZE
 export LSAN_OPTIONS := suppressions=$(abspath tests/leaks.supp):print_suppressions=0
 endif
 
 ifeq ($(WITH_DISPLAY),1)
-$(O)/bin/ecg-view: $(call objects,tools/ecg-view) $(call objects,tools/common) \
-		$(call archives,render formats analysis dsp client ring model)
+$(O)/bin/ecg-view: $(call objects,tools/ecg-view) \
+		$(call archives,remote render formats analysis chain beats client ring model base)
 	$(call link,$(filter %.a,$^) $(call pkg_libs,libsystemd json-c $(RENDER_PKGS) $(VIEW_PKGS)) -lm)
 
 all: $(O)/bin/ecg-view

@@ -7,7 +7,7 @@ PACKAGES += libedf-dev libxml2-dev clang libclang-rt-dev dicom3tools dcmtk ortha
 	python3-pydicom python3-mne iproute2 util-linux
 TEST_HOST_TARGETS += fuzz
 
-$(O)/helpers/write-example: $(O)/obj/tests/unit/example-record.o
+$(O)/helpers/write-example: $(O)/obj/tests/unit/support/example-record.o
 
 FUZZ_SECONDS ?= 3
 FUZZ_O := $(O)/fuzz
@@ -17,7 +17,7 @@ FUZZ_SANITIZE := fuzzer-no-link,address,undefined,float-cast-overflow
 
 # In the build that `fuzzers` starts, where O is FUZZ_O.
 $(addprefix $(O)/,$(FUZZERS)): $(O)/%: $(O)/obj/tests/fuzz/%.o $(O)/obj/tests/fuzz/harness.o \
-		$(call archives,formats model)
+		$(call archives,formats model base)
 	$(call link,$(filter %.a,$^) $(call pkg_libs,$(FORMAT_PKGS)) -ledf -lm -fsanitize=fuzzer)
 
 $(FUZZ_O)/seeds: $(O)/helpers/write-example tests/fuzz/seeds.py tests/host/scp_maker.py

@@ -70,5 +70,5 @@ $(O)/bindings/schema.json: $(DRIVER_BINDING) tests/kernel/source-extract
 lint-binding: $(O)/bindings/schema.json
 	$(Q)$(call silent,dt-doc-validate -u $(<D) $(<D)/$(notdir $(DRIVER_BINDING)))
 
-$(O)/tests/test-iio-scan: $(O)/obj/daemon/source-iio-scan.o
-$(O)/tests/test-iio-clock: $(O)/obj/daemon/source-iio-clock.o
+$(O)/tests/test-iio-scan: $(O)/obj/daemon/source/iio-scan.o
+$(O)/tests/test-iio-clock: $(O)/obj/daemon/source/iio-clock.o

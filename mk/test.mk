@@ -8,8 +8,7 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/tests/%,\
 	$(filter-out $(DRAWING),$(sort $(wildcard tests/unit/test-*.c))))
 TEST_HELPERS := $(patsubst tests/helpers/%.c,$(O)/helpers/%,$(wildcard tests/helpers/*.c))
 
-# Files in tests/unit that are not tests themselves are shared among them.
-$(O)/lib/libtest.a: $(filter-out $(O)/obj/tests/unit/test-%,$(call objects,tests/unit))
+$(O)/lib/libtest.a: $(call objects,tests/unit/support)
 	@mkdir -p $(@D)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting.h"
 
-#include "analysis/atrial.h"
-#include "analysis/clean.h"
-#include "analysis/delineate.h"
-#include "analysis/measure.h"
-#include "analysis/numbers.h"
-#include "analysis/quality.h"
-#include "analysis/rhythm.h"
-#include "analysis/rules.h"
-#include "analysis/shapes.h"
-#include "analysis/swap.h"
-#include "analysis/window.h"
-#include "dsp/chain.h"
+#include "analysis/resting/atrial.h"
+#include "analysis/resting/quality.h"
+#include "analysis/resting/rhythm.h"
+#include "analysis/resting/swap.h"
+#include "analysis/resting/window.h"
+#include "analysis/rules/rules.h"
+#include "analysis/signal/clean.h"
+#include "analysis/signal/delineate.h"
+#include "analysis/signal/measure.h"
+#include "analysis/signal/numbers.h"
+#include "analysis/signal/shapes.h"
+#include "chain/chain.h"
 
 #define LEAST_SECONDS 4
 #define LEAST_BEATS 3

@@ -5,8 +5,8 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "base/version.h"
 #include "client/internal.h"
-#include "model/version.h"
 
 #define RETRY_NS 250000000
 // A flood of signals must not keep the caller's main loop from its other work.

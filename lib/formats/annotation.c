@@ -4,8 +4,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "formats/charset.h"
-#include "model/text.h"
+#include "base/charset.h"
+#include "base/text.h"
 
 #define LATEST_S (ECG_MAX_FILE_DAYS * 86400.0)
 #define LARGEST_VALUE 1e30

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "formats/message.h"
+#include "base/message.h"
 
 void ecg_block_clear(const struct ecg_block *block, unsigned n_leads, size_t from, size_t n_frames)
 {

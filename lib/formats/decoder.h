@@ -2,7 +2,7 @@
 // What the reader of one format provides, and what it may rely on.
 #pragma once
 
-#include "formats/file.h"
+#include "base/file.h"
 #include "formats/reader.h"
 #include "formats/spans.h"
 

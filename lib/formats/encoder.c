@@ -4,7 +4,7 @@
 #include <sys/random.h>
 #include <time.h>
 
-#include "formats/message.h"
+#include "base/message.h"
 
 #define PROGRESS_STEP 4096
 

@@ -2,7 +2,7 @@
 // What the writer of one format provides, and what it may rely on.
 #pragma once
 
-#include "formats/draft.h"
+#include "base/draft.h"
 #include "formats/spans.h"
 #include "formats/writer.h"
 

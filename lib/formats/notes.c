@@ -4,11 +4,11 @@
 #include <math.h>
 #include <stdarg.h>
 
+#include "base/charset.h"
+#include "base/text.h"
 #include "formats/annotation.h"
-#include "formats/charset.h"
-#include "formats/datetime.h"
 #include "formats/summary.h"
-#include "model/text.h"
+#include "model/datetime.h"
 
 #define MAX_BODY_FIGURE 1000
 // A note refines a rate that the format had to round; it does not overrule another.

@@ -3,7 +3,7 @@
 // They go where the format allows free text or private data; docs/formats.md lists the keys.
 #pragma once
 
-#include "formats/bytes.h"
+#include "base/bytes.h"
 #include "formats/decoder.h"
 #include "formats/encoder.h"
 

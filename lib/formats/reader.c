@@ -3,8 +3,8 @@
 
 #include <math.h>
 
+#include "base/message.h"
 #include "formats/decoder.h"
-#include "formats/message.h"
 
 // A record keeps the measured rate of a clock that may be 2.5 % off.
 #define CLOCK_TOLERANCE 0.03

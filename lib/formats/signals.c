@@ -4,8 +4,8 @@
 #include <ctype.h>
 #include <strings.h>
 
-#include "formats/message.h"
-#include "model/text.h"
+#include "base/message.h"
+#include "base/text.h"
 
 enum kind { KIND_OTHER, KIND_RESPIRATION, KIND_VOLTAGE, KIND_ECG };
 

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 // Devices write 0, 29999 or the like for a figure that they did not measure.
 #define LARGEST_FIGURE 19000

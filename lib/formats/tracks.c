@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "formats/bytes.h"
+#include "base/bytes.h"
 #include "formats/signals.h"
 
 #define LARGEST_UV 1e12

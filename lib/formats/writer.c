@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "formats/writer.h"
 
+#include "base/file.h"
+#include "base/message.h"
 #include "formats/encoder.h"
-#include "formats/file.h"
-#include "formats/message.h"
 
 static const struct format {
 	const char *extension;

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 const struct ecg_term ecg_reason_terms[ECG_N_REASONS] = {
 	[ECG_REASON_NONE] = {"none", ""},

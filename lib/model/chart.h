@@ -2,7 +2,7 @@
 // What a plot shows, apart from how it is drawn.
 #pragma once
 
-#include "model/util.h"
+#include "base/util.h"
 
 enum ecg_series_kind {
 	ECG_SERIES_LINE,

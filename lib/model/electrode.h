@@ -2,7 +2,7 @@
 // The ten wires of the patient cable (IEC 60601-2-25 table 201.102).
 #pragma once
 
-#include "model/util.h"
+#include "base/util.h"
 
 // The numbers are bit positions in electrode masks, and part of the ring's layout.
 enum ecg_electrode {

@@ -2,7 +2,7 @@
 // Things that happen at one moment. The numbers here are part of the ring and of records.
 #pragma once
 
-#include "model/util.h"
+#include "base/util.h"
 
 // Each type lists the fields it uses. A value that is unknown or unused is NaN.
 enum ecg_event_type {

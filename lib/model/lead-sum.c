@@ -3,8 +3,8 @@
 #include <math.h>
 #include <strings.h>
 
+#include "base/text.h"
 #include "model/lead.h"
-#include "model/text.h"
 
 #define MAX_DEPTH 8
 // Frank's weights are published to three decimals.

@@ -3,7 +3,7 @@
 
 #include <strings.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 #define R ECG_ELECTRODE_R
 #define L ECG_ELECTRODE_L

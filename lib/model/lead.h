@@ -2,8 +2,8 @@
 // Leads: their names and the sums of electrodes that define them.
 #pragma once
 
+#include "base/error.h"
 #include "model/electrode.h"
-#include "model/error.h"
 
 #define ECG_MAX_LEADS 16
 #define ECG_LEAD_NAME_SIZE 16

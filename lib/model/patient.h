@@ -2,7 +2,7 @@
 // Who was recorded. Every field may be unknown, which is all zeros.
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 enum ecg_sex { ECG_SEX_UNKNOWN, ECG_SEX_MALE, ECG_SEX_FEMALE, ECG_SEX_OTHER };
 extern const char *const ecg_sex_names[];

@@ -3,7 +3,7 @@
 
 #include <strings.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 enum { KIND_NAME, KIND_HERTZ, KIND_RANGE, KIND_BOOL, KIND_CHEST };
 

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 struct ecg_study_block {
 	struct ecg_study_block *next;

@@ -4,7 +4,7 @@
 
 #include <cairo.h>
 
-#include "model/util.h"
+#include "base/util.h"
 
 #define ECG_MM_PER_INCH 25.4
 

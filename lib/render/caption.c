@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 
-#include "model/text.h"
+#include "base/text.h"
 #include "render/table.h"
 
 void ecg_caption_add(struct ecg_caption *caption, const char *separator, const char *format, ...)

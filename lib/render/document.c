@@ -7,7 +7,7 @@
 #include <math.h>
 #include <strings.h>
 
-#include "model/version.h"
+#include "base/version.h"
 
 #define POINTS_PER_MM (72 / ECG_MM_PER_INCH)
 #define PNG_PIXELS_PER_MM 10.0

@@ -3,7 +3,7 @@
 // Drawing calls do not fail: ecg_document_save() reports whatever went wrong.
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "render/canvas.h"
 
 enum ecg_paper { ECG_PAPER_A4, ECG_PAPER_LETTER };

@@ -3,7 +3,7 @@
 
 #include <strings.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 #define RHYTHM_ROWS 6 // of one lead at 25 mm/s, a minute a page
 

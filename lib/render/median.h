@@ -3,7 +3,7 @@
 #pragma once
 
 #include "model/analysis.h"
-#include "render/strip.h"
+#include "render/trace.h"
 
 // Where a median beat lies: the sample at `from_ms` is at x.
 struct ecg_median_view {

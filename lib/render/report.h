@@ -5,7 +5,7 @@
 #include "model/analysis.h"
 #include "render/document.h"
 #include "render/layout.h"
-#include "render/strip.h"
+#include "render/trace.h"
 
 // All zeros is the usual report.
 struct ecg_report_options {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "render/layout.h"
-#include "render/strip.h"
+#include "render/trace.h"
 
 struct ecg_sheet {
 	const struct ecg_record *record; // filtered

@@ -5,8 +5,8 @@
 
 #include "render/caption.h"
 #include "render/plot.h"
-#include "render/strip.h"
 #include "render/table.h"
+#include "render/trace.h"
 
 #define MAX_COLUMNS 24
 #define CHART_MM 52.0

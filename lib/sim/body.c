@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 #include "sim/random.h"
 
 #define DETAIL_HZ 1000

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "model/text.h"
-#include "model/version.h"
+#include "base/text.h"
+#include "base/version.h"
 #include "sim/front-end.h"
 
 #define MOST_FRAMES 5e7 // the record is held in memory

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 #include "sim/beat-tables.h"
 #include "sim/recording.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "verify/check.h"
 
-#include "model/text.h"
+#include "base/text.h"
 
 #define SLOW_HZ 0.5 // below it the high-pass's start has to die away first
 #define SLOW_WAIT_S 30

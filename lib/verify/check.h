@@ -2,8 +2,8 @@
 // What a measure works with while its row runs.
 #pragma once
 
-#include "verify/protocol.h"
 #include "verify/ruler.h"
+#include "verify/verification.h"
 
 #define ECG_KEPT_CAPTURES 24 // enough for the test ECGs, which two rows need
 

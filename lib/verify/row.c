@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // From a row to its requests, and to words.
-#include "model/text.h"
+#include "base/text.h"
 #include "verify/check.h"
 
 static int change_setting(const char *change, struct ecg_request *request, struct ecg_error *error)

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "verify/instrument.h"
+#include "verify/instruments/instrument.h"
 
 struct ecg_check;
 typedef void ecg_measure_fn(struct ecg_check *check);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include <time.h>
 
-#include "model/text.h"
+#include "base/text.h"
 #include "verify/check.h"
 
 // Whether `clause` is the first `length` bytes of `wanted`, or a subclause of it.

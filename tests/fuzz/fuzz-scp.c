@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // The checksum is made right, or nearly every input would stop there.
-#include "formats/scp.h"
+#include "formats/scp/scp.h"
 #include "tests/fuzz/harness.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

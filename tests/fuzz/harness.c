@@ -3,8 +3,8 @@
 
 #include <math.h>
 
+#include "base/text.h"
 #include "formats/writer.h"
-#include "model/text.h"
 
 // A few bytes may rightly describe days of missing samples.
 #define MOST_FRAMES (4 * ECG_BLOCK_FRAMES)

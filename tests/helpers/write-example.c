@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 // write-example LEADS FRAMES FILE...: saves the example record.
+#include "base/text.h"
 #include "formats/writer.h"
-#include "model/text.h"
-#include "tests/unit/example-record.h"
+#include "tests/unit/support/example-record.h"
 
 static int save(int argc, char **argv, struct ecg_error *error)
 {

@@ -48,7 +48,7 @@ def refusal(path, *options, **arguments):
 
 
 def example(folder, extension, leads=12, frames=5000):
-    """The record of tests/unit/example-record.h as a file."""
+    """The record of tests/unit/support/example-record.h as a file."""
     path = folder / ("example" + extension)
     subprocess.run([BUILD / "helpers/write-example", str(leads), str(frames), path], check=True)
     return path

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
 // What holds for every resting analysis, whatever the signal: its rules, its reasons, its JSON.
-#include "check.h"
+#include "tests/unit/support/check.h"
 
 #include <math.h>
 
 #include "analysis/resting.h"
-#include "analysis/rules.h"
-#include "formats/analysis-json.h"
+#include "analysis/rules/rules.h"
+#include "formats/json/analysis.h"
 #include "sim/test-signal.h"
 
 static bool has_wording(const char *code)

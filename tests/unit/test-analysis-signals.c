@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The resting analysis on the test ECGs of IEC 60601-2-25 annex HH and of the Poly-Spectrum
 // procedure. Every single figure has to keep the limit that the standard sets for the mean.
-#include "check.h"
+#include "tests/unit/support/check.h"
 
 #include <math.h>
 

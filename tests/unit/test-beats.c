@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 // The beat stage as the daemon sees it: its delays, its status, and changes while it runs.
-// tests/host/test_beats.py and test_rhythm.py judge what it finds.
+// tests/host/signal/test_beats.py and test_rhythm.py judge what it finds.
 #include <math.h>
 
-#include "check.h"
-#include "dsp/beats.h"
+#include "beats/beats.h"
+#include "tests/unit/support/check.h"
 
 #define RATE_HZ 1000
 #define N_LEADS 2

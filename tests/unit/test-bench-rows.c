@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The rows that only a bench runs, on an instrument whose hardware is a formula.
-#include "check.h"
-#include "verify/protocol.h"
+#include "tests/unit/support/check.h"
+#include "verify/verification.h"
 
 #define RATE_HZ 1000
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The standards' figures for the signal, on the chain's output. The generator drives lead II.
-#include "chain-rig.h"
 #include "sim/test-signal.h"
+#include "tests/unit/support/chain-rig.h"
 
 #define II ECG_LEAD_II
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // Lead systems, wirings, and what a lost electrode takes with it.
-#include "chain-rig.h"
+#include "tests/unit/support/chain-rig.h"
 
 #define TWELVE "I II III aVR aVL aVF V1 V2 V3 V4 V5 V6"
 #define T (1.0 / 3)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // Settling, overload, flat lines, the levels of hum and noise, and the calibrator.
-#include "chain-rig.h"
+#include "tests/unit/support/chain-rig.h"
 
 #define II ECG_LEAD_II
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // The chain as a stream: times, gaps, changes of settings and the cutting of blocks.
-#include "chain-rig.h"
+#include "tests/unit/support/chain-rig.h"
 
 #define II ECG_LEAD_II
 

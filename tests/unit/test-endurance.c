@@ -3,10 +3,10 @@
 #include <malloc.h>
 #include <math.h>
 
-#include "check.h"
-#include "daemon/flow.h"
+#include "daemon/acquire/flow.h"
 #include "ring/reader.h"
 #include "sim/simulator.h"
+#include "tests/unit/support/check.h"
 
 #define RATE_HZ 8000
 #define PERIOD_NS (NS_PER_S / RATE_HZ)

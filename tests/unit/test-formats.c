@@ -4,11 +4,11 @@
 #include <limits.h>
 #include <math.h>
 
+#include "base/text.h"
 #include "formats/summary.h"
 #include "formats/writer.h"
-#include "model/text.h"
-#include "tests/unit/check.h"
-#include "tests/unit/example-record.h"
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/example-record.h"
 
 #define ROUND_TRIP_UV 3
 #define SCOPED_RECORD CLEANUP(ecg_record_freep) struct ecg_record

@@ -2,7 +2,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 
-#include "daemon/source-iio-clock.h"
+#include "daemon/source/iio-clock.h"
 
 #include <cmocka.h>
 

@@ -5,7 +5,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 
-#include "daemon/source-iio-scan.h"
+#include "daemon/source/iio-scan.h"
 #include "model/sample.h"
 
 #include <cmocka.h>

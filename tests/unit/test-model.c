@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <math.h>
 
-#include "check.h"
-#include "formats/record-fields.h"
-#include "model/text.h"
+#include "base/text.h"
+#include "model/record-fields.h"
+#include "tests/unit/support/check.h"
 
 static void test_lead_spellings(UNUSED void **state)
 {

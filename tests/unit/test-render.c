@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 #include <math.h>
 
-#include "check.h"
 #include "render/caption.h"
 #include "render/plot.h"
 #include "render/sheet.h"
 #include "render/table.h"
+#include "tests/unit/support/check.h"
 
 #define WIDTH 400
 #define HEIGHT 300

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 // The layout that docs/ring.md publishes. A row here is a promise: add rows, never change one.
-#include "check.h"
 #include "model/record.h"
 #include "ring/layout.h"
+#include "tests/unit/support/check.h"
 
 #define AT(type, member, offset, size)                                                             \
 	assert_int_equal(offsetof(struct type, member), offset);                                   \

@@ -6,10 +6,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "check.h"
 #include "ring/reader.h"
 #include "ring/waker.h"
 #include "ring/writer.h"
+#include "tests/unit/support/check.h"
 
 #define CAPACITY 64
 #define NEAR_WRAP (UINT64_MAX - 1000)

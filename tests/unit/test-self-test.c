@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <math.h>
 
-#include "check.h"
+#include "chain/self-test.h"
 #include "sim/simulator.h"
-#include "verify/self-test.h"
+#include "tests/unit/support/check.h"
 
 #define CHANNELS 8
 #define SPOILT 2 // lead II

@@ -2,8 +2,8 @@
 // The test ECGs against their reference values, and those against the sources' tables.
 #include <math.h>
 
-#include "check.h"
 #include "sim/test-signal.h"
+#include "tests/unit/support/check.h"
 #include "verify/ruler.h"
 
 #define RATE_HZ 4000

@@ -2,9 +2,9 @@
 // The chip's figures are those of TI's datasheet, SBAS459.
 #include <math.h>
 
-#include "check.h"
 #include "sim/front-end.h"
 #include "sim/simulator.h"
+#include "tests/unit/support/check.h"
 
 #define CHANNELS 8
 enum { V6, I, II, V2, V3, V4, V5, V1 }; // the evaluation board's order

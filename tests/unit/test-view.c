@@ -4,9 +4,9 @@
 #include <glib/gstdio.h>
 #include <math.h>
 
-#include "check.h"
-#include "ecg-view/battery.h"
-#include "ecg-view/sweep.h"
+#include "ecg-view/live/battery.h"
+#include "ecg-view/live/sweep.h"
+#include "tests/unit/support/check.h"
 
 #define START_NS (1000 * NS_PER_S)
 

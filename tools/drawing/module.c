@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "drawing/module.h"
 
-#include "model/version.h"
+#include "base/version.h"
 #include "render/report.h"
 #include "render/study.h"
-#include "verify/protocol.h"
+#include "verify/verification.h"
 
 __attribute__((visibility("default"))) const struct drawing ecg_drawing = {
 	.version = ECG_VERSION,

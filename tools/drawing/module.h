@@ -3,7 +3,7 @@
 // than most commands do, and a small image can do without them.
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 #define DRAWING_MODULE "../lib/ecgd/drawing.so" // from the folder of ecgctl
 #define DRAWING_SYMBOL "ecg_drawing"

@@ -4,12 +4,12 @@
 #include <glib.h>
 #include <stdarg.h>
 
+#include "base/clock.h"
+#include "base/text.h"
 #include "ecg-view/chrome.h"
 #include "ecg-view/commands.h"
-#include "ecg-view/exercise.h"
-#include "ecg-view/screens.h"
-#include "model/clock.h"
-#include "model/text.h"
+#include "ecg-view/screens/exercise.h"
+#include "ecg-view/screens/screens.h"
 
 #define ASSUMED_DPI 96.0
 #define MESSAGE_NS (4 * NS_PER_S)

@@ -4,10 +4,10 @@
 
 #include <SDL_keycode.h>
 
-#include "ecg-view/battery.h"
-#include "ecg-view/feed.h"
-#include "ecg-view/status.h"
-#include "ecg-view/sweep.h"
+#include "ecg-view/live/battery.h"
+#include "ecg-view/live/feed.h"
+#include "ecg-view/live/status.h"
+#include "ecg-view/live/sweep.h"
 #include "ecg-view/worker.h"
 
 #define LEAST_WIDTH 640

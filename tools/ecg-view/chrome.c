@@ -6,8 +6,8 @@
 #include "ecg-view/commands.h"
 #include "ecg-view/function-keys.h"
 #include "ecg-view/menus.h"
-#include "ecg-view/screens.h"
-#include "ecg-view/torso.h"
+#include "ecg-view/screens/screens.h"
+#include "ecg-view/screens/torso.h"
 
 #define HEADER_HEIGHT 44.0
 #define ALERT_HEIGHT 26.0

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "ecg-view/commands.h"
 
-#include "model/text.h"
+#include "base/text.h"
 
 #define CALIBRATION_S 10
 

@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-#include "common/stored.h"
-#include "dsp/chain.h"
-#include "model/text.h"
+#include "base/text.h"
+#include "chain/chain.h"
+#include "remote/stored.h"
 #include "render/caption.h"
 #include "render/report.h"
 

@@ -2,9 +2,9 @@
 #include "ecg-view/function-keys.h"
 
 #include "ecg-view/commands.h"
-#include "ecg-view/icon.h"
 #include "ecg-view/menus.h"
-#include "ecg-view/screens.h"
+#include "ecg-view/screens/screens.h"
+#include "ecg-view/ui/icon.h"
 
 // In the order of the Poly-Spectrum-8/EX.
 enum {

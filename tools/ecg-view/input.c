@@ -2,11 +2,11 @@
 // Where touches and keys go.
 #include <SDL_keyboard.h>
 
+#include "base/text.h"
 #include "ecg-view/app.h"
 #include "ecg-view/function-keys.h"
-#include "ecg-view/popup.h"
-#include "ecg-view/screens.h"
-#include "model/text.h"
+#include "ecg-view/screens/screens.h"
+#include "ecg-view/ui/popup.h"
 
 #define ECHO_NS (250 * NS_PER_MS)
 

@@ -4,10 +4,10 @@
 #include <signal.h>
 #include <time.h>
 
+#include "base/clock.h"
+#include "base/text.h"
+#include "base/version.h"
 #include "ecg-view/window.h"
-#include "model/clock.h"
-#include "model/text.h"
-#include "model/version.h"
 
 #define EXIT_USAGE 2
 #define FRAME_NS (NS_PER_S / 60)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
+#include "base/text.h"
 #include "ecg-view/commands.h"
 #include "ecg-view/menus.h"
-#include "ecg-view/screens.h"
-#include "model/text.h"
+#include "ecg-view/screens/screens.h"
 
 #define MAX_CHOICES 5
 

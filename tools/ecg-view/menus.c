@@ -3,10 +3,10 @@
 
 #include <glib.h>
 
+#include "base/version.h"
 #include "ecg-view/commands.h"
-#include "ecg-view/exercise.h"
-#include "ecg-view/screens.h"
-#include "model/version.h"
+#include "ecg-view/screens/exercise.h"
+#include "ecg-view/screens/screens.h"
 
 #define NAME_COLUMNS 4
 #define SCENARIO_ROWS 5

@@ -2,7 +2,7 @@
 // The popups behind the function keys and the Menu button.
 #pragma once
 
-#include "ecg-view/popup.h"
+#include "ecg-view/ui/popup.h"
 
 // How the signal is shown, in menus-view.c.
 extern const struct popup menu_speed, menu_gain, menu_leads, menu_filter;

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "analysis/study.h"
+#include "analysis/studies/study.h"
 #include "ecg-view/fetch.h"
 #include "render/report.h"
 #include "render/study.h"

@@ -3,7 +3,7 @@
 
 #include <glib.h>
 
-#include "model/clock.h"
+#include "base/clock.h"
 
 #define PATIENCE_NS (5 * NS_PER_S)
 

@@ -2,8 +2,8 @@
 // A thread with a connection of its own, for all that may wait: the drawing loop never does.
 #pragma once
 
+#include "base/error.h"
 #include "ecg-client.h"
-#include "model/error.h"
 
 struct app;
 struct worker;

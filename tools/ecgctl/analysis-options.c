@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 static int take_number(const char *what, const char *text, double most, double *ret)
 {

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "model/text.h"
+#include "base/text.h"
 
 #define LABEL_COLUMNS 16
 #define ROW_LABEL_COLUMNS 10

@@ -5,7 +5,7 @@
 #include <libgen.h>
 #include <limits.h>
 
-#include "model/version.h"
+#include "base/version.h"
 
 const struct drawing *drawing_for(const char *path, struct ecg_error *error)
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "ecgctl/input.h"
 
+#include "base/text.h"
 #include "ecgctl/live.h"
 #include "formats/signals.h"
-#include "model/text.h"
 
 static int set_rate(struct input *input, const char *text)
 {

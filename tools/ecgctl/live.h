@@ -4,8 +4,8 @@
 
 #include <json-c/json.h>
 
-#include "common/stored.h"
 #include "ecgctl/command.h"
+#include "remote/stored.h"
 
 #define SCOPED_CLIENT CLEANUP(ecg_client_freep) struct ecg_client
 #define SCOPED_FIELDS CLEANUP(ecg_fields_freep) struct ecg_fields

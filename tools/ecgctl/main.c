@@ -2,9 +2,9 @@
 // ecgctl: finds the command and deals with the options that all commands share.
 #include <stdarg.h>
 
+#include "base/text.h"
+#include "base/version.h"
 #include "ecgctl/command.h"
-#include "model/text.h"
-#include "model/version.h"
 
 // The linker makes these for the section that COMMAND() fills.
 extern const struct command *const first_command[] __asm__("__start_ecgctl_commands");

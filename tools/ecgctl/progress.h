@@ -2,7 +2,7 @@
 // A percentage on standard error, if that is a terminal and the work takes long.
 #pragma once
 
-#include "model/util.h"
+#include "base/util.h"
 
 struct progress {
 	const char *activity;

@@ -4,9 +4,9 @@
 #include <math.h>
 #include <signal.h>
 
+#include "base/clock.h"
+#include "base/text.h"
 #include "ecgctl/live.h"
-#include "model/clock.h"
-#include "model/text.h"
 
 #define GENERATOR_DELAY_S 0.5 // what a program may buffer, and more
 #define EVENT_DELAY_S 0.5

@@ -5,7 +5,7 @@
 #include <ecg-client.h>
 
 #include "ecgctl/verify-program.h"
-#include "verify/instrument.h"
+#include "verify/instruments/instrument.h"
 
 // Starts as all zeros, but for `command`.
 struct external {

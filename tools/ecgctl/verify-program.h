@@ -2,7 +2,7 @@
 // A program as the generator: it gets each stimulus as samples on its standard input.
 #pragma once
 
-#include "verify/stimulus.h"
+#include "verify/instruments/stimulus.h"
 
 // Frames of ECG_N_INPUTS floats: R, L, F and C1 to C6 in µV.
 #define PROGRAM_RATE_HZ 8000

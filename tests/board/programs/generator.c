@@ -4,7 +4,7 @@
 #include <err.h>
 #include <math.h>
 
-#include "model/util.h"
+#include "base/util.h"
 
 #define LIVE "/sys/kernel/debug/ads129x-model/live"
 #define ELECTRODES 9

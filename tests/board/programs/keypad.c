@@ -5,7 +5,7 @@
 #include <libevdev/libevdev-uinput.h>
 #include <string.h>
 
-#include "model/util.h"
+#include "base/util.h"
 
 DEFINE_CLEANUP(struct libevdev *, libevdev_free)
 DEFINE_CLEANUP(struct libevdev_uinput *, libevdev_uinput_destroy)

@@ -9,7 +9,7 @@
 #include <systemd/sd-bus.h>
 #include <unistd.h>
 
-#include "model/util.h"
+#include "base/util.h"
 
 #define PAGE 4096
 #define MOST_STREAMS 400

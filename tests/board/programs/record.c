@@ -6,8 +6,8 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "ecg-client.h"
-#include "model/clock.h"
 
 #define BLOCK 64
 #define RETRY_MS 100

@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/records/recorder.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "daemon/bus/bus.h"
+#include "daemon/daemon.h"
+#include "daemon/records/worker.h"
+#include "daemon/system/log.h"
+
+#define MAX_EVICTED 8 // for each new strip, so that a lowered limit is reached in time
+
+// It is its own last job, so ending needs no memory and cannot be refused.
+struct recorder {
+	struct job job;
+	struct daemon *daemon;
+	const char *kind;
+	unsigned strips_kept;
+	struct ecg_error seen_failure; // the main thread's copy of `failure`
+
+	// The worker's, until the last job is done.
+	int64_t id; // 0 if it could not begin
+	bool has_frames;
+	struct ecg_error failure;
+	double rate_hz;
+	struct ecg_error interrupted;
+	unsigned n_evicted;
+	int64_t evicted[MAX_EVICTED];
+};
+
+struct step {
+	struct job job;
+	struct recorder *recorder;
+	struct json_object *fields;
+	struct ecg_record *part;
+	int64_t id;
+};
+
+static int run_step(struct job *job, struct store *store)
+{
+	struct step *step = (struct step *)job;
+	struct recorder *recorder = step->recorder;
+	int r;
+
+	// Samples after a hole would be stored at the wrong time.
+	if (recorder->failure.message[0] || (step->part && !recorder->id))
+		return -ECANCELED;
+	if (step->part) {
+		r = store_append(store, recorder->id, step->part, &job->error);
+		recorder->has_frames |= r >= 0 && step->part->n_frames > 0;
+	} else {
+		r = store_begin(store, recorder->kind, step->fields, &recorder->id, &job->error);
+		step->id = recorder->id;
+	}
+	if (r < 0)
+		recorder->failure = job->error;
+	return r;
+}
+
+static void step_done(struct job *job, UNUSED struct daemon *d)
+{
+	struct step *step = (struct step *)job;
+
+	if (job->result < 0 && !step->recorder->seen_failure.message[0])
+		step->recorder->seen_failure = job->error;
+	if (job->call && job->result < 0)
+		bus_reply(job->call, job->result, &job->error);
+	else if (job->call)
+		sd_bus_reply_method_return(job->call, "t", step->id);
+	json_object_put(step->fields);
+	ecg_record_free(step->part);
+}
+
+int recorder_begin(struct daemon *d, const char *kind, struct json_object *fields,
+		   sd_bus_message *call, struct recorder **ret, struct ecg_error *error)
+{
+	SCOPED_JSON *owned = fields;
+	CLEANUP(job_freep) struct job *last = NULL;
+	struct job *first;
+
+	int r = job_new(d->worker, JOB_CERTAIN, sizeof(struct recorder), NULL, &last, error);
+	if (r >= 0)
+		r = job_new(d->worker, JOB_RECORD, sizeof(struct step), call, &first, error);
+	if (r < 0)
+		return r;
+
+	struct recorder *recorder = (struct recorder *)TAKE_PTR(last);
+	recorder->daemon = d;
+	recorder->kind = kind;
+	recorder->strips_kept = d->config.strips_kept;
+	((struct step *)first)->recorder = recorder;
+	((struct step *)first)->fields = TAKE_PTR(owned);
+	worker_submit(d->worker, first, run_step, step_done);
+	*ret = recorder;
+	return 0;
+}
+
+const char *recorder_failure(const struct recorder *recorder)
+{
+	return recorder->seen_failure.message[0] ? recorder->seen_failure.message : NULL;
+}
+
+int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error)
+{
+	struct worker *worker = recorder->daemon->worker;
+	struct job *job = NULL;
+
+	int r = job_new(worker, JOB_RECORD, sizeof(struct step), NULL, &job, error);
+	if (r < 0) {
+		ecg_record_free(part);
+		return r;
+	}
+	((struct step *)job)->recorder = recorder;
+	((struct step *)job)->part = part;
+	worker_submit(worker, job, run_step, step_done);
+	return 0;
+}
+
+static void evict_strips(struct recorder *recorder, struct store *store)
+{
+	int64_t id;
+
+	while (recorder->n_evicted < MAX_EVICTED &&
+	       store_find(store, RECORD_PUBLISHED, KIND_STRIP, recorder->strips_kept, &id, NULL) >
+		       0 &&
+	       store_remove(store, id, NULL) >= 0)
+		recorder->evicted[recorder->n_evicted++] = id;
+}
+
+static int run_end(struct job *job, struct store *store)
+{
+	struct recorder *recorder = (struct recorder *)job;
+	const char *interrupted = recorder->failure.message[0] ? recorder->failure.message
+							       : recorder->interrupted.message;
+	bool resting = strcmp(recorder->kind, KIND_RESTING) == 0;
+	SCOPED_JSON *changes = json_object_new_object();
+	char rate[32];
+	int r;
+
+	snprintf(rate, sizeof(rate), "%.10g", recorder->rate_hz);
+	if (!recorder->has_frames || (resting && *interrupted))
+		r = ecg_fail(&job->error, -ECANCELED, "%s",
+			     *interrupted ? interrupted : "no signal");
+	else if (!changes || field_set(changes, "rate_hz", rate) < 0 ||
+		 field_set(changes, "interrupted", interrupted) < 0)
+		r = ecg_fail_memory(&job->error);
+	else
+		r = archive_complete(store, recorder->id, changes, &job->error);
+
+	// Any other record with samples stays open, for the next start to recover.
+	if (r < 0 && recorder->id && (resting || !recorder->has_frames))
+		store_remove(store, recorder->id, NULL);
+	if (r >= 0 && strcmp(recorder->kind, KIND_STRIP) == 0)
+		evict_strips(recorder, store);
+	return r;
+}
+
+static void end_done(struct job *job, struct daemon *d)
+{
+	struct recorder *recorder = (struct recorder *)job;
+
+	if (job->result >= 0) {
+		log_info("stored %s record %" PRId64, recorder->kind, recorder->id);
+		bus_emit(d->bus, ECG_BUS_RECORDS, "Stored", "ts", recorder->id, recorder->kind);
+	} else {
+		log_warning("a %s record was not stored: %s", recorder->kind, job->error.message);
+		bus_emit(d->bus, ECG_BUS_RECORDS, "Failed", "ts", recorder->id, job->error.message);
+	}
+	for (unsigned i = 0; i < recorder->n_evicted; i++)
+		bus_emit(d->bus, ECG_BUS_RECORDS, "Deleted", "t", recorder->evicted[i]);
+}
+
+void recorder_end(struct recorder *recorder, double rate_hz, const char *interrupted)
+{
+	recorder->rate_hz = rate_hz;
+	ECG_TEXT_SET(recorder->interrupted.message, interrupted ?: "");
+	recorder->job.writes = true;
+	worker_submit(recorder->daemon->worker, &recorder->job, run_end, end_done);
+}

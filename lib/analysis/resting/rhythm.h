@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: MIT
+// The ventricular rhythm: its rate, its regularity and its ectopic beats.
+#pragma once
+
+#include "analysis/resting/facts.h"
+
+// Classifies the sorted beats of the strip. Sets rate and RR in the analysis, and lists its beats.
+void ecg_rhythm_assess(struct ecg_strip *strip, const struct ecg_median *median,
+		       struct ecg_analysis *analysis, struct ecg_facts *facts);

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: MIT
+// A beat on its way through the stages that follow detection.
+#pragma once
+
+#include "beats/class/shapes.h"
+
+// A figure that is unknown is NaN.
+struct beat {
+	struct qrs_candidate qrs;
+	struct beat_shape *shape;
+	double centre;	 // the tick at which the shape's centre lies
+	int64_t time_ns; // of the main deflection
+	float rr_ms, next_rr_ms;
+	float rate_bpm;
+
+	enum ecg_beat_class class;
+	float p_likeness; // of what precedes it to the usual P wave: 1 the same, 0 unrelated
+};
+
+// Whether such a beat came from the atria.
+static inline bool beat_is_conducted(enum ecg_beat_class class)
+{
+	return class == ECG_BEAT_NORMAL || class == ECG_BEAT_SUPRAVENTRICULAR;
+}

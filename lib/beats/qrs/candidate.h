@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: MIT
+// A moment that may be a QRS complex, and what is known about it.
+#pragma once
+
+#include "beats/qrs/signal.h"
+
+struct qrs_candidate {
+	int64_t tick;
+	uint32_t leads; // those usable here
+	bands_t power[ECG_MAX_LEADS], noise[ECG_MAX_LEADS];
+
+	// Against recent beats.
+	float size;	 // amplitude
+	float sharpness; // power in the two upper bands
+	float bulk;	 // power in the two lower bands; their T waves count against it too
+
+	// Of the wave that it lies on: the candidate may be a mere corner of a broad one.
+	int64_t wave_tick;
+	float crispness; // power in the two upper bands against that in the two lower
+
+	int period;	// as in struct qrs_repeat
+	float share;	// leads have noise in common, so each one's evidence counts for this much
+	float evidence; // log odds of a beat against noise, P or T
+};

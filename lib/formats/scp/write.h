@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: MIT
+// The sections of an SCP-ECG file that are not samples. Errors stay in the stream.
+#pragma once
+
+#include "formats/encoder.h"
+#include "formats/scp/scp.h"
+
+int scp_put_patient(const struct ecg_encoder *encoder, struct ecg_datetime start, FILE *file,
+		    struct ecg_error *error);
+
+// These write nothing if the record has nothing for them.
+void scp_put_measurements(const struct ecg_summary *summary, FILE *file);
+void scp_put_statements(const struct ecg_summary *summary, struct ecg_datetime start, FILE *file);

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: MIT
+// Follows the daemon's stream, opens it again when it is lost, and knows whether it is live.
+#pragma once
+
+#include "ecg-view/live/history.h"
+
+struct app;
+
+#define FEED_BEATS_S 300
+#define FEED_MAX_BEATS 2048
+
+struct feed {
+	struct history history;
+	bool live;	    // frames are arriving, and they are of the present
+	double head_s;	    // how far the sweep has come: smooth, though frames come in blocks
+	int64_t changed_ns; // the filters or the patient were others before this
+	float breaths_per_min;
+	// Those of the last FEED_BEATS_S, for trends. Their times are the stream's.
+	size_t n_beats;
+	struct ecg_event beats[FEED_MAX_BEATS];
+
+	// For feed.c.
+	struct ecg_stream *stream;
+	bool opening;
+	int64_t retry_ns, arrival_ns, breath_ns;
+	int64_t seen_ns; // events up to here came through an earlier stream
+	double lag_s;
+};
+
+void feed_update(struct app *app);
+void feed_release(struct feed *feed);

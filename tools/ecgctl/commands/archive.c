@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: MIT
+// The commands on stored records.
+#include <limits.h>
+
+#include "base/text.h"
+#include "ecgctl/patient-options.h"
+#include "model/record-fields.h"
+
+#define PAGE 1000
+
+static int parse_id(const char *text, unsigned *ret)
+{
+	return live_number("ID", ecg_text_after(text, "record:") ?: text, 1, UINT_MAX, ret);
+}
+
+static bool is_text(const char *key)
+{
+	static const char *const figures[] = {"id",
+					      "frames",
+					      "seconds",
+					      "rate_hz",
+					      "heart_rate_bpm",
+					      "onset_s",
+					      "acceptable",
+					      "respiration",
+					      "patient.age_years",
+					      "patient.height_cm",
+					      "patient.weight_kg",
+					      NULL};
+
+	return ecg_text_choose(figures, key, NULL) < 0;
+}
+
+static void print_row(const struct ecg_fields *f)
+{
+	const char *origin = fields_text(f, "origin");
+	const char *given = fields_text(f, "patient.given_name");
+	const char *family = fields_text(f, "patient.family_name");
+	const char *id = fields_text(f, "patient.id");
+
+	printf("%6s  %-19.19s  %-7s %7.0f  %-24s  %s%s%s%s%s%s", fields_text(f, "id"),
+	       fields_text(f, "start"), fields_text(f, "kind"), ecg_fields_get_number(f, "seconds"),
+	       ecg_fields_get(f, "episode") ?: fields_text(f, "summary"), id, *id ? "  " : "",
+	       family, *family && *given ? ", " : "", given,
+	       *id || *family || *given ? "" : "unknown");
+	if (strcmp(origin, "patient") != 0)
+		printf(" (%s)", origin);
+	puts(ecg_fields_get(f, "interrupted") ? " (interrupted)" : "");
+}
+
+static int list(struct ecg_client *client, const char *search, unsigned most, bool json)
+{
+	struct json_object *all = json ? json_object_new_array() : NULL;
+	int n = PAGE;
+
+	for (unsigned offset = 0; n == PAGE && offset < most; offset += n) {
+		CLEANUP(ecg_fields_free_listp) struct ecg_fields **page = NULL;
+
+		n = ecg_client_list_records(client, search, offset, MIN(most - offset, PAGE),
+					    &page);
+		if (n < 0) {
+			json_object_put(all);
+			return live_status(client, n);
+		}
+		if (!json && offset == 0 && n > 0)
+			printf("%6s  %-19s  %-7s %7s  %-24s  %s\n", "ID", "Start", "Kind",
+			       "Seconds", "Finding (unconfirmed)", "Patient");
+		for (int i = 0; i < n; i++)
+			if (all)
+				json_object_array_add(all, live_json(page[i], is_text));
+			else if (!json)
+				print_row(page[i]);
+	}
+	return json ? live_print_json(all) : EXIT_SUCCESS;
+}
+
+static int run_list(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{"json", no_argument, NULL, 'j'}, {"most", required_argument, NULL, 'm'}, {0}};
+	SCOPED_CLIENT *client = live_client();
+	char search[1024] = "";
+	unsigned most = UINT_MAX;
+	int status = EXIT_SUCCESS;
+	bool json = false;
+
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+		if (c == 'j')
+			json = true;
+		else
+			status = c == 'm' ? live_number("--most", optarg, 1, UINT_MAX, &most)
+					  : option_error(c, argv);
+	for (int i = optind; i < argc; i++)
+		ecg_text_add(search, sizeof(search), " ", "%s", argv[i]);
+	return status ?: list(client, search, most, json);
+}
+
+COMMAND(list) = {
+	.name = "list",
+	.group = GROUP_RECORDS,
+	.arguments = "[--json] [--most N] [WORD]...",
+	.summary = "List or search the stored records, newest first",
+	.help = "Each word must occur in the patient's ID or name, the day (YYYY-MM-DD), the kind "
+		"or\n"
+		"the episode. Letter case does not matter.\n"
+		"Commands that take a FILE take record:ID too: ecgctl report record:12 out.pdf\n",
+	.run = run_list,
+};
+
+static int run_show(int argc, char **argv)
+{
+	SCOPED_CLIENT *client = live_client();
+	CLEANUP(ecg_stored_freep) struct ecg_stored *stored = NULL;
+	bool json = false;
+	const char *key;
+	unsigned id;
+
+	int status = live_options(argc, argv, &json, 1, 1)
+			     ?: parse_id(argv[optind], &id)
+					?: live_status(client, ecg_stored_fetch(client, id, &stored));
+	if (status != EXIT_SUCCESS)
+		return status;
+
+	const struct ecg_fields *fields = ecg_stored_get_fields(stored);
+	const char *analysis = ecg_stored_get_analysis(stored);
+	if (json) {
+		struct json_object *all = live_json(fields, is_text);
+
+		if (all)
+			json_object_object_add(all, "analysis",
+					       analysis ? json_tokener_parse(analysis) : NULL);
+		return live_print_json(all);
+	}
+	for (size_t i = 0; (key = ecg_fields_get_key(fields, i)); i++)
+		if (!ecg_text_after(key, "lead_weights."))
+			printf("%-24s %s\n", key, fields_text(fields, key));
+	return EXIT_SUCCESS;
+}
+
+COMMAND(show) = {
+	.name = "show",
+	.group = GROUP_RECORDS,
+	.arguments = "[--json] ID",
+	.summary = "The fields of a stored record; with --json, its analysis too",
+	.run = run_show,
+};
+
+static int run_fetch(int argc, char **argv)
+{
+	char source[32];
+	unsigned id;
+
+	int status = live_options(argc, argv, NULL, 2, 2) ?: parse_id(argv[optind], &id);
+	if (status != EXIT_SUCCESS)
+		return status;
+	snprintf(source, sizeof(source), "record:%u", id);
+	return run_command("convert", 3, (char *[]){argv[0], source, argv[optind + 1], NULL});
+}
+
+COMMAND(fetch) = {
+	.name = "fetch",
+	.group = GROUP_RECORDS,
+	.arguments = "ID OUT",
+	.summary = "Write a stored record to a file, as \"convert record:ID OUT\" does",
+	.run = run_fetch,
+};
+
+static int marker_option(struct ecg_fields *changes, char *text)
+{
+	const char *name = strsep(&text, "=");
+	char key[64];
+
+	if (!text)
+		return usage_error("--marker takes NAME=MS");
+	snprintf(key, sizeof(key), ECG_MARKER_PREFIX "%s", name);
+	return ecg_fields_set(changes, key, text) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static int run_amend(int argc, char **argv)
+{
+	static const struct option options[] = {PATIENT_OPTIONS,
+						{"comment", required_argument, NULL, 'c'},
+						{"marker", required_argument, NULL, 'm'},
+						{0}};
+	SCOPED_CLIENT *client = live_client();
+	SCOPED_FIELDS *changes = ecg_fields_new();
+	int status = changes ? EXIT_SUCCESS : EXIT_FAILURE;
+	unsigned id;
+
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+		if (c == 'c')
+			status = ecg_fields_set(changes, "comment", optarg) < 0 ? EXIT_FAILURE
+										: EXIT_SUCCESS;
+		else if (c == 'm')
+			status = marker_option(changes, optarg);
+		else
+			status = patient_option(changes, ECG_PATIENT_PREFIX, c, argv);
+	if (status != EXIT_SUCCESS)
+		return status;
+	if (argc - optind != 1 || !ecg_fields_get_key(changes, 0))
+		return usage_error("give one record's ID and what to change");
+	return parse_id(argv[optind], &id)
+		       ?: live_status(client, ecg_client_amend_record(client, id, changes));
+}
+
+COMMAND(amend) = {
+	.name = "amend",
+	.group = GROUP_RECORDS,
+	.arguments = "ID FIELD...",
+	.summary = "Correct a record's patient, comment or markers, and analyse it again",
+	.help = PATIENT_HELP
+	"  --comment TEXT\n"
+	"  --marker NAME=MS    a marker as \"show --json\" names it, or NAME=none\n"
+	"\nAn empty value clears a field. The samples never change.\n",
+	.run = run_amend,
+};
+
+static int run_delete(int argc, char **argv)
+{
+	SCOPED_CLIENT *client = live_client();
+	unsigned id;
+
+	return live_options(argc, argv, NULL, 1, 1)
+		       ?: parse_id(argv[optind], &id)
+				  ?: live_status(client, ecg_client_delete_record(client, id));
+}
+
+COMMAND(delete) = {
+	.name = "delete",
+	.group = GROUP_RECORDS,
+	.arguments = "ID",
+	.summary = "Delete a stored record for good",
+	.run = run_delete,
+};

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: MIT
+// Drives the daemon's exercise test.
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/text.h"
+#include "ecgctl/live.h"
+
+enum verb {
+	STATUS,
+	PROTOCOLS,
+	BEGIN,
+	NEXT,
+	HOLD,
+	RESUME,
+	RECOVER,
+	END,
+	LOAD,
+	SPEED,
+	GRADE,
+	PRESSURE
+};
+
+static const char *const verbs[] = {"status", "protocols", "begin", "next", "hold",
+				    "resume", "recover",   "end",   "load", "speed",
+				    "grade",  "pressure",  NULL};
+
+static const struct {
+	const char *property, *key;
+	bool is_text;
+} members[] = {
+	{"Phase", "phase", true},
+	{"Protocol", "protocol", true},
+	{"Stage", "stage"},
+	{"StageCount", "stages"},
+	{"StageSeconds", "stage_s"},
+	{"StageLengthSeconds", "stage_length_s"},
+	{"ExerciseSeconds", "exercise_s"},
+	{"Held", "held"},
+	{"LoadWatts", "load_w"},
+	{"SpeedKmh", "speed_kmh"},
+	{"GradePercent", "grade_percent"},
+	{"SystolicMmHg", "systolic_mmhg"},
+	{"DiastolicMmHg", "diastolic_mmhg"},
+	{"HeartRate", "heart_rate_bpm"},
+};
+
+static bool is_text(const char *key)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(members); i++)
+		if (strcmp(members[i].property, key) == 0)
+			return members[i].is_text;
+	return true;
+}
+
+static int print_status(const struct ecg_fields *p, bool json)
+{
+	if (json) {
+		struct json_object *all = live_json(p, is_text);
+		struct json_object *status = json_object_new_object();
+
+		for (size_t i = 0; status && i < ARRAY_SIZE(members); i++)
+			json_object_object_add(
+				status, members[i].key,
+				json_object_get(json_object_object_get(all, members[i].property)));
+		json_object_put(all);
+		return live_print_json(status);
+	}
+	for (size_t i = 0; i < (*fields_text(p, "Protocol") ? ARRAY_SIZE(members) : 1); i++)
+		if (ecg_fields_get(p, members[i].property))
+			printf("%-15s %s\n", members[i].key, fields_text(p, members[i].property));
+	return EXIT_SUCCESS;
+}
+
+static int show(struct ecg_client *client, enum verb verb, bool json)
+{
+	const struct ecg_fields *p = ecg_client_get_properties(client);
+	const char *key;
+
+	int r = ecg_client_refresh(client);
+	if (r < 0)
+		return live_status(client, r);
+	if (verb == STATUS)
+		return print_status(p, json);
+	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++)
+		if (ecg_text_after(key, "Protocols."))
+			puts(fields_text(p, key));
+	return EXIT_SUCCESS;
+}
+
+static int act_on_value(struct ecg_client *client, enum verb verb, char *value)
+{
+	unsigned systolic;
+	unsigned diastolic;
+	double number;
+	uint64_t id;
+
+	if (verb == BEGIN) {
+		int r = ecg_client_exercise_begin(client, value, &id);
+		if (r >= 0)
+			printf("%" PRIu64 "\n", id);
+		return live_status(client, r);
+	}
+	if (verb == PRESSURE) {
+		if (ecg_text_to_range(strsep(&value, "/"), 0, 999, &systolic, NULL) < 0 || !value ||
+		    ecg_text_to_range(value, 0, 999, &diastolic, NULL) < 0)
+			return usage_error("a pressure is written as 120/80");
+		return live_status(client,
+				   ecg_client_exercise_enter_pressure(client, systolic, diastolic));
+	}
+	if (ecg_text_to_number(value, &number) < 0)
+		return usage_error("\"%s\" is not a number", value);
+	return live_status(client, ecg_client_exercise_set_load(client, verb == LOAD ? number : NAN,
+								verb == SPEED ? number : NAN,
+								verb == GRADE ? number : NAN));
+}
+
+static int run(int argc, char **argv)
+{
+	SCOPED_CLIENT *client = live_client();
+	struct ecg_error error;
+	bool json = false;
+
+	int status = live_options(argc, argv, &json, 0, 2);
+	if (status != EXIT_SUCCESS)
+		return status;
+	int verb = optind < argc ? ecg_text_choose(verbs, argv[optind++], &error) : STATUS;
+	if (verb < 0)
+		return usage_error("%s", error.message);
+	if (json && verb != STATUS)
+		return usage_error("--json goes with status only");
+	if (verb == BEGIN || verb >= LOAD)
+		return optind < argc ? act_on_value(client, verb, argv[optind])
+				     : usage_error("%s needs a value", verbs[verb]);
+	if (optind < argc)
+		return usage_error("unexpected %s", argv[optind]);
+
+	switch (verb) {
+	case NEXT:
+		return live_status(client, ecg_client_exercise_next(client));
+	case HOLD:
+	case RESUME:
+		return live_status(client, ecg_client_exercise_hold(client, verb == HOLD));
+	case RECOVER:
+		return live_status(client, ecg_client_exercise_recover(client));
+	case END:
+		return live_status(client, ecg_client_exercise_end(client));
+	default:
+		return show(client, verb, json);
+	}
+}
+
+COMMAND(exercise) = {
+	.name = "exercise",
+	.group = GROUP_LIVE,
+	.arguments = "[--json] [VERB [VALUE]]",
+	.summary = "Run an exercise test",
+	.help = "  status             phase, stage, load and pressure (the default)\n"
+		"  protocols          their names\n"
+		"  begin PROTOCOL     start at rest, and print the number of the test's record\n"
+		"  next               from rest to the first stage, or on before the time is up\n"
+		"  hold, resume       keep the stage, or let it end on time\n"
+		"  load W, speed KM/H, grade PERCENT   replace the protocol's, for this stage\n"
+		"  pressure SYS/DIA   enter a blood pressure in mmHg\n"
+		"  recover            end the exercise\n"
+		"  end                end the test; \"ecgctl study exercise record:ID\" evaluates "
+		"it\n",
+	.run = run,
+};

@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: MIT
+#include <limits.h>
+#include <strings.h>
+
+#include "base/text.h"
+#include "chain/chain.h"
+#include "ecgctl/analysis-options.h"
+#include "ecgctl/drawing.h"
+#include "ecgctl/input.h"
+#include "ecgctl/live.h"
+#include "render/report.h"
+
+enum {
+	OPTION_LAYOUT = 1,
+	OPTION_SHOW,
+	OPTION_CABRERA,
+	OPTION_RHYTHM,
+	OPTION_SIMULTANEOUS,
+	OPTION_GAIN,
+	OPTION_SPEED,
+	OPTION_PAPER,
+	OPTION_NO_STATEMENTS,
+	OPTION_HIGHPASS,
+	OPTION_LOWPASS,
+	OPTION_MAINS,
+};
+
+// Settings that the command line puts over the record's own.
+static const char *const setting_names[] = {"highpass", "lowpass", "mains"};
+
+struct request {
+	struct input input;
+	struct ecg_report_options report;
+	const struct drawing *drawing;
+	struct ecg_resting_options resting;
+	bool cabrera;
+	bool analyse_anew; // a stored record's own analysis will not do
+	const char *settings[ARRAY_SIZE(setting_names)];
+};
+
+static int parse_layouts(char *list, struct ecg_report_options *report, struct ecg_error *error)
+{
+	char *rest;
+
+	report->n_layouts = 0;
+	for (char *name = strtok_r(list, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest)) {
+		int layout = ecg_text_choose(ecg_layout_names, name, error);
+
+		if (layout < 0)
+			return layout;
+		if (report->n_layouts == ECG_N_LAYOUTS)
+			return ecg_fail(error, -EINVAL, "more than %d layouts", ECG_N_LAYOUTS);
+		report->layouts[report->n_layouts++] = layout;
+	}
+	return 0;
+}
+
+static int parse_gain(char *text, struct ecg_report_options *report, struct ecg_error *error)
+{
+	const char *limb = strsep(&text, "/");
+	double chest;
+
+	report->mm_per_mv = 0;
+	report->half_chest = text;
+	if (!text && strcasecmp(limb, "auto") == 0)
+		return 0;
+	if (ecg_scale_parse(limb, ecg_gains_mm_per_mv, &report->mm_per_mv, error) < 0)
+		return -EINVAL;
+	if (text && (ecg_text_to_number(text, &chest) < 0 || chest != report->mm_per_mv / 2))
+		return ecg_fail(error, -EINVAL, "the chest leads' gain must be half, as in 10/5");
+	return 0;
+}
+
+static int parse_setting(struct request *request, size_t index, struct ecg_error *error)
+{
+	struct ecg_settings trial = ecg_settings_default;
+	int r = ecg_setting_parse(ecg_setting_find(setting_names[index]), optarg, &trial, error);
+
+	if (r == 0)
+		request->settings[index] = optarg;
+	return r;
+}
+
+static int parse_option(struct request *request, int option, struct ecg_error *error)
+{
+	struct ecg_report_options *report = &request->report;
+	int r;
+
+	switch (option) {
+	case OPTION_LAYOUT:
+		return parse_layouts(optarg, report, error);
+	case OPTION_SHOW:
+		report->leads = optarg;
+		return 0;
+	case OPTION_CABRERA:
+		request->cabrera = true;
+		return 0;
+	case OPTION_RHYTHM:
+		report->strips = optarg;
+		return 0;
+	case OPTION_SIMULTANEOUS:
+		report->simultaneous = true;
+		return 0;
+	case OPTION_GAIN:
+		return parse_gain(optarg, report, error);
+	case OPTION_SPEED:
+		return ecg_scale_parse(optarg, ecg_speeds_mm_per_s, &report->mm_per_s, error);
+	case OPTION_PAPER:
+		r = ecg_text_choose(ecg_paper_names, optarg, error);
+		report->paper = MAX(r, 0);
+		return r;
+	case OPTION_NO_STATEMENTS:
+		report->without_statements = true;
+		return 0;
+	default:
+		return parse_setting(request, (size_t)(option - OPTION_HIGHPASS), error);
+	}
+}
+
+// A stored record comes with its analysis, and so with the markers that an operator has moved.
+static int load(struct request *request, const char *from, struct ecg_record **record,
+		struct ecg_analysis **analysis, struct ecg_error *error)
+{
+	const char *number = ecg_text_after(from, INPUT_STORED_PREFIX);
+	unsigned id;
+
+	if (!number || request->analyse_anew ||
+	    ecg_text_to_range(number, 1, UINT_MAX, &id, NULL) < 0)
+		return input_load(&request->input, from, record, error);
+
+	SCOPED_CLIENT *client = live_client();
+
+	return stored_load(client, id, record, analysis, error);
+}
+
+static int print(struct request *request, const char *from, const char *to, struct ecg_error *error)
+{
+	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
+	CLEANUP(ecg_record_freep) struct ecg_record *filtered = NULL;
+	CLEANUP(freep) struct ecg_analysis *analysis = NULL;
+	int r = load(request, from, &record, &analysis, error);
+
+	if (r < 0)
+		return r;
+
+	struct ecg_settings settings = ecg_report_settings(&record->info);
+
+	if (request->cabrera)
+		settings.lead_system = ECG_LEADS_CABRERA;
+	if (request->resting.lead_system != ECG_LEADS_STANDARD)
+		settings.lead_system = request->resting.lead_system;
+	for (size_t i = 0; i < ARRAY_SIZE(setting_names) && r == 0; i++)
+		if (request->settings[i])
+			r = ecg_setting_parse(ecg_setting_find(setting_names[i]),
+					      request->settings[i], &settings, error);
+	if (r == 0)
+		r = ecg_chain_run(record, &settings, true, &filtered, error);
+	if (r == 0 && !analysis)
+		r = ecg_resting_analyse(record, &request->resting, &analysis, error);
+	if (r < 0)
+		return ecg_error_prefix(error, r, "%s", from);
+	return request->drawing->save_report(
+		&(struct ecg_report){filtered, &settings, analysis, request->report}, to, error);
+}
+
+static int run(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{"layout", required_argument, NULL, OPTION_LAYOUT},
+		{"show", required_argument, NULL, OPTION_SHOW},
+		{"cabrera", no_argument, NULL, OPTION_CABRERA},
+		{"rhythm", required_argument, NULL, OPTION_RHYTHM},
+		{"simultaneous", no_argument, NULL, OPTION_SIMULTANEOUS},
+		{"gain", required_argument, NULL, OPTION_GAIN},
+		{"speed", required_argument, NULL, OPTION_SPEED},
+		{"paper", required_argument, NULL, OPTION_PAPER},
+		{"no-statements", no_argument, NULL, OPTION_NO_STATEMENTS},
+		{"highpass", required_argument, NULL, OPTION_HIGHPASS},
+		{"lowpass", required_argument, NULL, OPTION_LOWPASS},
+		{"mains", required_argument, NULL, OPTION_MAINS},
+		ANALYSIS_OPTIONS,
+		INPUT_OPTIONS,
+		{0},
+	};
+	struct request request = {0};
+	struct ecg_error error;
+
+	for (int c; (c = next_option(argc, argv, options)) != -1;) {
+		request.analyse_anew |= is_analysis_option(c);
+		if (c >= OPTION_LAYOUT && c <= OPTION_MAINS) {
+			if (parse_option(&request, c, &error) < 0)
+				return usage_error("--%s: %s", options[c - OPTION_LAYOUT].name,
+						   error.message);
+		} else if (is_analysis_option(c) ? analysis_option(&request.resting, c, optarg)
+						 : input_option(&request.input, c, argv)) {
+			return EXIT_USAGE;
+		}
+	}
+	if (argc - optind != 2)
+		return usage_error("report needs a file to read and a file to write");
+	request.drawing = drawing_for(argv[optind + 1], &error);
+	if (!request.drawing)
+		return usage_error("%s", error.message);
+	if (print(&request, argv[optind], argv[optind + 1], &error) < 0)
+		return fail(&error);
+	return EXIT_SUCCESS;
+}
+
+COMMAND(report) = {
+	.name = "report",
+	.group = GROUP_FILES,
+	.arguments = "[OPTION]... FILE OUT.pdf|OUT.png",
+	.summary = "Print an ECG with its measurements and statements",
+	.help = "  --layout LIST    pages, of 3x4, 6x2, 12x1, median and rhythm (default: 3x4,\n"
+		"                   and the rhythm of a record longer than 12 s)\n"
+		"  --show LIST      only these leads, such as II,V1,V5\n"
+		"  --cabrera        the limb leads in Cabrera's order\n"
+		"  --rhythm LIST    up to three rhythm strips under the columns, or none\n"
+		"  --simultaneous   every column shows the same seconds\n"
+		"  --gain MM        for 1 mV: 1.25, 2.5, 5, 10, 20 or 40; 10/5 halves the chest\n"
+		"                   leads (default: auto, which is 10 where that fits)\n"
+		"  --speed MM       for 1 s: 5, 10, 12.5, 25 (default) or 50\n"
+		"  --paper SIZE     a4 (default) or letter\n"
+		"  --no-statements  measurements only\n"
+		"  --highpass NAME  diagnostic, drift or off\n"
+		"  --lowpass HZ     off, 150, 75 or 35\n"
+		"  --mains HZ       off, 50 or 60; all three default to the record's "
+		"own\n" ANALYSIS_HELP INPUT_HELP,
+	.run = run,
+};
