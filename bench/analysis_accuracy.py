@@ -15,7 +15,7 @@ Row = dict[str, str]
 Result = dict[str, Any]
 Pairs = list[tuple[Row, Result]]
 
-LEAST_CASES = 5
+MIN_CASES = 5
 # Both sources label these; the rest are scored on PTB-XL alone.
 IN_BOTH_SOURCES = set("SBRAD STACH AFIB AFLT 1AVB CRBBB CLBBB PVC PAC".split())
 # Labels that name the same finding as a statement.
@@ -104,7 +104,7 @@ def statement_rows(pairs: Pairs) -> list[list[object]]:
                     if code not in row["unlabelled"].split()
                     and (code in IN_BOTH_SOURCES or row["record"].endswith("_hr")))
         hits, misses, false = n[True, True], n[True, False], n[False, True]
-        if hits + misses >= LEAST_CASES:
+        if hits + misses >= MIN_CASES:
             rows.append([f"`{code}`", hits + misses, percent(hits, hits + misses),
                          percent(hits, hits + false), percent(2 * hits, 2 * hits + misses + false)])
     return rows

@@ -14,15 +14,15 @@
 #include "analysis/signal/shapes.h"
 #include "chain/chain.h"
 
-#define LEAST_SECONDS 4
-#define LEAST_BEATS 3
-#define CONTEXT_S 2	 // given to the beat detector on either side
-#define LEAST_WAVE_MS 10 // between moved markers
+#define MIN_SECONDS 4
+#define MIN_BEATS 3
+#define CONTEXT_S 2    // given to the beat detector on either side
+#define MIN_WAVE_MS 10 // between moved markers
 #define MARKER_MARGIN_MS 20
 
 struct work {
 	const struct ecg_resting_options *options;
-	struct ecg_strip *strip;
+	struct ecg_excerpt *excerpt;
 	struct ecg_analysis *analysis;
 	struct ecg_median median;
 	struct ecg_facts facts;
@@ -36,14 +36,14 @@ static int check_options(const struct ecg_record *record, const struct ecg_resti
 		return ecg_fail(error, -EINVAL, "the start, %g s, is outside the recording of %g s",
 				options->start_s, ecg_record_duration_s(record));
 	if (options->has_age &&
-	    !(options->age_years >= 0 && options->age_years <= ECG_MOST_AGE_YEARS))
+	    !(options->age_years >= 0 && options->age_years <= ECG_MAX_AGE_YEARS))
 		return ecg_fail(error, -EINVAL, "the age must be from 0 to %d years",
-				ECG_MOST_AGE_YEARS);
+				ECG_MAX_AGE_YEARS);
 	return 0;
 }
 
-static int load_strip(const struct ecg_record *record, enum ecg_lead_system lead_system,
-		      double start_s, struct ecg_strip **ret, struct ecg_error *error)
+static int load_excerpt(const struct ecg_record *record, enum ecg_lead_system lead_system,
+			double start_s, struct ecg_excerpt **ret, struct ecg_error *error)
 {
 	CLEANUP(ecg_record_freep) struct ecg_record *slice = NULL;
 	CLEANUP(ecg_record_freep) struct ecg_record *leads = NULL;
@@ -63,7 +63,7 @@ static int load_strip(const struct ecg_record *record, enum ecg_lead_system lead
 
 	if (r < 0)
 		return r;
-	*ret = ecg_strip_new(leads, start_s - (double)first / rate_hz, ECG_ANALYSIS_SECONDS);
+	*ret = ecg_excerpt_new(leads, start_s - (double)first / rate_hz, ECG_ANALYSIS_SECONDS);
 	return *ret ? 0 : ecg_fail_memory(error);
 }
 
@@ -93,7 +93,7 @@ static int move_markers(struct work *w, struct ecg_error *error)
 	if (isnan(at[ECG_MARKER_QRS_ONSET]) || isnan(at[ECG_MARKER_QRS_END]))
 		return ecg_fail(error, -EINVAL, "the QRS markers cannot be removed");
 	for (unsigned m = 1; m < ECG_N_MARKERS; m++) {
-		int gap_ms = m == ECG_MARKER_QRS_ONSET ? 0 : LEAST_WAVE_MS;
+		int gap_ms = m == ECG_MARKER_QRS_ONSET ? 0 : MIN_WAVE_MS;
 
 		if (at[m] < at[m - 1] + gap_ms)
 			return ecg_fail(error, -EINVAL, "%s at %g ms must come %safter %s at %g ms",
@@ -114,7 +114,7 @@ static int find_markers(struct work *w, uint32_t leads)
 			     &at[ECG_MARKER_P_ONSET], &at[ECG_MARKER_P_END]))
 		at[ECG_MARKER_P_ONSET] = at[ECG_MARKER_P_END] = -1;
 
-	int tied = ecg_atrial_assess(w->strip, &w->median, at, &w->facts);
+	int tied = ecg_atrial_assess(w->excerpt, &w->median, at, &w->facts);
 
 	for (unsigned m = tied > 0 ? 0 : ECG_MARKER_QRS_ONSET; m < ECG_N_MARKERS; m++)
 		if (at[m] >= 0)
@@ -125,35 +125,35 @@ static int find_markers(struct work *w, uint32_t leads)
 // Returns 0, the reason why nothing can be measured, or a negative errno.
 static int measure(struct work *w, struct ecg_error *error)
 {
-	struct ecg_strip *strip = w->strip;
+	struct ecg_excerpt *excerpt = w->excerpt;
 
-	if (strip->length_ms < 1000 * LEAST_SECONDS)
+	if (excerpt->length_ms < 1000 * MIN_SECONDS)
 		return ECG_REASON_TOO_SHORT;
 
-	uint32_t leads = ecg_quality_check_signal(strip, w->analysis);
+	uint32_t leads = ecg_quality_check_signal(excerpt, w->analysis);
 
 	if (!leads)
 		return w->analysis->leads[0].fault;
-	if (strip->n_beats < LEAST_BEATS || strip->fibrillation_s >= w->analysis->duration_s / 2)
+	if (excerpt->n_beats < MIN_BEATS || excerpt->fibrillation_s >= w->analysis->duration_s / 2)
 		return ECG_REASON_TOO_FEW_BEATS;
-	if (strip->n_beats > ECG_MAX_ANALYSED_BEATS - ECG_STRIP_SPARE_BEATS)
+	if (excerpt->n_beats > ECG_MAX_ANALYSED_BEATS - ECG_EXCERPT_SPARE_BEATS)
 		return ECG_REASON_NOISE;
-	ecg_strip_remove_hum(strip);
+	ecg_excerpt_remove_hum(excerpt);
 
-	uint32_t guides = ecg_quality_guides(strip, w->analysis, leads);
-	int r = ecg_shapes_sort(strip, guides);
+	uint32_t guides = ecg_quality_guides(excerpt, w->analysis, leads);
+	int r = ecg_shapes_sort(excerpt, guides);
 
 	if (r < 0)
 		return ecg_fail_memory(error);
 	if (r < 2)
 		return ECG_REASON_NOISE;
-	ecg_median_make(strip, leads, guides, &w->median);
+	ecg_median_make(excerpt, leads, guides, &w->median);
 	w->median.leads = ecg_quality_check_beats(&w->median, w->analysis);
 	if (!w->median.leads)
 		return ECG_REASON_NOISE;
 	if (guides & ~w->median.leads)
-		w->median.guides = ecg_quality_guides(strip, w->analysis, w->median.leads);
-	ecg_rhythm_assess(strip, &w->median, w->analysis, &w->facts);
+		w->median.guides = ecg_quality_guides(excerpt, w->analysis, w->median.leads);
+	ecg_rhythm_assess(excerpt, &w->median, w->analysis, &w->facts);
 	if (isnan(w->analysis->figures[ECG_FIGURE_RR]))
 		return ECG_REASON_TOO_FEW_BEATS;
 	if (find_markers(w, w->median.guides) < 0)
@@ -169,14 +169,14 @@ static void describe(const struct ecg_record *record, struct work *w)
 	const struct ecg_patient *patient = &record->info.patient;
 	struct ecg_analysis *analysis = w->analysis;
 
-	analysis->duration_s = w->strip->length_ms / 1000.0;
+	analysis->duration_s = w->excerpt->length_ms / 1000.0;
 	analysis->age_years = w->options->has_age
 				      ? w->options->age_years
 				      : ecg_patient_age(patient, record->info.start.date);
 	analysis->sex = w->options->sex ? w->options->sex : patient->sex;
-	analysis->n_leads = w->strip->n_leads;
+	analysis->n_leads = w->excerpt->n_leads;
 	for (unsigned l = 0; l < analysis->n_leads; l++)
-		analysis->leads[l].lead = w->strip->leads[l];
+		analysis->leads[l].lead = w->excerpt->leads[l];
 }
 
 // `failure` is why nothing could be measured, if so.
@@ -201,7 +201,7 @@ static void conclude(struct work *w, enum ecg_reason failure)
 		analysis->swap = ecg_swap_suspect(analysis);
 		ecg_facts_from_analysis(analysis, &w->facts);
 	}
-	w->facts.of[FACT_FIBRILLATION] = w->strip->fibrillation_s;
+	w->facts.of[FACT_FIBRILLATION] = w->excerpt->fibrillation_s;
 	ecg_rules_apply(&w->facts, analysis);
 }
 
@@ -210,7 +210,7 @@ int ecg_resting_analyse(const struct ecg_record *record, const struct ecg_restin
 {
 	static const struct ecg_resting_options defaults;
 	CLEANUP(freep) struct ecg_analysis *analysis = ecg_analysis_new();
-	CLEANUP(ecg_strip_freep) struct ecg_strip *strip = NULL;
+	CLEANUP(ecg_excerpt_freep) struct ecg_excerpt *excerpt = NULL;
 	CLEANUP(freep) struct work *w = calloc(1, sizeof(*w));
 
 	if (!analysis || !w)
@@ -223,11 +223,11 @@ int ecg_resting_analyse(const struct ecg_record *record, const struct ecg_restin
 	if (r < 0)
 		return r;
 	analysis->start_s = options->has_start ? options->start_s : ecg_window_choose(record);
-	r = load_strip(record, options->lead_system, analysis->start_s, &strip, error);
+	r = load_excerpt(record, options->lead_system, analysis->start_s, &excerpt, error);
 	if (r < 0)
 		return r;
 	w->options = options;
-	w->strip = strip;
+	w->excerpt = excerpt;
 	w->analysis = analysis;
 	ecg_facts_init(&w->facts);
 	describe(record, w);

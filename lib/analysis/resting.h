@@ -4,7 +4,7 @@
 
 #include "model/analysis.h"
 
-#define ECG_MOST_AGE_YEARS 150
+#define ECG_MAX_AGE_YEARS 150
 
 // All zeros, or a NULL pointer, takes everything from the record.
 struct ecg_resting_options {

@@ -36,15 +36,15 @@ int ecg_file_read(int fd, uint64_t offset, void *buffer, size_t size, struct ecg
 	return 0;
 }
 
-int ecg_file_check_size(uint64_t size, size_t most_mib, struct ecg_error *error)
+int ecg_file_check_size(uint64_t size, size_t max_mib, struct ecg_error *error)
 {
-	if (size > (uint64_t)most_mib << 20)
+	if (size > (uint64_t)max_mib << 20)
 		return ecg_fail(error, -EFBIG, "the file is over %zu MiB, the limit for its format",
-				most_mib);
+				max_mib);
 	return 0;
 }
 
-int ecg_file_load(const char *path, size_t most_mib, uint8_t **ret, size_t *ret_size,
+int ecg_file_load(const char *path, size_t max_mib, uint8_t **ret, size_t *ret_size,
 		  struct ecg_error *error)
 {
 	uint64_t size = 0;
@@ -52,7 +52,7 @@ int ecg_file_load(const char *path, size_t most_mib, uint8_t **ret, size_t *ret_
 
 	if (fd < 0)
 		return fd;
-	int r = ecg_file_check_size(size, most_mib, error);
+	int r = ecg_file_check_size(size, max_mib, error);
 	if (r < 0)
 		return r;
 

@@ -13,10 +13,10 @@ int ecg_file_open(const char *path, uint64_t *ret_size, struct ecg_error *error)
 // Reads exactly `size` bytes.
 int ecg_file_read(int fd, uint64_t offset, void *buffer, size_t size, struct ecg_error *error);
 
-int ecg_file_check_size(uint64_t size, size_t most_mib, struct ecg_error *error);
+int ecg_file_check_size(uint64_t size, size_t max_mib, struct ecg_error *error);
 
 // The whole file, which the caller frees.
-int ecg_file_load(const char *path, size_t most_mib, uint8_t **ret, size_t *ret_size,
+int ecg_file_load(const char *path, size_t max_mib, uint8_t **ret, size_t *ret_size,
 		  struct ecg_error *error);
 
 struct ecg_file_id {

@@ -43,7 +43,7 @@ static float starting_level_uv(const struct ecg_record *record, unsigned lead)
 	for (size_t i = 0; i < record->n_frames && n < LEVEL_S * record->info.rate_hz; i++) {
 		float uv = ecg_record_uv(record, i, lead);
 
-		if (!(fabsf(uv) < ECG_MOST_UV))
+		if (!(fabsf(uv) < ECG_MAX_UV))
 			continue;
 		if (n > 0 && fabs(uv - sum_uv / n) > LEVEL_RANGE_UV)
 			break;

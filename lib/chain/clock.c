@@ -8,13 +8,13 @@
 // Enough for a rate worth telling.
 #define SURE_SEGMENTS 8
 // The ADS129x's oscillator is within 2.5 %, and an external clock within 10 % of 2.048 MHz.
-#define MOST_RATE_ERROR 0.11
-#define MOST_SLEW 0.05
+#define MAX_RATE_ERROR 0.11
+#define MAX_SLEW 0.05
 #define SLEW_SEGMENTS 16
 // Timestamps that stay this far off the line for this long mean that their clock has stepped.
 #define STRAY_NS 5e6
 #define STRAY_SEGMENTS 8
-#define LEAST_SCATTER_NS 2e3
+#define MIN_SCATTER_NS 2e3
 
 void ecg_clock_init(struct ecg_clock *clock, double rate_hz, double delay_frames)
 {
@@ -42,7 +42,7 @@ static void fit(struct ecg_clock *clock, double frame, double ns)
 
 	if (clock->weight >= SURE_SEGMENTS) {
 		double miss = ns - fitted_ns(clock, frame);
-		double limit = 4 * MAX(clock->scatter_ns, LEAST_SCATTER_NS);
+		double limit = 4 * MAX(clock->scatter_ns, MIN_SCATTER_NS);
 
 		clock->n_strays = fabs(miss) > STRAY_NS ? clock->n_strays + 1 : 0;
 		if (clock->n_strays >= STRAY_SEGMENTS)
@@ -66,8 +66,8 @@ static void fit(struct ecg_clock *clock, double frame, double ns)
 	// Two points can be neighbours, and then say nothing of the slope.
 	if (clock->sum_xx > (double)(clock->segment * clock->segment) / 4)
 		clock->period_ns = CLAMP(clock->sum_xy / clock->sum_xx,
-					 clock->nominal_ns * (1 - MOST_RATE_ERROR),
-					 clock->nominal_ns * (1 + MOST_RATE_ERROR));
+					 clock->nominal_ns * (1 - MAX_RATE_ERROR),
+					 clock->nominal_ns * (1 + MAX_RATE_ERROR));
 }
 
 static int64_t along_line(const struct ecg_clock *clock, int64_t frame)
@@ -94,7 +94,7 @@ static void end_segment(struct ecg_clock *clock, int64_t frame)
 		return;
 
 	double horizon = (double)clock->segment * MAX(clock->n_segments / 2, 1);
-	double most = MOST_SLEW * clock->period_ns;
+	double most = MAX_SLEW * clock->period_ns;
 	double slew = fitted_ns(clock, 0) / horizon;
 	clock->step_ns = clock->period_ns + CLAMP(slew, -most, most);
 }

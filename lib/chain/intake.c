@@ -46,7 +46,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 #pragma GCC unroll 4
 		for (size_t i = 0; i < n * groups; i++) {
 			to[i] = vec_load(from + i * LANES);
-			usable &= vec_abs(to[i]) < ECG_MOST_UV;
+			usable &= vec_abs(to[i]) < ECG_MAX_UV;
 		}
 		return !vec_any(~usable);
 	}
@@ -57,7 +57,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 
 		for (; at + LANES <= n_values; at += n_channels, out += groups) {
 			*out = vec_if(used, vec_load(from + at));
-			usable &= vec_abs(*out) < ECG_MOST_UV;
+			usable &= vec_abs(*out) < ECG_MAX_UV;
 		}
 		// A whole vector would reach past the end of the input.
 		for (; at < n_values; at += n_channels, out += groups) {
@@ -65,7 +65,7 @@ static bool copy_values(vec *to, const float *from, size_t n, unsigned n_channel
 
 			memcpy(&v, from + at, (n_values - at) * sizeof(float));
 			*out = vec_if(used, v);
-			usable &= vec_abs(*out) < ECG_MOST_UV;
+			usable &= vec_abs(*out) < ECG_MAX_UV;
 		}
 	}
 	return !vec_any(~usable);
@@ -92,7 +92,7 @@ static void mark_frame(struct ecg_intake *intake, struct ecg_track *track, int64
 
 		if (input->select != ECG_INPUT_ELECTRODES)
 			flag |= ECG_SAMPLE_CALIBRATION;
-		if (ecg_sample_is_valid(flag) && !(fabsf(value) < ECG_MOST_UV))
+		if (ecg_sample_is_valid(flag) && !(fabsf(value) < ECG_MAX_UV))
 			flag |= isfinite(value) ? ECG_SAMPLE_OVERLOAD : ECG_SAMPLE_LOST;
 		if (ecg_sample_is_valid(flag))
 			LANE(intake->held_uv, c) = value;

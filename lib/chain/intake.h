@@ -8,7 +8,7 @@
 #include "model/input.h"
 
 // No converter gives 100 V, and sums of values under it cannot overflow.
-#define ECG_MOST_UV 1e8F
+#define ECG_MAX_UV 1e8F
 
 struct ecg_intake {
 	const struct ecg_input_format *format;

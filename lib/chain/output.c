@@ -21,7 +21,7 @@ static void deliver(void *userdata, const struct ecg_event *event)
 
 int ecg_output_init(struct ecg_output *output, const struct ecg_chain_config *config)
 {
-	const size_t keep = 2 * (size_t)ECG_LOWPASS_MOST_REACH + 1;
+	const size_t keep = 2 * (size_t)ECG_LOWPASS_MAX_REACH + 1;
 
 	output->config = config;
 	output->breathing = config->on_frames && (config->input.has_respiration || config->beats);

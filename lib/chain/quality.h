@@ -6,13 +6,13 @@
 #include "chain/track.h"
 
 // A tenth of a second holds whole cycles of both 50 and 60 Hz.
-#define ECG_QUALITY_MOST_FRAMES 100
+#define ECG_QUALITY_MAX_FRAMES 100
 #define ECG_QUALITY_WINDOWS 10
 
 struct ecg_quality {
 	unsigned groups;
 	int window, n_seen;
-	float waves[ECG_QUALITY_MOST_FRAMES][4]; // cosine and sine at 50 Hz, then at 60 Hz
+	float waves[ECG_QUALITY_MAX_FRAMES][4]; // cosine and sine at 50 Hz, then at 60 Hz
 	float hum_gain[2];
 
 	vec last_uv[MAX_GROUPS], last_slope_uv[MAX_GROUPS];

@@ -9,7 +9,7 @@ static void *allocate(size_t n, size_t size)
 	return memory ? memset(memory, 0, bytes) : NULL;
 }
 
-int ecg_track_init(struct ecg_track *track, unsigned most_groups, size_t keep)
+int ecg_track_init(struct ecg_track *track, unsigned max_groups, size_t keep)
 {
 	// With this much room the past is moved back no more than once in each length of it.
 	size_t capacity = 2 * keep + 2 * (size_t)ECG_TRACK_CHUNK;
@@ -17,13 +17,13 @@ int ecg_track_init(struct ecg_track *track, unsigned most_groups, size_t keep)
 	*track = (struct ecg_track){
 		.keep = keep,
 		.capacity = capacity,
-		.uv = allocate(capacity * most_groups, sizeof(vec)),
+		.uv = allocate(capacity * max_groups, sizeof(vec)),
 		.flags = allocate(capacity, sizeof(flagvec)),
 		.time_ns = allocate(capacity, sizeof(int64_t)),
 		.respiration = allocate(capacity, sizeof(float)),
 		.electrodes_off = allocate(capacity, sizeof(uint16_t)),
 	};
-	ecg_track_restart(track, most_groups, 0);
+	ecg_track_restart(track, max_groups, 0);
 	if (track->uv && track->flags && track->time_ns && track->respiration &&
 	    track->electrodes_off)
 		return 0;

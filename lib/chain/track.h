@@ -23,7 +23,7 @@ struct ecg_track {
 };
 
 // At least `keep` frames stay readable behind those being added. Returns 0 or -ENOMEM.
-int ecg_track_init(struct ecg_track *track, unsigned most_groups, size_t keep);
+int ecg_track_init(struct ecg_track *track, unsigned max_groups, size_t keep);
 void ecg_track_done(struct ecg_track *track);
 
 // Empties the track, whose next frame will be number `next`.

@@ -96,9 +96,9 @@ bool ecg_annotations_next(struct ecg_annotations *walk, struct ecg_annotation *r
 }
 
 // The codes are those of DICOM PS3.16 CID 3335.
-const struct ecg_term *ecg_annotation_term(const struct ecg_annotation *annotation)
+const struct ecg_coded_term *ecg_annotation_term(const struct ecg_annotation *annotation)
 {
-	static const struct ecg_term beats[] = {
+	static const struct ecg_coded_term beats[] = {
 		[ECG_BEAT_UNKNOWN] = {"10:8736", "Unclassifiable beat", "MDC_ECG_BEAT",
 				      "MDC_ECG_BEAT_UNKNOWN"},
 		[ECG_BEAT_NORMAL] = {"10:8208", "Normal beat", "MDC_ECG_BEAT",
@@ -109,11 +109,11 @@ const struct ecg_term *ecg_annotation_term(const struct ecg_annotation *annotati
 					  "MDC_ECG_BEAT", "MDC_ECG_BEAT_V_P_C"},
 		[ECG_BEAT_PACED] = {0},
 	};
-	static const struct ecg_term pace = {"10:4096", "Antibradycardia pace spike",
-					     "MDC_ECG_WAVP", "MDC_ECG_WAVP_PACE"};
-	static const struct ecg_term invalid = {"10:11248", "No ECG signal is available",
-						"MDC_ECG_NOISE", "MDC_ECG_NOISE_NO_SIGNAL"};
-	static const struct ecg_term text;
+	static const struct ecg_coded_term pace = {"10:4096", "Antibradycardia pace spike",
+						   "MDC_ECG_WAVP", "MDC_ECG_WAVP_PACE"};
+	static const struct ecg_coded_term invalid = {"10:11248", "No ECG signal is available",
+						      "MDC_ECG_NOISE", "MDC_ECG_NOISE_NO_SIGNAL"};
+	static const struct ecg_coded_term text;
 	const struct ecg_event *event = annotation->event;
 
 	if (!event && !ecg_sample_is_valid(annotation->span->flags))

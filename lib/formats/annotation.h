@@ -22,14 +22,14 @@ struct ecg_annotations {
 bool ecg_annotations_next(struct ecg_annotations *walk, struct ecg_annotation *ret);
 
 // The words of ISO/IEEE 11073-10102 for what other programs should show.
-struct ecg_term {
+struct ecg_coded_term {
 	const char *dicom_code; // NULL: it goes as text, as does a NULL `name`
 	const char *meaning;
 	const char *kind, *name; // for aECG
 };
 
 // NULL for what matters to this software alone.
-const struct ecg_term *ecg_annotation_term(const struct ecg_annotation *annotation);
+const struct ecg_coded_term *ecg_annotation_term(const struct ecg_annotation *annotation);
 
 // Needs the record's rate. Returns 1, 0 for a text that is not ours, or a negative errno.
 int ecg_annotation_read(struct ecg_decoder *decoder, double time_s, const char *text,

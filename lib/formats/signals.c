@@ -106,12 +106,12 @@ static enum kind classify(const struct ecg_signal *signal, bool has_eeg)
 }
 
 int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *signals,
-		       unsigned n_signals, unsigned flags, struct ecg_selection *ret,
+		       unsigned n_signals, unsigned flags, struct ecg_signal_choice *ret,
 		       struct ecg_error *error)
 {
 	enum kind least = flags & ECG_SELECT_ANY_VOLTAGE ? KIND_VOLTAGE : KIND_ECG;
 	struct ecg_record_info *info = &decoder->record->info;
-	struct ecg_selection selection = {.respiration = -1};
+	struct ecg_signal_choice selection = {.respiration = -1};
 	char others[ECG_LIST_SIZE] = "", slower[ECG_LIST_SIZE] = "", surplus[ECG_LIST_SIZE] = "";
 	unsigned fastest = 0, n_named = 0;
 	bool has_eeg = false;

@@ -10,7 +10,7 @@ struct ecg_signal {
 	unsigned samples; // in each of the file's own frames or data records
 };
 
-struct ecg_selection {
+struct ecg_signal_choice {
 	unsigned signal[ECG_MAX_LEADS]; // of each lead
 	int respiration;		// -1 if there is none
 };
@@ -24,7 +24,7 @@ enum ecg_select_flag {
 // Fills the leads of decoder->record and warns of what is left out. Without an ECG, the error
 // lists the signals.
 int ecg_signals_select(struct ecg_decoder *decoder, const struct ecg_signal *signals,
-		       unsigned n_signals, unsigned flags, struct ecg_selection *ret,
+		       unsigned n_signals, unsigned flags, struct ecg_signal_choice *ret,
 		       struct ecg_error *error);
 
 // Microvolts in "mV", "uv", "microvolts" and the like; 0 if this is no unit of voltage.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The result of a study, as a list of items from which text, JSON and the protocol are all made.
+// The result of a study, as a list of items from which text, JSON and the report are all made.
 //
 // Adding never fails: a study remembers that memory ran out, and its maker checks once. Pointers in
 // an item are kept, not copied: they are to constants, or to what ecg_study_array() and

@@ -39,5 +39,5 @@ const char *ecg_origin_banner(enum ecg_origin origin);
 // The same in a word.
 const char *ecg_origin_tag(enum ecg_origin origin);
 
-// The fields that say whose recording a protocol is about.
+// The fields that say whose recording a report is about.
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info);

@@ -40,7 +40,7 @@ struct ecg_box ecg_document_room(const struct ecg_document *document);
 // Begins a new page unless this much is left, or the page is empty. Returns whether it did.
 bool ecg_document_need(struct ecg_document *document, double height_mm);
 
-// The next `height_mm` of the page's width, on a new page if need be: a place for a plot or strip.
+// The next `height_mm` of the page's width, on a new page if need be: a place for a plot or trace.
 struct ecg_box ecg_document_take(struct ecg_document *document, double height_mm);
 
 // A heading is never left alone at the foot of a page.

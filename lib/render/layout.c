@@ -121,14 +121,14 @@ static void add_rows(struct ecg_arrangement *arrangement, const struct ecg_lead 
 
 struct ecg_arrangement ecg_arrange(enum ecg_layout layout, const struct ecg_lead *leads,
 				   const struct ecg_selection *chosen,
-				   const struct ecg_selection *strips)
+				   const struct ecg_selection *rhythm_rows)
 {
 	struct ecg_arrangement arrangement = {0};
 
 	if (layout == ECG_LAYOUT_3X4 || layout == ECG_LAYOUT_6X2) {
 		add_columns(&arrangement, layout == ECG_LAYOUT_3X4 ? 3 : 6, leads, chosen);
 		if (arrangement.cells[0].n_columns > 1)
-			add_rows(&arrangement, leads, strips, 0);
+			add_rows(&arrangement, leads, rhythm_rows, 0);
 		return arrangement;
 	}
 	add_rows(&arrangement, leads, chosen, 0);

@@ -4,8 +4,8 @@
 
 #include "model/lead.h"
 
-#define ECG_MAX_RHYTHM_STRIPS 3
-#define ECG_MAX_CELLS (ECG_MAX_LEADS + ECG_MAX_RHYTHM_STRIPS)
+#define ECG_MAX_RHYTHM_ROWS 3
+#define ECG_MAX_CELLS (ECG_MAX_LEADS + ECG_MAX_RHYTHM_ROWS)
 
 enum ecg_layout {
 	ECG_LAYOUT_3X4,
@@ -43,7 +43,7 @@ struct ecg_selection ecg_selection_all(unsigned n_leads);
 // The lead in which rhythm is usually read.
 struct ecg_selection ecg_selection_rhythm(const struct ecg_lead *leads, unsigned n_leads);
 
-// Columns are filled first. `strips` go below at full width, if there is more than one column.
+// Columns are filled first. `rhythm_rows` go below at full width, if there is more than one column.
 struct ecg_arrangement ecg_arrange(enum ecg_layout layout, const struct ecg_lead *leads,
 				   const struct ecg_selection *chosen,
-				   const struct ecg_selection *strips);
+				   const struct ecg_selection *rhythm_rows);

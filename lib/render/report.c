@@ -9,12 +9,12 @@
 
 #define SLACK_S 0.3 // a record this much longer than its pages does not get another
 #define LONGEST_RESTING_S 12.0
-#define LEAST_SEQUENTIAL_S 6.0 // below this a quarter of the record may hold no whole beat
+#define MIN_SEQUENTIAL_S 6.0 // below this a quarter of the record may hold no whole beat
 
 struct job {
 	const struct ecg_report *report;
 	struct ecg_document *document;
-	struct ecg_selection chosen, strips;
+	struct ecg_selection chosen, rhythm_rows;
 	double start_s, seconds;      // of the resting ECG
 	struct ecg_settings settings; // with the rate that the record really has
 	bool blank;		      // nothing is on the current page yet
@@ -98,7 +98,7 @@ static void add_layout(struct job *job, enum ecg_layout layout)
 {
 	const struct ecg_report_options *options = &job->report->options;
 	const struct ecg_record *record = job->report->record;
-	struct ecg_selection chosen = job->chosen, strips = job->strips;
+	struct ecg_selection chosen = job->chosen, rhythm_rows = job->rhythm_rows;
 	struct ecg_sheet sheet = {
 		.record = record,
 		.scale = {options->mm_per_s ?: ECG_STANDARD_SCALE.mm_per_s, options->mm_per_mv},
@@ -112,18 +112,18 @@ static void add_layout(struct job *job, enum ecg_layout layout)
 		ecg_report_medians(job->document, job->report, &chosen);
 		return;
 	}
-	if (layout == ECG_LAYOUT_RHYTHM && !options->leads && chosen.n > 3 && strips.n > 0)
-		chosen = strips;
-	if (layout == ECG_LAYOUT_6X2 && !options->strips)
-		strips.n = 0;
-	sheet.arrangement = ecg_arrange(layout, record->info.leads, &chosen, &strips);
+	if (layout == ECG_LAYOUT_RHYTHM && !options->leads && chosen.n > 3 && rhythm_rows.n > 0)
+		chosen = rhythm_rows;
+	if (layout == ECG_LAYOUT_6X2 && !options->rhythm_rows)
+		rhythm_rows.n = 0;
+	sheet.arrangement = ecg_arrange(layout, record->info.leads, &chosen, &rhythm_rows);
 	sheet.seconds = (REPORT_GRID_MM - ECG_CALIBRATION_MM) / sheet.scale.mm_per_s;
 	if (layout == ECG_LAYOUT_RHYTHM) {
 		add_sheets(job, &sheet, ecg_record_duration_s(record));
 		return;
 	}
 	sheet.from_s = job->start_s;
-	sheet.simultaneous = options->simultaneous || job->seconds < LEAST_SEQUENTIAL_S;
+	sheet.simultaneous = options->simultaneous || job->seconds < MIN_SEQUENTIAL_S;
 	sheet.seconds =
 		fmin(sheet.seconds, sheet.simultaneous ? ECG_ANALYSIS_SECONDS : job->seconds);
 	add_sheets(job, &sheet, job->start_s + job->seconds);
@@ -136,18 +136,18 @@ static int choose_leads(struct job *job, struct ecg_error *error)
 	int r = 0;
 
 	job->chosen = ecg_selection_all(info->n_leads);
-	job->strips = ecg_selection_rhythm(info->leads, info->n_leads);
+	job->rhythm_rows = ecg_selection_rhythm(info->leads, info->n_leads);
 	if (options->leads)
 		r = ecg_selection_parse(options->leads, info->leads, info->n_leads, &job->chosen,
 					error);
-	if (r == 0 && options->strips)
-		r = ecg_selection_parse(options->strips, info->leads, info->n_leads, &job->strips,
-					error);
+	if (r == 0 && options->rhythm_rows)
+		r = ecg_selection_parse(options->rhythm_rows, info->leads, info->n_leads,
+					&job->rhythm_rows, error);
 	if (r == 0 && job->chosen.n == 0)
 		return ecg_fail(error, -EINVAL, "no lead is chosen");
-	if (r == 0 && job->strips.n > ECG_MAX_RHYTHM_STRIPS)
+	if (r == 0 && job->rhythm_rows.n > ECG_MAX_RHYTHM_ROWS)
 		return ecg_fail(error, -EINVAL, "there is room for %d rhythm strips, not %u",
-				ECG_MAX_RHYTHM_STRIPS, job->strips.n);
+				ECG_MAX_RHYTHM_ROWS, job->rhythm_rows.n);
 	return r;
 }
 

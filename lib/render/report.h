@@ -13,11 +13,11 @@ struct ecg_report_options {
 	// In this order. With none: 3x4, and the rhythm of a record that is longer than that shows.
 	unsigned n_layouts;
 	enum ecg_layout layouts[ECG_N_LAYOUTS];
-	double mm_per_s;    // 0: 25
-	double mm_per_mv;   // 0: 10, or less where the complexes need it
-	bool half_chest;    // with mm_per_mv
-	const char *leads;  // as for ecg_selection_parse(); NULL: all, or the rhythm lead
-	const char *strips; // under the columns; NULL: one under 3x4
+	double mm_per_s;	 // 0: 25
+	double mm_per_mv;	 // 0: 10, or less where the complexes need it
+	bool half_chest;	 // with mm_per_mv
+	const char *leads;	 // as for ecg_selection_parse(); NULL: all, or the rhythm lead
+	const char *rhythm_rows; // under the columns; NULL: one under 3x4
 	bool simultaneous;
 	double start_s; // of the ten seconds, where there is no analysis to say
 	bool without_statements;

@@ -11,7 +11,7 @@
 #define LABEL_SLIDE_MM 16
 // With less of the room that they need, neighbouring rows are too tangled to read. Twelve rows
 // on a page always overlap somewhat.
-#define LEAST_SQUEEZE(n_rows) ((n_rows) > 8 ? 0.5 : 0.7)
+#define MIN_SQUEEZE(n_rows) ((n_rows) > 8 ? 0.5 : 0.7)
 
 // A cell's part of the record.
 struct part {
@@ -146,7 +146,7 @@ bool ecg_sheet_fits(const struct ecg_sheet *sheet, struct ecg_box box)
 	struct plan plan;
 
 	make_plan(sheet, box, &plan);
-	return !plan.cut && plan.squeeze >= LEAST_SQUEEZE(sheet->arrangement.n_rows);
+	return !plan.cut && plan.squeeze >= MIN_SQUEEZE(sheet->arrangement.n_rows);
 }
 
 // Where one cell is drawn.

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// A study's protocol.
+// A study's report.
 #pragma once
 
 #include "model/study.h"

@@ -7,7 +7,7 @@
 #include "base/version.h"
 #include "sim/front-end.h"
 
-#define MOST_FRAMES 5e7 // the record is held in memory
+#define MAX_FRAMES 5e7 // the record is held in memory
 #define GAIN 3
 
 static int sample_exactly(const struct ecg_potential_source *source, size_t n_frames,
@@ -79,9 +79,9 @@ int ecg_recording_make(const struct ecg_recording *recording, double rate_hz, do
 
 	if (r < 0)
 		return r;
-	if (!(n_frames >= 1 && n_frames <= MOST_FRAMES))
+	if (!(n_frames >= 1 && n_frames <= MAX_FRAMES))
 		return ecg_fail(error, -EINVAL, "%g s at %g/s is outside 1 to %.0f frames", seconds,
-				rate_hz, MOST_FRAMES);
+				rate_hz, MAX_FRAMES);
 
 	CLEANUP(ecg_record_freep) struct ecg_record *record = ecg_record_new(&info);
 

@@ -8,7 +8,7 @@
 #include "sim/recording.h"
 
 #define LEAD_IN_MS 100 // of baseline before the first P wave
-#define LEAST_PAUSE_MS 20
+#define MIN_PAUSE_MS 20
 
 // IEC 60601-2-25 annex FF: what is smaller is no wave.
 #define WAVE_UV 30
@@ -231,7 +231,7 @@ int ecg_test_signal_new(const char *name, const struct ecg_test_signal_options *
 	signal->name = ecg_test_signal_names[index];
 	signal->n_drawn = n_drawn;
 	signal->scale = chosen.scale > 0 ? chosen.scale : 1;
-	signal->stretch = fmin((rr_ms - beat.rr_swing_ms - LEAST_PAUSE_MS) / length_ms, 1);
+	signal->stretch = fmin((rr_ms - beat.rr_swing_ms - MIN_PAUSE_MS) / length_ms, 1);
 	for (unsigned i = 0; i < ECG_SWING_BEATS; i++)
 		signal->starts_ms[i + 1] = signal->starts_ms[i] + rr_ms +
 					   beat.rr_swing_ms * cos(2 * M_PI * i / ECG_SWING_BEATS);

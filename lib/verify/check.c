@@ -5,7 +5,7 @@
 
 #define SLOW_HZ 0.5 // below it the high-pass's start has to die away first
 #define SLOW_WAIT_S 30
-#define LEAST_RANGE_UV 15 // less is noise
+#define MIN_RANGE_UV 15 // less is noise
 
 bool ecg_check_ok(struct ecg_check *check, int r)
 {
@@ -33,51 +33,50 @@ static void choose_times(struct ecg_request *request)
 			stimulus->hz > 0 ? fmax(1, (slow_sine ? 1.1 : 2.3) / stimulus->hz) : 1;
 }
 
-static void make_key(const struct ecg_request *request, char key[static ECG_PROTOCOL_TEXT_SIZE])
+static void make_key(const struct ecg_request *request, char key[static ECG_VERIFICATION_TEXT_SIZE])
 {
 	char text[ECG_STIMULUS_TEXT_SIZE];
 
-	snprintf(key, ECG_PROTOCOL_TEXT_SIZE, "%g %g %d %s", request->wait_s, request->seconds,
+	snprintf(key, ECG_VERIFICATION_TEXT_SIZE, "%g %g %d %s", request->wait_s, request->seconds,
 		 request->leads_before, ecg_stimulus_describe(&request->stimulus, text));
 	for (const struct ecg_setting *setting = ecg_settings_table; setting->name; setting++)
-		ecg_text_add(key, ECG_PROTOCOL_TEXT_SIZE, "", " %s",
+		ecg_text_add(key, ECG_VERIFICATION_TEXT_SIZE, "", " %s",
 			     ecg_setting_format(setting, &request->settings, text));
 }
 
-const struct ecg_capture *ecg_check_capture(struct ecg_check *check,
-					    const struct ecg_request *request)
+const struct ecg_trial *ecg_check_trial(struct ecg_check *check, const struct ecg_request *request)
 {
 	struct ecg_request timed = *request;
-	char key[ECG_PROTOCOL_TEXT_SIZE];
+	char key[ECG_VERIFICATION_TEXT_SIZE];
 	unsigned slot = 0;
 
 	if (check->status < 0)
 		return NULL;
 	choose_times(&timed);
 	make_key(&timed, key);
-	for (unsigned i = 0; i < ECG_KEPT_CAPTURES; i++) {
+	for (unsigned i = 0; i < ECG_KEPT_TRIALS; i++) {
 		if (strcmp(check->kept[i].key, key) == 0) {
 			check->kept[i].used = ++check->clock;
-			return &check->kept[i].capture;
+			return &check->kept[i].trial;
 		}
 		if (check->kept[i].used < check->kept[slot].used)
 			slot = i;
 	}
 
-	struct ecg_capture *capture = &check->kept[slot].capture;
+	struct ecg_trial *trial = &check->kept[slot].trial;
 
 	check->kept[slot].key[0] = '\0';
-	ecg_capture_done(capture);
+	ecg_trial_done(trial);
 
-	int r = check->instrument->capture(check->instrument, &timed, capture, &check->error);
+	int r = check->instrument->trial(check->instrument, &timed, trial, &check->error);
 
-	if (r >= 0 && !capture->filtered)
+	if (r >= 0 && !trial->filtered)
 		r = ecg_fail(&check->error, -ENODATA, "the instrument gave no signal");
 	if (!ecg_check_ok(check, r))
 		return NULL;
 	ECG_TEXT_SET(check->kept[slot].key, key);
 	check->kept[slot].used = ++check->clock;
-	return capture;
+	return trial;
 }
 
 bool ecg_reading_passes(const struct ecg_reading *reading)
@@ -151,7 +150,7 @@ void ecg_check_report_lead(struct ecg_check *check, const char *quantity, unsign
 
 void ecg_check_plot(struct ecg_check *check, enum ecg_curve_kind kind, double x, double y)
 {
-	struct ecg_curve *curve = &check->protocol->curves[kind];
+	struct ecg_curve *curve = &check->verification->curves[kind];
 	size_t at = 0;
 
 	while (at < curve->n && curve->x[at] < x)
@@ -167,18 +166,18 @@ void ecg_check_plot(struct ecg_check *check, enum ecg_curve_kind kind, double x,
 
 struct ecg_lane ecg_check_lane(const struct ecg_check *check, unsigned lead)
 {
-	return (struct ecg_lane){check->capture->filtered, lead};
+	return (struct ecg_lane){check->trial->filtered, lead};
 }
 
 const char *ecg_check_lead_name(const struct ecg_check *check, unsigned lead)
 {
-	return check->capture->filtered->info.leads[lead].name;
+	return check->trial->filtered->info.leads[lead].name;
 }
 
 double ecg_check_gain(const struct ecg_check *check, unsigned lead)
 {
 	double gain = ecg_stimulus_gain(&check->request.stimulus,
-					check->capture->filtered->info.leads[lead].id);
+					check->trial->filtered->info.leads[lead].id);
 
 	return fabs(gain) < 1e-3 ? 0 : gain;
 }
@@ -193,12 +192,12 @@ unsigned ecg_check_best_lead(const struct ecg_check *check)
 	return best;
 }
 
-void ecg_check_cycles(const struct ecg_check *check, const struct ecg_capture *capture,
-		      double before_s, double after_s, struct ecg_cycles *ret)
+void ecg_check_cycles(const struct ecg_check *check, const struct ecg_trial *trial, double before_s,
+		      double after_s, struct ecg_cycles *ret)
 {
 	unsigned lead = ecg_check_best_lead(check);
 
-	ecg_cycles_find((struct ecg_lane){capture->unfiltered, lead},
-			copysign(1, ecg_check_gain(check, lead)), LEAST_RANGE_UV, ret);
-	ecg_cycles_keep(ret, capture->unfiltered, before_s, after_s);
+	ecg_cycles_find((struct ecg_lane){trial->unfiltered, lead},
+			copysign(1, ecg_check_gain(check, lead)), MIN_RANGE_UV, ret);
+	ecg_cycles_keep(ret, trial->unfiltered, before_s, after_s);
 }

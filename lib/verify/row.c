@@ -75,13 +75,13 @@ int ecg_sweep_apply(const struct ecg_sweep *sweep, unsigned index, struct ecg_re
 	return 0;
 }
 
-const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_PROTOCOL_TEXT_SIZE])
+const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_VERIFICATION_TEXT_SIZE])
 {
 	struct ecg_request request = {row->stimulus, ecg_settings_default};
-	char others[ECG_PROTOCOL_TEXT_SIZE] = "", label[32];
+	char others[ECG_VERIFICATION_TEXT_SIZE] = "", label[32];
 
 	text[0] = '\0';
-	if (!row->measure || (row->own_captures && row->stimulus.waveform == ECG_WAVEFORM_NONE))
+	if (!row->measure || (row->own_trials && row->stimulus.waveform == ECG_WAVEFORM_NONE))
 		return text;
 	for (const struct ecg_sweep *sweep = row->sweeps; sweep < row->sweeps + 2 && sweep->n;
 	     sweep++) {
@@ -94,7 +94,7 @@ const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_PROTO
 	}
 	ecg_stimulus_describe(&request.stimulus, text);
 	if (row->settings)
-		ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "; %s", row->settings);
-	ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "%s", others);
+		ecg_text_add(text, ECG_VERIFICATION_TEXT_SIZE, "", "; %s", row->settings);
+	ecg_text_add(text, ECG_VERIFICATION_TEXT_SIZE, "", "%s", others);
 	return text;
 }

@@ -104,7 +104,7 @@ struct ecg_row {
 	const char *clause, *title;
 	struct ecg_stimulus stimulus;
 	// Reports its readings to the check. The check already holds a recording of the stimulus,
-	// unless the row has `own_captures`.
+	// unless the row has `own_trials`.
 	ecg_measure_fn *measure;
 	struct ecg_limit limit;
 
@@ -113,7 +113,7 @@ struct ecg_row {
 	const char *settings;	// changes from the defaults, such as "lowpass=35"
 	double wait_s, seconds; // 0: what suits the stimulus
 	double parameter;	// the measure says what it means
-	bool own_captures;
+	bool own_trials;
 	enum ecg_on_paper paper;
 
 	enum ecg_row_kind kind;

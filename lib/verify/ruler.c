@@ -4,7 +4,7 @@
 #include <math.h>
 
 #define N_TERMS 4 // sine, cosine, level and drift
-#define LEAST_FITTED 12
+#define MIN_FITTED 12
 
 static double value_at(struct ecg_lane lane, double time_s)
 {
@@ -108,7 +108,7 @@ struct ecg_sine ecg_ruler_sine(struct ecg_lane lane, double hz, double from_s, d
 {
 	double rate_hz = lane.record->info.rate_hz, n_fits = 0;
 	double end = fmin(to_s * rate_hz + 2, (double)lane.record->n_frames);
-	size_t length = (size_t)fmax(round(rate_hz / hz), LEAST_FITTED);
+	size_t length = (size_t)fmax(round(rate_hz / hz), MIN_FITTED);
 	struct ecg_sine sum = {0, NAN, 0};
 
 	for (size_t first = (size_t)(fmax(from_s, 0) * rate_hz); (double)(first + length) <= end;
@@ -123,7 +123,7 @@ struct ecg_sine ecg_ruler_sine(struct ecg_lane lane, double hz, double from_s, d
 	return (struct ecg_sine){sum.size_uv / n_fits, sum.middle_uv, sum.residual_uv / n_fits};
 }
 
-void ecg_cycles_find(struct ecg_lane lane, double sign, double least_uv, struct ecg_cycles *ret)
+void ecg_cycles_find(struct ecg_lane lane, double sign, double min_uv, struct ecg_cycles *ret)
 {
 	struct ecg_levels levels = ecg_ruler_levels(lane, 0, INFINITY);
 	double middle = (levels.low + levels.high) / 2, quarter = (levels.high - levels.low) / 4;
@@ -132,7 +132,7 @@ void ecg_cycles_find(struct ecg_lane lane, double sign, double least_uv, struct 
 
 	ret->n = 0;
 	for (size_t i = 0;
-	     4 * quarter >= least_uv && i < lane.record->n_frames && ret->n < ECG_MAX_CYCLES; i++) {
+	     4 * quarter >= min_uv && i < lane.record->n_frames && ret->n < ECG_MAX_CYCLES; i++) {
 		double uv = sign * (ecg_record_uv(lane.record, i, lane.lead) - middle);
 
 		if (armed && uv >= quarter)

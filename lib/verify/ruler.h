@@ -38,8 +38,8 @@ struct ecg_cycles {
 };
 
 // `sign` is -1 for a lead that shows the signal inverted. Finds none if the range is under
-// `least_uv`.
-void ecg_cycles_find(struct ecg_lane lane, double sign, double least_uv, struct ecg_cycles *ret);
+// `min_uv`.
+void ecg_cycles_find(struct ecg_lane lane, double sign, double min_uv, struct ecg_cycles *ret);
 
 // Drops the cycles that lack this much of the record before and after them.
 void ecg_cycles_keep(struct ecg_cycles *cycles, const struct ecg_record *record, double before_s,

@@ -28,9 +28,9 @@ static bool is_selected(const struct ecg_row_selection *selection,
 	return !selection->clauses;
 }
 
-static int check_selection(const struct ecg_protocol *protocol, struct ecg_error *error)
+static int check_selection(const struct ecg_verification *verification, struct ecg_error *error)
 {
-	const struct ecg_row_selection *selection = &protocol->selection;
+	const struct ecg_row_selection *selection = &verification->selection;
 
 	for (unsigned i = 0; selection->periodic && ecg_standards[i].key; i++)
 		if (selection->standards & BIT(i) && !ecg_standards[i].has_periodic)
@@ -39,41 +39,42 @@ static int check_selection(const struct ecg_protocol *protocol, struct ecg_error
 	for (const char *wanted = selection->clauses; wanted; wanted = next_clause(wanted)) {
 		size_t length = strcspn(wanted, ","), i = 0;
 
-		while (i < protocol->n_results &&
-		       !is_under(protocol->results[i].row->clause, wanted, length))
+		while (i < verification->n_results &&
+		       !is_under(verification->results[i].row->clause, wanted, length))
 			i++;
-		if (i == protocol->n_results)
+		if (i == verification->n_results)
 			return ecg_fail(error, -EINVAL, "no selected row has the clause \"%.*s\"",
 					(int)length, wanted);
 	}
 	return 0;
 }
 
-int ecg_protocol_plan(struct ecg_protocol *protocol, struct ecg_error *error)
+int ecg_verification_plan(struct ecg_verification *verification, struct ecg_error *error)
 {
 	size_t capacity = 0;
 
 	for (const struct ecg_standard *standard = ecg_standards; standard->key; standard++)
 		for (size_t i = 0; i < ARRAY_SIZE(standard->tables) && standard->tables[i]; i++)
 			for (const struct ecg_row *row = standard->tables[i]; row->clause; row++) {
-				if (!is_selected(&protocol->selection, standard, row))
+				if (!is_selected(&verification->selection, standard, row))
 					continue;
-				if (ecg_grow(&protocol->results, &capacity, protocol->n_results + 1,
-					     sizeof(*protocol->results)) < 0)
+				if (ecg_grow(&verification->results, &capacity,
+					     verification->n_results + 1,
+					     sizeof(*verification->results)) < 0)
 					return ecg_fail_memory(error);
-				protocol->results[protocol->n_results++] =
+				verification->results[verification->n_results++] =
 					(struct ecg_result){standard, row, ECG_VERDICT_NOT_RUN};
 			}
-	protocol->counts[ECG_VERDICT_NOT_RUN] = protocol->n_results;
-	return check_selection(protocol, error);
+	verification->counts[ECG_VERDICT_NOT_RUN] = verification->n_results;
+	return check_selection(verification, error);
 }
 
-void ecg_protocol_done(struct ecg_protocol *protocol)
+void ecg_verification_done(struct ecg_verification *verification)
 {
-	for (size_t i = 0; i < protocol->n_results; i++)
-		free(protocol->results[i].readings);
-	free(TAKE_PTR(protocol->results));
-	protocol->n_results = 0;
+	for (size_t i = 0; i < verification->n_results; i++)
+		free(verification->results[i].readings);
+	free(TAKE_PTR(verification->results));
+	verification->n_results = 0;
 }
 
 static void measure_once(struct ecg_check *check, unsigned first, unsigned second)
@@ -88,7 +89,7 @@ static void measure_once(struct ecg_check *check, unsigned first, unsigned secon
 	    !ecg_check_ok(check, ecg_sweep_apply(&row->sweeps[1], second, request, check->labels[1],
 						 error)))
 		return;
-	check->capture = row->own_captures ? NULL : ecg_check_capture(check, request);
+	check->trial = row->own_trials ? NULL : ecg_check_trial(check, request);
 	if (check->status == 0)
 		row->measure(check);
 }
@@ -106,7 +107,7 @@ static enum ecg_verdict run_row(struct ecg_check *check)
 		return ECG_VERDICT_NEEDS_BENCH;
 	if (!row->measure)
 		return ECG_VERDICT_NOT_RUN;
-	if (row->paper && !check->protocol->measure_ink) {
+	if (row->paper && !check->verification->measure_ink) {
 		ECG_TEXT_SET(check->result->remark, "This build does not draw.");
 		return ECG_VERDICT_NOT_RUN;
 	}
@@ -127,8 +128,8 @@ static enum ecg_verdict run_row(struct ecg_check *check)
 	return worst ? ECG_VERDICT_PASS : ECG_VERDICT_FAIL;
 }
 
-int ecg_protocol_run(struct ecg_protocol *protocol, struct ecg_instrument *instrument,
-		     ecg_result_fn *on_result, struct ecg_error *error)
+int ecg_verification_run(struct ecg_verification *verification, struct ecg_instrument *instrument,
+			 ecg_result_fn *on_result, struct ecg_error *error)
 {
 	CLEANUP(freep) struct ecg_check *check = calloc(1, sizeof(*check));
 	int r = 0;
@@ -136,26 +137,26 @@ int ecg_protocol_run(struct ecg_protocol *protocol, struct ecg_instrument *instr
 	if (!check)
 		return ecg_fail_memory(error);
 	check->instrument = instrument;
-	check->protocol = protocol;
-	protocol->instrument = instrument->identity;
-	protocol->date = ecg_datetime_from_unix(time(NULL) * NS_PER_S);
+	check->verification = verification;
+	verification->instrument = instrument->identity;
+	verification->date = ecg_datetime_from_unix(time(NULL) * NS_PER_S);
 
-	for (size_t i = 0; i < protocol->n_results && r == 0; i++) {
-		struct ecg_result *result = &protocol->results[i];
+	for (size_t i = 0; i < verification->n_results && r == 0; i++) {
+		struct ecg_result *result = &verification->results[i];
 
 		check->result = result;
 		check->row = result->row;
 		check->status = 0;
 		result->verdict = run_row(check);
-		protocol->counts[ECG_VERDICT_NOT_RUN]--;
-		protocol->counts[result->verdict]++;
+		verification->counts[ECG_VERDICT_NOT_RUN]--;
+		verification->counts[result->verdict]++;
 		if (on_result)
-			on_result(protocol, result);
+			on_result(verification, result);
 		if (check->status < 0 && check->status != -ECANCELED)
 			r = ecg_fail(error, check->status, "%s %s: %s", result->standard->key,
 				     result->row->clause, check->error.message);
 	}
-	for (unsigned i = 0; i < ECG_KEPT_CAPTURES; i++)
-		ecg_capture_done(&check->kept[i].capture);
+	for (unsigned i = 0; i < ECG_KEPT_TRIALS; i++)
+		ecg_trial_done(&check->kept[i].trial);
 	return r;
 }

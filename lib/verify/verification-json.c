@@ -20,7 +20,7 @@ static void put_result(struct ecg_json_writer *w, json_object *rows,
 		       const struct ecg_result *result)
 {
 	json_object *row = ecg_json_add(w, rows, NULL, json_object_new_object());
-	char method[ECG_PROTOCOL_TEXT_SIZE];
+	char method[ECG_VERIFICATION_TEXT_SIZE];
 
 	put_text(w, row, "standard", result->standard->key);
 	put_text(w, row, "clause", result->row->clause);
@@ -50,16 +50,17 @@ static void put_result(struct ecg_json_writer *w, json_object *rows,
 }
 
 static void put_head(struct ecg_json_writer *w, json_object *root,
-		     const struct ecg_protocol *protocol)
+		     const struct ecg_verification *verification)
 {
-	const struct ecg_instrument_identity *identity = &protocol->instrument;
+	const struct ecg_instrument_identity *identity = &verification->instrument;
 	const char *notices[4];
 	char date[32];
 
-	put_text(w, root, "verdict", ecg_protocol_verdict(protocol));
+	put_text(w, root, "verdict", ecg_verification_verdict(verification));
 	ecg_json_add(w, root, "simulated", json_object_new_boolean(identity->simulated));
-	ecg_json_add(w, root, "periodic", json_object_new_boolean(protocol->selection.periodic));
-	put_text(w, root, "date", ecg_protocol_date_text(protocol, date));
+	ecg_json_add(w, root, "periodic",
+		     json_object_new_boolean(verification->selection.periodic));
+	put_text(w, root, "date", ecg_verification_date_text(verification, date));
 	put_text(w, root, "device", identity->device);
 	put_text(w, root, "generator", identity->generator);
 
@@ -72,24 +73,24 @@ static void put_head(struct ecg_json_writer *w, json_object *root,
 	put_text(w, software, "version", identity->version);
 	put_text(w, software, "checksum", identity->checksum);
 	for (unsigned i = 0; i < ECG_N_FORM_FIELDS; i++)
-		put_text(w, form, ecg_form_names[i], protocol->form[i]);
-	for (size_t i = 0, n = ecg_protocol_notices(protocol, notices); i < n; i++)
+		put_text(w, form, ecg_form_names[i], verification->form[i]);
+	for (size_t i = 0, n = ecg_verification_notices(verification, notices); i < n; i++)
 		put_text(w, list, NULL, notices[i]);
 	for (unsigned i = 0; i < ECG_N_VERDICTS; i++)
-		ecg_json_add_number(w, counts, ecg_verdict_names[i], protocol->counts[i], 0);
+		ecg_json_add_number(w, counts, ecg_verdict_names[i], verification->counts[i], 0);
 }
 
-char *ecg_protocol_to_json(const struct ecg_protocol *protocol)
+char *ecg_verification_to_json(const struct ecg_verification *verification)
 {
 	CLEANUP(json_object_putp) json_object *root = json_object_new_object();
 	struct ecg_json_writer writer = {0};
 
-	put_head(&writer, root, protocol);
+	put_head(&writer, root, verification);
 
 	json_object *rows = ecg_json_add(&writer, root, "rows", json_object_new_array());
 
-	for (size_t i = 0; i < protocol->n_results; i++)
-		put_result(&writer, rows, &protocol->results[i]);
+	for (size_t i = 0; i < verification->n_results; i++)
+		put_result(&writer, rows, &verification->results[i]);
 
 	return ecg_json_finish(&writer, root, true);
 }

@@ -44,9 +44,10 @@ const char *ecg_limit_text(struct ecg_limit limit, char text[static 48])
 	return text;
 }
 
-const char *ecg_protocol_date_text(const struct ecg_protocol *protocol, char text[static 32])
+const char *ecg_verification_date_text(const struct ecg_verification *verification,
+				       char text[static 32])
 {
-	const struct ecg_datetime *time = &protocol->date;
+	const struct ecg_datetime *time = &verification->date;
 
 	text[0] = '\0';
 	ecg_text_add(text, 32, "", "%04d-%02d-%02d %02d:%02d:%02d", time->date.year,
@@ -54,49 +55,50 @@ const char *ecg_protocol_date_text(const struct ecg_protocol *protocol, char tex
 	return text;
 }
 
-const char *ecg_protocol_verdict(const struct ecg_protocol *protocol)
+const char *ecg_verification_verdict(const struct ecg_verification *verification)
 {
-	if (protocol->counts[ECG_VERDICT_FAIL] > 0)
+	if (verification->counts[ECG_VERDICT_FAIL] > 0)
 		return "fail";
-	for (size_t i = 0; i < protocol->n_results; i++)
-		if (protocol->results[i].verdict == ECG_VERDICT_NOT_RUN &&
-		    protocol->results[i].row->measure &&
-		    (protocol->measure_ink || !protocol->results[i].row->paper))
+	for (size_t i = 0; i < verification->n_results; i++)
+		if (verification->results[i].verdict == ECG_VERDICT_NOT_RUN &&
+		    verification->results[i].row->measure &&
+		    (verification->measure_ink || !verification->results[i].row->paper))
 			return "incomplete";
-	return protocol->counts[ECG_VERDICT_PASS] > 0 ? "pass" : "not measured";
+	return verification->counts[ECG_VERDICT_PASS] > 0 ? "pass" : "not measured";
 }
 
-const char *ecg_protocol_conclusion(const struct ecg_protocol *protocol,
-				    char text[static ECG_PROTOCOL_TEXT_SIZE])
+const char *ecg_verification_conclusion(const struct ecg_verification *verification,
+					char text[static ECG_VERIFICATION_TEXT_SIZE])
 {
-	const char *verdict = ecg_protocol_verdict(protocol);
+	const char *verdict = ecg_verification_verdict(verification);
 	bool passed = strcmp(verdict, "pass") == 0;
 
-	snprintf(text, ECG_PROTOCOL_TEXT_SIZE, "%s%s",
+	snprintf(text, ECG_VERIFICATION_TEXT_SIZE, "%s%s",
 		 passed				      ? "Every measured row is within its limits"
 		 : strcmp(verdict, "fail") == 0	      ? "FAILED"
 		 : strcmp(verdict, "incomplete") == 0 ? "INCOMPLETE"
 						      : "Nothing was measured",
-		 protocol->instrument.simulated ? ", in simulation" : "");
+		 verification->instrument.simulated ? ", in simulation" : "");
 	for (unsigned i = 0, n = 0; i < ECG_N_VERDICTS; i++)
-		if (protocol->counts[i] > 0)
-			ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", "%s %s %u",
+		if (verification->counts[i] > 0)
+			ecg_text_add(text, ECG_VERIFICATION_TEXT_SIZE, "", "%s %s %u",
 				     n++ ? "," : ". Rows:", ecg_verdict_names[i],
-				     protocol->counts[i]);
-	ecg_text_add(text, ECG_PROTOCOL_TEXT_SIZE, "", ".");
+				     verification->counts[i]);
+	ecg_text_add(text, ECG_VERIFICATION_TEXT_SIZE, "", ".");
 	return text;
 }
 
-size_t ecg_protocol_notices(const struct ecg_protocol *protocol, const char *ret[static 4])
+size_t ecg_verification_notices(const struct ecg_verification *verification,
+				const char *ret[static 4])
 {
 	bool iec = false, ecgs = false;
 	size_t n = 0;
 
-	for (size_t i = 0; i < protocol->n_results; i++) {
-		iec |= protocol->results[i].standard->tables[0] == ecg_rows_iec;
-		ecgs |= protocol->results[i].row->stimulus.waveform == ECG_WAVEFORM_ECG;
+	for (size_t i = 0; i < verification->n_results; i++) {
+		iec |= verification->results[i].standard->tables[0] == ecg_rows_iec;
+		ecgs |= verification->results[i].row->stimulus.waveform == ECG_WAVEFORM_ECG;
 	}
-	if (protocol->instrument.simulated)
+	if (verification->instrument.simulated)
 		ret[n++] = "SIMULATED: the signal came through a model of the chip. This shows "
 			   "what the "
 			   "software does, and says nothing about any hardware.";

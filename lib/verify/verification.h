@@ -71,7 +71,7 @@ struct ecg_row_selection {
 };
 
 // Start from all zeros, with the selection and the form.
-struct ecg_protocol {
+struct ecg_verification {
 	struct ecg_row_selection selection;
 	const char *form[ECG_N_FORM_FIELDS]; // NULL: left blank
 	ecg_measure_fn *measure_ink;	     // ecg_measure_ink; NULL: the rows on paper are not run
@@ -85,41 +85,44 @@ struct ecg_protocol {
 };
 
 // Lists the selected rows as results that have not been run. Fails if a clause matches none.
-int ecg_protocol_plan(struct ecg_protocol *protocol, struct ecg_error *error);
-void ecg_protocol_done(struct ecg_protocol *protocol);
+int ecg_verification_plan(struct ecg_verification *verification, struct ecg_error *error);
+void ecg_verification_done(struct ecg_verification *verification);
 
-typedef void ecg_result_fn(const struct ecg_protocol *protocol, const struct ecg_result *result);
+typedef void ecg_result_fn(const struct ecg_verification *verification,
+			   const struct ecg_result *result);
 
-// `on_result`, unless NULL, is told of each row as it ends. After a failure the protocol holds
+// `on_result`, unless NULL, is told of each row as it ends. After a failure the verification holds
 // the rows so far, and the rest as not run.
-int ecg_protocol_run(struct ecg_protocol *protocol, struct ecg_instrument *instrument,
-		     ecg_result_fn *on_result, struct ecg_error *error);
+int ecg_verification_run(struct ecg_verification *verification, struct ecg_instrument *instrument,
+			 ecg_result_fn *on_result, struct ecg_error *error);
 
 bool ecg_reading_passes(const struct ecg_reading *reading);
 // The one nearest to its limit, or furthest beyond; NULL if there is none.
 const struct ecg_reading *ecg_result_worst(const struct ecg_result *result);
 
-#define ECG_PROTOCOL_TEXT_SIZE 640
+#define ECG_VERIFICATION_TEXT_SIZE 640
 
 // Each of these returns `text`.
 const char *ecg_reading_value_text(const struct ecg_reading *reading, char text[static 32]);
 const char *ecg_limit_text(struct ecg_limit limit, char text[static 48]);
-const char *ecg_protocol_date_text(const struct ecg_protocol *protocol, char text[static 32]);
+const char *ecg_verification_date_text(const struct ecg_verification *verification,
+				       char text[static 32]);
 // The stimulus, sweeps and settings; "" for a row that applies nothing.
-const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_PROTOCOL_TEXT_SIZE]);
-const char *ecg_protocol_conclusion(const struct ecg_protocol *protocol,
-				    char text[static ECG_PROTOCOL_TEXT_SIZE]);
+const char *ecg_row_method(const struct ecg_row *row, char text[static ECG_VERIFICATION_TEXT_SIZE]);
+const char *ecg_verification_conclusion(const struct ecg_verification *verification,
+					char text[static ECG_VERIFICATION_TEXT_SIZE]);
 
 // "fail" if a row failed; else "incomplete" if one was skipped; else "pass" or "not measured".
-const char *ecg_protocol_verdict(const struct ecg_protocol *protocol);
+const char *ecg_verification_verdict(const struct ecg_verification *verification);
 
 // What a reader must know to judge the results. Returns their number.
-size_t ecg_protocol_notices(const struct ecg_protocol *protocol, const char *ret[static 4]);
+size_t ecg_verification_notices(const struct ecg_verification *verification,
+				const char *ret[static 4]);
 
 // The caller frees the text. NULL if there is no memory.
-char *ecg_protocol_to_json(const struct ecg_protocol *protocol);
+char *ecg_verification_to_json(const struct ecg_verification *verification);
 
 // These two draw, so a build with WITH_REPORTS=0 lacks them. The file is PDF or PNG.
 ecg_measure_fn ecg_measure_ink;
-int ecg_protocol_save(const struct ecg_protocol *protocol, const char *path,
-		      struct ecg_error *error);
+int ecg_verification_save(const struct ecg_verification *verification, const char *path,
+			  struct ecg_error *error);

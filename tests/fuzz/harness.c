@@ -7,7 +7,7 @@
 #include "formats/writer.h"
 
 // A few bytes may rightly describe days of missing samples.
-#define MOST_FRAMES (4 * ECG_BLOCK_FRAMES)
+#define MAX_FRAMES (4 * ECG_BLOCK_FRAMES)
 
 #define EXPECT(condition)                                                                          \
 	do {                                                                                       \
@@ -87,8 +87,7 @@ void fuzz_read(const struct ecg_read_format *format, const char *name)
 	CLEANUP(ecg_record_freep)
 	struct ecg_record *record = ecg_record_new(ecg_reader_info(reader));
 	EXPECT(record);
-	while (record->n_frames < MOST_FRAMES &&
-	       (r = ecg_reader_read(reader, &input, &error)) > 0) {
+	while (record->n_frames < MAX_FRAMES && (r = ecg_reader_read(reader, &input, &error)) > 0) {
 		for (size_t i = 0; i < input.n_frames * record->info.n_leads; i++)
 			EXPECT(!isinf(input.uv[i]));
 		EXPECT(ecg_record_append(record, input.n_frames, input.uv, input.flags,

@@ -8,8 +8,8 @@
 
 #define RATE_HZ 1000
 #define N_LEADS 2
-#define MOST_BLOCK 700
-#define MOST_EVENTS 1024
+#define MAX_BLOCK 700
+#define MAX_EVENTS 1024
 #define EPOCH_NS (INT64_C(1800000000) * NS_PER_S)
 
 struct bench {
@@ -25,15 +25,15 @@ struct bench {
 	int64_t n_frames;
 
 	size_t n_events;
-	struct ecg_event events[MOST_EVENTS];
-	double told_s[MOST_EVENTS]; // how far the signal had come
+	struct ecg_event events[MAX_EVENTS];
+	double told_s[MAX_EVENTS]; // how far the signal had come
 };
 
 static void keep_event(void *userdata, const struct ecg_event *event)
 {
 	struct bench *bench = userdata;
 
-	require(bench->n_events < MOST_EVENTS);
+	require(bench->n_events < MAX_EVENTS);
 	bench->told_s[bench->n_events] = (double)bench->n_frames / RATE_HZ;
 	bench->events[bench->n_events++] = *event;
 }
@@ -81,9 +81,9 @@ static void run(struct bench *bench, double until_s)
 	while (bench->n_frames < llround(until_s * RATE_HZ)) {
 		size_t n =
 			MIN(bench->block, (size_t)(llround(until_s * RATE_HZ) - bench->n_frames));
-		int64_t time_ns[MOST_BLOCK];
-		float uv[MOST_BLOCK * N_LEADS];
-		uint8_t flags[MOST_BLOCK * N_LEADS];
+		int64_t time_ns[MAX_BLOCK];
+		float uv[MAX_BLOCK * N_LEADS];
+		uint8_t flags[MAX_BLOCK * N_LEADS];
 
 		for (size_t i = 0; i < n; i++, bench->n_frames++) {
 			time_ns[i] = EPOCH_NS + bench->n_frames * NS_PER_S / RATE_HZ;
@@ -173,10 +173,10 @@ static void blocks_of_any_size_give_the_same_events(void **state)
 	single->noise_uv = mixed->noise_uv = 200;
 	run(single, 30);
 	for (int second = 1; second <= 30; second++) {
-		mixed->block = 1 + random_bits(&seed) % MOST_BLOCK;
+		mixed->block = 1 + random_bits(&seed) % MAX_BLOCK;
 		run(mixed, second);
 	}
-	assert_in_range(single->n_events, 50, MOST_EVENTS);
+	assert_in_range(single->n_events, 50, MAX_EVENTS);
 	assert_int_equal(single->n_events, mixed->n_events);
 	assert_memory_equal(single->events, mixed->events,
 			    single->n_events * sizeof(single->events[0]));
@@ -290,7 +290,7 @@ static void any_signal_gives_well_formed_events(void **state)
 		uint32_t open = 0;
 		BENCH(bench);
 
-		bench->block = MOST_BLOCK;
+		bench->block = MAX_BLOCK;
 		while (now_s < 60) {
 			bench->rr_s = random_between(&seed, 0.1, 2.5);
 			bench->qrs_s = random_between(&seed, 0.01, 0.3);

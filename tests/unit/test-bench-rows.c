@@ -11,8 +11,8 @@ struct bench {
 	bool dead;
 };
 
-static int capture(struct ecg_instrument *instrument, const struct ecg_request *request,
-		   struct ecg_capture *result, UNUSED struct ecg_error *error)
+static int trial(struct ecg_instrument *instrument, const struct ecg_request *request,
+		 struct ecg_trial *result, UNUSED struct ecg_error *error)
 {
 	const struct bench *bench = (struct bench *)instrument;
 	const struct ecg_stimulus *stimulus = &request->stimulus;
@@ -24,7 +24,7 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 
 	for (unsigned lead = 0; lead < format.n_leads; lead++)
 		format.leads[lead] = ecg_lead_from_id(lead);
-	ecg_capture_aim(result, request, 0);
+	ecg_trial_aim(result, request, 0);
 	for (int64_t i = 0; i < (int64_t)(request->seconds * RATE_HZ); i++) {
 		double phase = 2 * M_PI * (common ? 50 : stimulus->hz) * (double)i / RATE_HZ;
 		int64_t time_ns =
@@ -34,7 +34,7 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 		for (unsigned lead = 0; lead < format.n_leads; lead++)
 			uv[lead] = (float)(!bench->dead * peak_uv * sin(phase) *
 					   ecg_stimulus_gain(stimulus, lead));
-		require(ecg_capture_add_frames(
+		require(ecg_trial_add_frames(
 				result, &(struct ecg_frames){&format, 1, &time_ns, uv, uv}) == 0);
 	}
 	return 0;
@@ -43,17 +43,18 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 // Of the Intecard-3 figures.
 static double reading(struct bench bench, const char *clause, enum ecg_verdict expected)
 {
-	CLEANUP(ecg_protocol_done) struct ecg_protocol protocol = {.selection.clauses = clause};
+	CLEANUP(ecg_verification_done)
+	struct ecg_verification verification = {.selection.clauses = clause};
 
 	for (unsigned i = 0; ecg_standards[i].key; i++)
 		if (strcmp(ecg_standards[i].key, "ic") == 0)
-			protocol.selection.standards = BIT(i);
+			verification.selection.standards = BIT(i);
 	bench.instrument =
-		(struct ecg_instrument){.on_bench = true, .can_rig = true, .capture = capture};
-	require(ecg_protocol_plan(&protocol, NULL) == 0 && protocol.n_results == 1);
-	require(ecg_protocol_run(&protocol, &bench.instrument, NULL, NULL) == 0);
-	assert_int_equal(protocol.results[0].verdict, expected);
-	return ecg_result_worst(&protocol.results[0])->value;
+		(struct ecg_instrument){.on_bench = true, .can_rig = true, .trial = trial};
+	require(ecg_verification_plan(&verification, NULL) == 0 && verification.n_results == 1);
+	require(ecg_verification_run(&verification, &bench.instrument, NULL, NULL) == 0);
+	assert_int_equal(verification.results[0].verdict, expected);
+	return ecg_result_worst(&verification.results[0])->value;
 }
 
 // GOST 19687 4.6 divides by the loss, so it reads the fixture's own impedance as well.

@@ -75,7 +75,7 @@ static void a_peak_of_one_sample_is_never_lost(UNUSED void **state)
 static void a_sheet_says_truly_whether_a_trace_is_cut(UNUSED void **state)
 {
 	struct ecg_record_info info = {.rate_hz = 250, .n_leads = ECG_N_STANDARD_LEADS};
-	struct ecg_selection all = ecg_selection_all(info.n_leads), strip = {1, {1}};
+	struct ecg_selection all = ecg_selection_all(info.n_leads), rhythm_row = {1, {1}};
 	struct ecg_box box = {5, 10, 110, 80};
 	unsigned n_cut = 0;
 	uint64_t seed = 2;
@@ -94,7 +94,8 @@ static void a_sheet_says_truly_whether_a_trace_is_cut(UNUSED void **state)
 			require(ecg_record_append(record, 1, i % 200 == 100 ? beat : rest, NULL,
 						  NULL) == 0);
 
-		struct ecg_sheet sheet = {record, ecg_arrange(trial % 3, info.leads, &all, &strip),
+		struct ecg_sheet sheet = {record,
+					  ecg_arrange(trial % 3, info.leads, &all, &rhythm_row),
 					  ECG_STANDARD_SCALE, .seconds = 4};
 		bool whole = ecg_draw_sheet(&canvas, box, &sheet);
 		struct ecg_box lit = take_extent(canvas);

@@ -103,7 +103,7 @@ static void drawing_only_what_changed_gives_the_whole_picture(UNUSED void **stat
 		CLEANUP(sweep_release) struct sweep moving = {0}, whole = {0};
 		CLEANUP(ui_release) struct ui a = {0}, b = {0};
 		struct ecg_scale scale = {ecg_speeds_mm_per_s[4 - trial % 5], 10};
-		struct ecg_selection all = ecg_selection_all(12), strip = {1, {1}};
+		struct ecg_selection all = ecg_selection_all(12), rhythm_row = {1, {1}};
 		double pixels_per_mm = random_between(&seed, 3.5, 6);
 		struct ecg_box box = {7, 11, 600, 400};
 		long area = 0, n_steps = 0;
@@ -113,7 +113,7 @@ static void drawing_only_what_changed_gives_the_whole_picture(UNUSED void **stat
 		go_on(&history, &moving, 0, 10);
 
 		struct ecg_arrangement arrangement =
-			ecg_arrange(trial % 3, history.record->info.leads, &all, &strip);
+			ecg_arrange(trial % 3, history.record->info.leads, &all, &rhythm_row);
 
 		sweep_draw(&moving, &a, box, &arrangement, scale, false, &history,
 			   history_end_s(&history));

@@ -11,6 +11,6 @@ __attribute__((visibility("default"))) const struct drawing ecg_drawing = {
 	.check_path = ecg_document_check_path,
 	.save_study = ecg_study_save,
 	.save_report = ecg_report_save,
-	.save_protocol = ecg_protocol_save,
+	.save_verification = ecg_verification_save,
 	.measure_ink = ecg_measure_ink,
 };

@@ -9,7 +9,7 @@
 #define DRAWING_SYMBOL "ecg_drawing"
 
 struct ecg_check;
-struct ecg_protocol;
+struct ecg_verification;
 struct ecg_record_info;
 struct ecg_report;
 struct ecg_study;
@@ -19,8 +19,8 @@ struct drawing {
 	int (*check_path)(const char *path, struct ecg_error *error);
 	int (*save_report)(const struct ecg_report *report, const char *path,
 			   struct ecg_error *error);
-	int (*save_protocol)(const struct ecg_protocol *protocol, const char *path,
-			     struct ecg_error *error);
+	int (*save_verification)(const struct ecg_verification *verification, const char *path,
+				 struct ecg_error *error);
 	int (*save_study)(const struct ecg_study *study, const struct ecg_record_info *info,
 			  bool letter, const char *path, struct ecg_error *error);
 	void (*measure_ink)(struct ecg_check *check);

@@ -62,14 +62,14 @@ struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
 struct ecg_arrangement app_arrange(const struct app *app, const struct ecg_record_info *info)
 {
 	struct ecg_selection all = ecg_selection_all(info->n_leads);
-	struct ecg_selection strip = ecg_selection_rhythm(info->leads, info->n_leads);
+	struct ecg_selection rhythm_row = ecg_selection_rhythm(info->leads, info->n_leads);
 
-	ecg_selection_parse(app->view.rhythm_lead, info->leads, info->n_leads, &strip, NULL);
+	ecg_selection_parse(app->view.rhythm_lead, info->leads, info->n_leads, &rhythm_row, NULL);
 	if (app->view.layout == ECG_LAYOUT_RHYTHM)
-		return ecg_arrange(ECG_LAYOUT_12X1, info->leads, &strip, &strip);
+		return ecg_arrange(ECG_LAYOUT_12X1, info->leads, &rhythm_row, &rhythm_row);
 	if (app->view.layout == ECG_LAYOUT_6X2)
-		strip.n = 0;
-	return ecg_arrange(app->view.layout, info->leads, &all, &strip);
+		rhythm_row.n = 0;
+	return ecg_arrange(app->view.layout, info->leads, &all, &rhythm_row);
 }
 
 static void take_properties(struct app *app)

@@ -10,10 +10,10 @@
 #include "ecg-view/live/sweep.h"
 #include "ecg-view/worker.h"
 
-#define LEAST_WIDTH 640
-#define LEAST_HEIGHT 384
-#define LEAST_DPI 30
-#define MOST_DPI 600
+#define MIN_WIDTH 640
+#define MIN_HEIGHT 384
+#define MIN_DPI 30
+#define MAX_DPI 600
 
 struct options {
 	enum ecg_client_bus bus;

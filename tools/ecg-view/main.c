@@ -12,7 +12,7 @@
 #define EXIT_USAGE 2
 #define FRAME_NS (NS_PER_S / 60)
 #define SCREENSHOT_AFTER_NS (3 * NS_PER_S)
-#define MOST_PIXELS 8192
+#define MAX_PIXELS 8192
 
 static const char help[] =
 	"Usage: ecg-view [OPTION]...\n"
@@ -46,10 +46,9 @@ static int parse_size(const char *text, struct options *options, struct ecg_erro
 	long width = strtol(text, &end, 10);
 	long height = *end == 'x' || *end == 'X' ? strtol(end + 1, &end, 10) : 0;
 
-	if (*end || width < LEAST_WIDTH || height < LEAST_HEIGHT ||
-	    MAX(width, height) > MOST_PIXELS)
+	if (*end || width < MIN_WIDTH || height < MIN_HEIGHT || MAX(width, height) > MAX_PIXELS)
 		return ecg_fail(error, -EINVAL, "\"%s\" is not from %dx%d to %dx%d", text,
-				LEAST_WIDTH, LEAST_HEIGHT, MOST_PIXELS, MOST_PIXELS);
+				MIN_WIDTH, MIN_HEIGHT, MAX_PIXELS, MAX_PIXELS);
 	options->width = (int)width;
 	options->height = (int)height;
 	return 0;
@@ -73,10 +72,10 @@ static int parse_option(struct app *app, int option, struct ecg_error *error)
 	case 'w':
 		return parse_size(optarg, options, error);
 	case 'd':
-		if (ecg_text_to_number(optarg, &options->dpi) < 0 || options->dpi < LEAST_DPI ||
-		    options->dpi > MOST_DPI)
+		if (ecg_text_to_number(optarg, &options->dpi) < 0 || options->dpi < MIN_DPI ||
+		    options->dpi > MAX_DPI)
 			return ecg_fail(error, -EINVAL, "\"%s\" is not from %d to %d", optarg,
-					LEAST_DPI, MOST_DPI);
+					MIN_DPI, MAX_DPI);
 		break;
 	case 'l':
 		r = ecg_text_choose(layouts, optarg, error);

@@ -25,14 +25,15 @@ static struct ecg_report_options choose_pages(const struct print_job *p)
 	const struct ecg_record_info *info = &p->fetched.record->info;
 	struct ecg_report_options options = {.paper = p->options->paper,
 					     .mm_per_s = p->view.scale.mm_per_s};
-	struct ecg_selection strip;
+	struct ecg_selection rhythm_row;
 
 	// At the standard gain the report may still lower it for large complexes.
 	if (p->view.scale.mm_per_mv != ECG_STANDARD_SCALE.mm_per_mv)
 		options.mm_per_mv = p->view.scale.mm_per_mv;
 	if (p->view.layout != ECG_LAYOUT_6X2 &&
-	    ecg_selection_parse(p->view.rhythm_lead, info->leads, info->n_leads, &strip, NULL) == 0)
-		options.strips = p->view.rhythm_lead;
+	    ecg_selection_parse(p->view.rhythm_lead, info->leads, info->n_leads, &rhythm_row,
+				NULL) == 0)
+		options.rhythm_rows = p->view.rhythm_lead;
 	options.layouts[options.n_layouts++] =
 		p->view.layout == ECG_LAYOUT_RHYTHM ? ECG_LAYOUT_3X4 : p->view.layout;
 	if (p->with_medians && p->fetched.analysis)

@@ -5,7 +5,7 @@
 #include "ecg-view/app.h"
 #include "model/study.h"
 
-// The report, or an exercise test's protocol.
+// The report, or an exercise test's report.
 void print_stored(struct app *app, uint64_t id, bool with_medians);
 // Takes the study over.
 void print_study(struct app *app, struct ecg_study *study, const struct ecg_record_info *info);

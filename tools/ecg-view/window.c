@@ -23,7 +23,7 @@ static int fit(struct window *window, struct ecg_error *error)
 		return fail_sdl(error, "cannot draw on the window");
 	if (dpi == 0 &&
 	    SDL_GetDisplayDPI(SDL_GetWindowDisplayIndex(window->sdl), NULL, &told, NULL) == 0 &&
-	    told >= LEAST_DPI && told <= MOST_DPI)
+	    told >= MIN_DPI && told <= MAX_DPI)
 		dpi = told;
 	return app_resize(window->app, surface->w, surface->h, dpi, error);
 }
@@ -59,7 +59,7 @@ int window_open(struct app *app, struct window **ret, struct ecg_error *error)
 		options->height, fullscreen ? SDL_WINDOW_FULLSCREEN_DESKTOP : SDL_WINDOW_RESIZABLE);
 	if (!window->sdl)
 		return fail_sdl(error, "cannot open a window");
-	SDL_SetWindowMinimumSize(window->sdl, LEAST_WIDTH, LEAST_HEIGHT);
+	SDL_SetWindowMinimumSize(window->sdl, MIN_WIDTH, MIN_HEIGHT);
 	SDL_ShowCursor(!options->kiosk);
 	SDL_StartTextInput();
 

@@ -49,7 +49,7 @@ int analysis_option(struct ecg_resting_options *options, int option, const char 
 		return take_number("--start", text, INFINITY, &options->start_s);
 	case ANALYSIS_OPTION_AGE:
 		options->has_age = true;
-		return take_number("--age", text, ECG_MOST_AGE_YEARS, &options->age_years);
+		return take_number("--age", text, ECG_MAX_AGE_YEARS, &options->age_years);
 	case ANALYSIS_OPTION_SEX:
 		return take_sex(text, &options->sex);
 	case ANALYSIS_OPTION_LEADS:

@@ -56,9 +56,9 @@ static int configure(struct external *external, const struct ecg_settings *setti
 	return checked(external, ecg_client_configure(external->client, fields), error);
 }
 
-// Returns 0, -ENOMEM, or -ESTALE if the capture would not be whole.
+// Returns 0, -ENOMEM, or -ESTALE if the trial would not be whole.
 static int add_frame(const struct ecg_frame_format *format, const struct ecg_stream_frame *frame,
-		     struct ecg_capture *capture)
+		     struct ecg_trial *trial)
 {
 	struct ecg_frames frames = {
 		format,
@@ -70,17 +70,17 @@ static int add_frame(const struct ecg_frame_format *format, const struct ecg_str
 		&frame->respiration,
 	};
 	int64_t step_ns = (int64_t)(2 * NS_PER_S / format->rate_hz);
-	int64_t due_ns = capture->filtered ? capture->last_ns : capture->from_ns;
+	int64_t due_ns = trial->filtered ? trial->last_ns : trial->from_ns;
 
-	if (frame->time_ns < capture->from_ns || due_ns + step_ns >= ecg_capture_end_ns(capture))
+	if (frame->time_ns < trial->from_ns || due_ns + step_ns >= ecg_trial_end_ns(trial))
 		return 0;
 	if (frame->time_ns > due_ns + step_ns || frame->flags[0] & ECG_STREAM_LOST ||
-	    (capture->filtered && capture->filtered->info.n_leads != format->n_leads))
+	    (trial->filtered && trial->filtered->info.n_leads != format->n_leads))
 		return -ESTALE;
-	return ecg_capture_add_frames(capture, &frames);
+	return ecg_trial_add_frames(trial, &frames);
 }
 
-static int read_frames(struct external *external, struct ecg_capture *capture, int64_t *last_ns)
+static int read_frames(struct external *external, struct ecg_trial *trial, int64_t *last_ns)
 {
 	struct ecg_stream_frame frames[64];
 	int r = 0, n;
@@ -91,29 +91,29 @@ static int read_frames(struct external *external, struct ecg_capture *capture, i
 			frame_format_from_stream(ecg_stream_get_format(external->stream));
 
 		for (int i = 0; i < n && r >= 0; i++)
-			r = add_frame(&format, &frames[i], capture);
+			r = add_frame(&format, &frames[i], trial);
 		*last_ns = frames[n - 1].time_ns;
 	}
 	return r;
 }
 
-// Follows the ring until this long after the capture's end.
-static int follow(struct external *external, struct ecg_capture *capture, double after_s,
+// Follows the ring until this long after the trial's end.
+static int follow(struct external *external, struct ecg_trial *trial, double after_s,
 		  struct ecg_error *error)
 {
 	for (int64_t last_ns = 0;
-	     last_ns < ecg_capture_end_ns(capture) + (int64_t)(after_s * NS_PER_S);) {
+	     last_ns < ecg_trial_end_ns(trial) + (int64_t)(after_s * NS_PER_S);) {
 		int r = external->program ? program_check(external->program, error) : 0;
 
 		if (r < 0)
 			return r;
 		if (interrupted)
 			return ecg_fail(error, -EINTR, "interrupted");
-		if (ns_from_now(-PATIENCE_S) > MAX(last_ns, ecg_capture_end_ns(capture)))
+		if (ns_from_now(-PATIENCE_S) > MAX(last_ns, ecg_trial_end_ns(trial)))
 			return ecg_fail(error, -ETIMEDOUT, "the daemon gives no signal");
 		if (ecg_stream_wait(external->stream, POLL_MS) == -ECONNRESET)
 			return ecg_fail(error, -ECONNRESET, "the daemon has gone");
-		r = read_frames(external, capture, &last_ns);
+		r = read_frames(external, trial, &last_ns);
 		if (r < 0)
 			return r == -ESTALE ? ecg_fail(error, r, "frames are being lost")
 					    : ecg_fail_memory(error);
@@ -123,10 +123,10 @@ static int follow(struct external *external, struct ecg_capture *capture, double
 
 static int pass_time(struct external *external, double seconds, struct ecg_error *error)
 {
-	return follow(external, &(struct ecg_capture){.from_ns = ns_from_now(seconds)}, 0, error);
+	return follow(external, &(struct ecg_trial){.from_ns = ns_from_now(seconds)}, 0, error);
 }
 
-static int add_events(struct external *external, struct ecg_capture *capture)
+static int add_events(struct external *external, struct ecg_trial *trial)
 {
 	struct ecg_stream_event from;
 	int r = 0;
@@ -135,7 +135,7 @@ static int add_events(struct external *external, struct ecg_capture *capture)
 		struct ecg_event event = {from.time_ns, from.type, from.code, from.mask};
 
 		memcpy(event.value, from.value, sizeof(event.value));
-		r = ecg_capture_add_event(capture, &event);
+		r = ecg_trial_add_event(trial, &event);
 	}
 	return r;
 }
@@ -198,8 +198,8 @@ static int apply(struct external *external, const struct ecg_request *request,
 	return r;
 }
 
-static int capture_once(struct external *external, const struct ecg_request *request,
-			struct ecg_capture *capture, struct ecg_error *error)
+static int trial_once(struct external *external, const struct ecg_request *request,
+		      struct ecg_trial *trial, struct ecg_error *error)
 {
 	struct ecg_settings before = request->settings;
 	bool has_events = request->stimulus.ecg || request->stimulus.pace.mv != 0;
@@ -222,25 +222,25 @@ static int capture_once(struct external *external, const struct ecg_request *req
 	if (r < 0)
 		return r;
 
-	ecg_capture_aim(capture, request, ns_from_now(wait_s));
-	r = follow(external, capture, has_events ? EVENT_DELAY_S : 0, error);
-	if (r >= 0 && add_events(external, capture) < 0)
+	ecg_trial_aim(trial, request, ns_from_now(wait_s));
+	r = follow(external, trial, has_events ? EVENT_DELAY_S : 0, error);
+	if (r >= 0 && add_events(external, trial) < 0)
 		r = ecg_fail_memory(error);
 	if (r >= 0 && request->stimulus.waveform == ECG_WAVEFORM_CALIBRATOR)
 		r = checked(external, ecg_client_calibrate(external->client, 0), error);
 	return r;
 }
 
-static int capture_whole(struct ecg_instrument *instrument, const struct ecg_request *request,
-			 struct ecg_capture *capture, struct ecg_error *error)
+static int trial_whole(struct ecg_instrument *instrument, const struct ecg_request *request,
+		       struct ecg_trial *trial, struct ecg_error *error)
 {
 	int r = -ESTALE;
 
 	for (unsigned attempt = 0; attempt < ATTEMPTS && r == -ESTALE; attempt++) {
 		if (attempt > 0)
 			warning("frames were lost; recording again");
-		ecg_capture_done(capture);
-		r = capture_once((struct external *)instrument, request, capture, error);
+		ecg_trial_done(trial);
+		r = trial_once((struct external *)instrument, request, trial, error);
 	}
 	return r;
 }
@@ -321,7 +321,7 @@ int external_open(struct external *external, struct ecg_error *error)
 	external->instrument = (struct ecg_instrument){
 		.on_bench = !external->command,
 		.can_rig = !external->command,
-		.capture = capture_whole,
+		.trial = trial_whole,
 		.self_test = self_test,
 	};
 	identity->simulated =

@@ -20,6 +20,6 @@ struct external {
 	char applied[ECG_STIMULUS_TEXT_SIZE];
 };
 
-// From here on SIGINT and SIGTERM make a capture fail, so that the daemon is left as it was.
+// From here on SIGINT and SIGTERM make a trial fail, so that the daemon is left as it was.
 int external_open(struct external *external, struct ecg_error *error);
 void external_close(struct external *external);

@@ -85,7 +85,7 @@ static int spawn(struct program *program, int input_fd)
 
 	int r = posix_spawn_file_actions_adddup2(&actions, input_fd, STDIN_FILENO);
 
-	if (r == 0) // the protocol has standard output to itself
+	if (r == 0) // the verification has standard output to itself
 		r = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
 	if (r == 0)
 		r = posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);

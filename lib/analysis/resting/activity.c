@@ -30,33 +30,33 @@ static void trace(const float *uv, const float *open, int n_steps, float *rise)
 	}
 }
 
-struct ecg_activity *ecg_activity_new(const struct ecg_strip *strip, uint32_t leads,
+struct ecg_activity *ecg_activity_new(const struct ecg_excerpt *excerpt, uint32_t leads,
 				      const int markers[static ECG_N_MARKERS])
 {
 	struct ecg_activity *a = calloc(1, sizeof(*a));
 
 	if (!a)
 		return NULL;
-	a->strip = strip;
+	a->excerpt = excerpt;
 	memcpy(a->markers, markers, sizeof(a->markers));
-	a->n_steps = MIN(strip->length_ms / ACTIVITY_STEP_MS, ACTIVITY_MAX_STEPS);
+	a->n_steps = MIN(excerpt->length_ms / ACTIVITY_STEP_MS, ACTIVITY_MAX_STEPS);
 	for (int i = SIDE_STEPS; i + SIDE_STEPS <= a->n_steps; i++)
 		a->open[i] = 1;
-	for (unsigned b = 0; b < strip->n_beats; b++) {
-		int margin_ms = SIDE_MS + (strip->beats[b].dominant ? 0 : WIDER_MS);
+	for (unsigned b = 0; b < excerpt->n_beats; b++) {
+		int margin_ms = SIDE_MS + (excerpt->beats[b].dominant ? 0 : WIDER_MS);
 
 		blank(a->open, a->n_steps,
 		      ecg_activity_step(a, b, markers[ECG_MARKER_QRS_ONSET] - margin_ms) + 1,
 		      ecg_activity_step(a, b, markers[ECG_MARKER_QRS_END] + margin_ms));
 	}
 	FOR_EACH_LEAD(l, leads)
-		trace(strip->uv[l], a->open, a->n_steps, a->rise[l]);
+		trace(excerpt->uv[l], a->open, a->n_steps, a->rise[l]);
 	return a;
 }
 
 void ecg_activity_close_t(struct ecg_activity *a)
 {
-	for (unsigned b = 0; b < a->strip->n_beats; b++)
+	for (unsigned b = 0; b < a->excerpt->n_beats; b++)
 		blank(a->open, a->n_steps, ecg_activity_step(a, b, a->markers[ECG_MARKER_QRS_END]),
 		      ecg_activity_step(a, b, a->markers[ECG_MARKER_T_END]));
 }
@@ -73,12 +73,12 @@ void ecg_activity_cancel_t(struct ecg_activity *a, const struct ecg_median *medi
 		for (int t = from; t < to; t++)
 			rise[t] = ecg_mean(median->uv[l], t, t + SIDE_MS) -
 				  ecg_mean(median->uv[l], t - SIDE_MS, t);
-		for (unsigned b = 0; b < a->strip->n_beats; b++) {
-			int origin = a->strip->beats[b].at_ms - ECG_MEDIAN_CENTRE;
+		for (unsigned b = 0; b < a->excerpt->n_beats; b++) {
+			int origin = a->excerpt->beats[b].at_ms - ECG_MEDIAN_CENTRE;
 			int first = ecg_activity_step(a, b, from) + 1;
 			int last = ecg_activity_step(a, b, to) - 1;
 
-			if (!a->strip->beats[b].dominant) {
+			if (!a->excerpt->beats[b].dominant) {
 				blank(a->rise[l], a->n_steps, first,
 				      last + WIDER_MS / ACTIVITY_STEP_MS);
 				continue;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The signal between the QRS complexes of a strip, in which atrial waves are sought.
+// The signal between the QRS complexes of an excerpt, in which atrial waves are sought.
 #pragma once
 
 #include "analysis/signal/median.h"
@@ -9,7 +9,7 @@
 
 // How much each lead rises in 20 ms, in µV: the baseline drops out, and so does 50 Hz.
 struct ecg_activity {
-	const struct ecg_strip *strip;
+	const struct ecg_excerpt *excerpt;
 	int markers[ECG_N_MARKERS]; // places in the median, or -1
 	int n_steps;
 	float open[ACTIVITY_MAX_STEPS]; // 0 in and next to a QRS complex, otherwise 1
@@ -17,7 +17,7 @@ struct ecg_activity {
 };
 
 // Traces a mask of leads. NULL if there is no memory; release the result with free().
-struct ecg_activity *ecg_activity_new(const struct ecg_strip *strip, uint32_t leads,
+struct ecg_activity *ecg_activity_new(const struct ecg_excerpt *excerpt, uint32_t leads,
 				      const int markers[static ECG_N_MARKERS]);
 
 // Closes the ST-T of every beat too.
@@ -27,8 +27,9 @@ void ecg_activity_close_t(struct ecg_activity *activity);
 void ecg_activity_cancel_t(struct ecg_activity *activity, const struct ecg_median *median,
 			   uint32_t leads);
 
-// The step at which a place in the median lies for this beat. It may be outside the strip.
+// The step at which a place in the median lies for this beat. It may be outside the excerpt.
 static inline int ecg_activity_step(const struct ecg_activity *activity, unsigned beat, int place)
 {
-	return (activity->strip->beats[beat].at_ms - ECG_MEDIAN_CENTRE + place) / ACTIVITY_STEP_MS;
+	return (activity->excerpt->beats[beat].at_ms - ECG_MEDIAN_CENTRE + place) /
+	       ACTIVITY_STEP_MS;
 }

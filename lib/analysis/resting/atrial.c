@@ -11,20 +11,20 @@
 // How alike, in %, P has to be from beat to beat: the less regular the rhythm, the more.
 #define LIKENESS_IF_REGULAR 35
 #define LIKENESS_PER_SCATTER 4
-#define LIKENESS_AT_MOST 72
+#define MAX_LIKENESS 72
 #define LIKENESS_IF_UNUSUAL 85 // after a pacemaker pulse, or with a very long PR
 #define LIKENESS_IF_FOUND 20   // by the search for each wave
 #define USUAL_P_MS 75	       // at least
-#define LEAST_PR_MS 60
+#define MIN_PR_MS 60
 #define UNUSUAL_PR_MS 310
 #define COARSE_WAVES 50 // of FACT_FLUTTER: in an irregular rhythm, one may pass for P
 
 #define FLUTTER_SHORTEST_STEPS (168 / ACTIVITY_STEP_MS)
 #define FLUTTER_LONGEST_STEPS (300 / ACTIVITY_STEP_MS)
-#define FLUTTER_LEAST_PAIRS 300
-#define FLUTTER_LEAST_OPEN 0.3
+#define FLUTTER_MIN_PAIRS 300
+#define FLUTTER_MIN_OPEN 0.3
 #define FLUTTER_DIASTOLE_TRUST 0.85F // fewer samples agree by chance more often
-#define FLUTTER_LEAST_UV 5
+#define FLUTTER_MIN_UV 5
 #define FLUTTER_CLIP 1.4F // times the mean size, so that T waves do not outweigh the rest
 
 // The usual correlation of a beat's P wave with the sum of all the others'. Quiet leads count most.
@@ -36,10 +36,10 @@ static double p_likeness(const struct ecg_activity *a, uint32_t leads)
 	double others[ECG_MAX_ANALYSED_BEATS] = {0};
 	unsigned n = 0;
 
-	for (unsigned b = 0; b < a->strip->n_beats; b++) {
+	for (unsigned b = 0; b < a->excerpt->n_beats; b++) {
 		int start = ecg_activity_step(a, b, onset);
 
-		if (a->strip->beats[b].dominant && start >= 0 && start + length <= a->n_steps)
+		if (a->excerpt->beats[b].dominant && start >= 0 && start + length <= a->n_steps)
 			starts[n++] = start;
 	}
 	if (n < 2)
@@ -78,7 +78,7 @@ static float covariance(const struct ecg_activity *a, const float *x, int lag, f
 {
 	if (pairs[lag] == 0)
 		pairs[lag] = fmaxf(ecg_dot(a->open, a->open + lag, 0, a->n_steps - lag),
-				   FLUTTER_LEAST_PAIRS);
+				   FLUTTER_MIN_PAIRS);
 	return ecg_dot(x, x + lag, 0, a->n_steps - lag) / pairs[lag];
 }
 
@@ -88,7 +88,7 @@ static void seek_flutter(const struct ecg_activity *a, uint32_t leads, float tru
 	float pairs[2 * FLUTTER_LONGEST_STEPS + 1] = {0};
 	float n_open = ecg_dot(a->open, a->open, 0, a->n_steps);
 
-	if (n_open < FLUTTER_LEAST_OPEN * a->n_steps)
+	if (n_open < FLUTTER_MIN_OPEN * a->n_steps)
 		return;
 	FOR_EACH_LEAD(l, leads) {
 		float x[ACTIVITY_MAX_STEPS], size = 0;
@@ -99,7 +99,7 @@ static void seek_flutter(const struct ecg_activity *a, uint32_t leads, float tru
 			size += fabsf(x[i]);
 		}
 		size /= n_open;
-		if (!(size >= FLUTTER_LEAST_UV))
+		if (!(size >= FLUTTER_MIN_UV))
 			continue;
 		for (int i = 0; i < a->n_steps; i++)
 			x[i] = CLAMP(x[i], -FLUTTER_CLIP * size, FLUTTER_CLIP * size);
@@ -125,14 +125,14 @@ static void seek_flutter(const struct ecg_activity *a, uint32_t leads, float tru
 }
 
 // Those in which flutter waves are large, if there are any.
-static uint32_t flutter_leads(const struct ecg_strip *strip, uint32_t leads)
+static uint32_t flutter_leads(const struct ecg_excerpt *excerpt, uint32_t leads)
 {
 	const uint32_t ids = BIT(ECG_LEAD_II) | BIT(ECG_LEAD_III) | BIT(ECG_LEAD_AVF) |
 			     BIT(ECG_LEAD_V1) | BIT(ECG_LEAD_Y) | BIT(ECG_LEAD_NEHB_J);
 	uint32_t best = 0;
 
 	FOR_EACH_LEAD(l, leads)
-		if (ids & BIT(strip->leads[l].id))
+		if (ids & BIT(excerpt->leads[l].id))
 			best |= BIT(l);
 	return best ? best : leads;
 }
@@ -144,7 +144,7 @@ static bool is_tied(const int *markers, bool one_before_each, const double *of)
 	bool far = pr_ms > UNUSUAL_PR_MS;
 	double scatter = of[FACT_RR_SCATTER];
 
-	if (markers[ECG_MARKER_P_ONSET] < 0 || pr_ms < LEAST_PR_MS || (far && p_ms < USUAL_P_MS) ||
+	if (markers[ECG_MARKER_P_ONSET] < 0 || pr_ms < MIN_PR_MS || (far && p_ms < USUAL_P_MS) ||
 	    of[FACT_FLUTTER] >= ECG_FLUTTER_PERCENT || of[FACT_PR_RANGE] >= ECG_DISSOCIATED_MS)
 		return false;
 	if (one_before_each)
@@ -153,16 +153,16 @@ static bool is_tied(const int *markers, bool one_before_each, const double *of)
 	    (of[FACT_FLUTTER] >= COARSE_WAVES && scatter >= ECG_IRREGULAR_PERCENT))
 		return of[FACT_P_LIKENESS] >= LIKENESS_IF_UNUSUAL;
 	return of[FACT_P_LIKENESS] >=
-	       fmin(LIKENESS_IF_REGULAR + LIKENESS_PER_SCATTER * scatter, LIKENESS_AT_MOST);
+	       fmin(LIKENESS_IF_REGULAR + LIKENESS_PER_SCATTER * scatter, MAX_LIKENESS);
 }
 
-int ecg_atrial_assess(const struct ecg_strip *strip, const struct ecg_median *median,
+int ecg_atrial_assess(const struct ecg_excerpt *excerpt, const struct ecg_median *median,
 		      const int markers[static ECG_N_MARKERS], struct ecg_facts *facts)
 {
 	uint32_t leads = median->guides;
-	uint32_t for_flutter = flutter_leads(strip, median->leads);
+	uint32_t for_flutter = flutter_leads(excerpt, median->leads);
 	CLEANUP(freep)
-	struct ecg_activity *a = ecg_activity_new(strip, leads | for_flutter, markers);
+	struct ecg_activity *a = ecg_activity_new(excerpt, leads | for_flutter, markers);
 
 	if (!a)
 		return -ENOMEM;

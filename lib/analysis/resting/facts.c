@@ -7,7 +7,7 @@
 
 #define QRS_START_MS 30
 #define QRS_LATE_MS 50
-#define MOST_RATIO 999
+#define MAX_RATIO 999
 
 static const struct {
 	const char *name, *unit;
@@ -92,7 +92,7 @@ static double or_zero(double value)
 
 static double percent(double part, double whole)
 {
-	return part > 0 ? fmin(100 * part / whole, MOST_RATIO) : 0;
+	return part > 0 ? fmin(100 * part / whole, MAX_RATIO) : 0;
 }
 
 static void from_lead(const struct ecg_lead_analysis *lead, const int *at, double *of)

@@ -6,22 +6,22 @@
 // In steps.
 enum {
 	WAVE_STEPS = 128 / ACTIVITY_STEP_MS,
-	LEAST_PP = 360 / ACTIVITY_STEP_MS, // faster than this is flutter or fibrillation
-	MOST_PP = 1400 / ACTIVITY_STEP_MS,
-	LEAST_PR = 100 / ACTIVITY_STEP_MS, // from the start of the wave's window
-	MOST_PR = 480 / ACTIVITY_STEP_MS,
-	MOST_PR_RANGE = 140 / ACTIVITY_STEP_MS,
+	MIN_PP = 360 / ACTIVITY_STEP_MS, // faster than this is flutter or fibrillation
+	MAX_PP = 1400 / ACTIVITY_STEP_MS,
+	MIN_PR = 100 / ACTIVITY_STEP_MS, // from the start of the wave's window
+	MAX_PR = 480 / ACTIVITY_STEP_MS,
+	MAX_PR_RANGE = 140 / ACTIVITY_STEP_MS,
 };
 
-#define LEAST_RR_MS 760 // has room for two P waves
-#define LEAST_FOLLOWED 0.7
+#define MIN_RR_MS 760 // has room for two P waves
+#define MIN_FOLLOWED 0.7
 #define MODELS 3
-#define LEAST_UV 6.0F // rms
+#define MIN_UV 6.0F // rms
 #define ALIKE 0.72F
-#define ON_TIME 0.14	  // of the usual PP
-#define LEAST_ON_TIME 0.8 // share of the intervals
-#define LEAST_SEEN 0.55	  // share of the waves that the rate implies; QRS complexes hide some
-#define MAX_WAVES (ACTIVITY_MAX_STEPS / LEAST_PP + 1)
+#define ON_TIME 0.14	// of the usual PP
+#define MIN_ON_TIME 0.8 // share of the intervals
+#define MIN_SEEN 0.55	// share of the waves that the rate implies; QRS complexes hide some
+#define MAX_WAVES (ACTIVITY_MAX_STEPS / MIN_PP + 1)
 
 struct train {
 	unsigned n;
@@ -57,7 +57,7 @@ static void match(const struct ecg_activity *a, uint32_t leads, const float *pow
 	ret->n = 0;
 	for (int i = 0; i < n; i++) {
 		float likeness = 2 * cross[i] / (power[i] + power[model]);
-		bool apart = !ret->n || i - ret->at[ret->n - 1] >= LEAST_PP;
+		bool apart = !ret->n || i - ret->at[ret->n - 1] >= MIN_PP;
 
 		if (likeness < ALIKE || (!apart && likeness <= best))
 			continue;
@@ -71,8 +71,8 @@ static void match(const struct ecg_activity *a, uint32_t leads, const float *pow
 static void find_train(const struct ecg_activity *a, uint32_t leads, struct train *ret)
 {
 	float power[ACTIVITY_MAX_STEPS], room[ECG_MAX_ANALYSED_BEATS];
-	float least = LEAST_UV * LEAST_UV * WAVE_STEPS * (float)__builtin_popcount(leads);
-	int from[ECG_MAX_ANALYSED_BEATS], n_pauses = (int)a->strip->n_beats - 1;
+	float least = MIN_UV * MIN_UV * WAVE_STEPS * (float)__builtin_popcount(leads);
+	int from[ECG_MAX_ANALYSED_BEATS], n_pauses = (int)a->excerpt->n_beats - 1;
 
 	window_power(a, leads, power);
 	for (int b = 0; b < n_pauses; b++) {
@@ -114,7 +114,7 @@ static double usual_pp(const struct train *train, int n_steps)
 	for (unsigned i = 0; i < n; i++)
 		n_on_time +=
 			intervals[i] > pp / 2 && fabs(remainder(intervals[i], pp)) <= ON_TIME * pp;
-	if (pp > MOST_PP || n_on_time < LEAST_ON_TIME * n || train->n < LEAST_SEEN * n_steps / pp)
+	if (pp > MAX_PP || n_on_time < MIN_ON_TIME * n || train->n < MIN_SEEN * n_steps / pp)
 		return NAN;
 	return pp;
 }
@@ -124,9 +124,9 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 	double *of = facts->of, shortest = NAN, longest = NAN;
 	unsigned n_blocked = 0, n_followed = 0, beat = 0;
 	struct train train;
-	int last_pr = LEAST_PR;
+	int last_pr = MIN_PR;
 
-	if (!(of[FACT_LONGEST_RR] >= LEAST_RR_MS) || a->markers[ECG_MARKER_T_END] < 0)
+	if (!(of[FACT_LONGEST_RR] >= MIN_RR_MS) || a->markers[ECG_MARKER_T_END] < 0)
 		return false;
 	find_train(a, leads, &train);
 
@@ -135,26 +135,26 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 	for (unsigned i = 0; i < train.n; i++) {
 		int qrs = 0;
 
-		while (beat < a->strip->n_beats &&
+		while (beat < a->excerpt->n_beats &&
 		       (qrs = ecg_activity_step(a, beat, a->markers[ECG_MARKER_QRS_ONSET])) <
 			       train.at[i])
 			beat++;
 		// Before the first beat or in a gap, the detector may have missed one.
-		if (beat == 0 || beat == a->strip->n_beats || a->strip->beats[beat].after_gap)
+		if (beat == 0 || beat == a->excerpt->n_beats || a->excerpt->beats[beat].after_gap)
 			continue;
 
 		int pr = qrs - train.at[i];
 
-		if (pr >= pp + LEAST_PR) {
-			const struct ecg_strip_beat *before = &a->strip->beats[beat - 1];
+		if (pr >= pp + MIN_PR) {
+			const struct ecg_excerpt_beat *before = &a->excerpt->beats[beat - 1];
 			bool on_time =
 				i > 0 && fabs(train.at[i] - train.at[i - 1] - pp) <= ON_TIME * pp;
 
 			// After an ectopic beat the wave may just find the ventricles refractory.
 			n_blocked += before[0].dominant && before[1].dominant &&
 				     (before->beat_class == ECG_BEAT_NORMAL ||
-				      (on_time && last_pr >= LEAST_PR));
-		} else if (a->strip->beats[beat].dominant) {
+				      (on_time && last_pr >= MIN_PR));
+		} else if (a->excerpt->beats[beat].dominant) {
 			n_followed++;
 			shortest = fmin(shortest, pr);
 			longest = fmax(longest, pr);
@@ -162,8 +162,8 @@ bool ecg_p_train_assess(const struct ecg_activity *a, uint32_t leads, struct ecg
 		last_pr = pr;
 	}
 	if (!n_blocked)
-		return n_followed >= LEAST_FOLLOWED * (a->strip->n_beats - 1) &&
-		       longest <= MOST_PR && longest - shortest <= MOST_PR_RANGE;
+		return n_followed >= MIN_FOLLOWED * (a->excerpt->n_beats - 1) &&
+		       longest <= MAX_PR && longest - shortest <= MAX_PR_RANGE;
 	of[FACT_BLOCKED_P] = n_blocked;
 	of[FACT_ATRIAL_RATE] = 60000 / (pp * ACTIVITY_STEP_MS);
 	of[FACT_PR_RANGE] = (longest - shortest) * ACTIVITY_STEP_MS;

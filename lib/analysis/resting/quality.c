@@ -3,15 +3,15 @@
 
 #include "analysis/signal/numbers.h"
 
-#define MOST_MISSING 0.3
+#define MAX_MISSING 0.3
 #define BLOCK_MS 250
 #define FLAT_UV 15	   // peak to peak: half of the smallest signal that has to be shown
 #define FLAT_BLOCKS 12	   // in a row: longer than the pause between beats at 20/min
 #define CLIP_RUN_MS 12	   // longer than the flattened peaks of IEC 60601-2-25 HH.2.3
 #define CLIP_LONGEST_MS 80 // shorter than a level ST segment
 #define CLIP_EDGE_MS 6
-#define CLIP_EDGE_UV 40	  // on both sides of the run
-#define CLIP_LEAST_UV 100 // from the lead's mean
+#define CLIP_EDGE_UV 40 // on both sides of the run
+#define CLIP_MIN_UV 100 // from the lead's mean
 #define CLIP_RUNS 3
 #define CLIP_TOTAL_MS 400
 #define CLIP_FAR_UV 1500
@@ -26,7 +26,7 @@
 
 #define GENERAL_NOISE_SHARE 0.13 // in half of the leads
 #define LEADS_TO_SPARE_ONE 8
-#define LEAST_LEADS 3
+#define MIN_LEADS 3
 
 struct survey {
 	float low, high, mean;
@@ -68,7 +68,7 @@ static bool clips_at(const float *x, int length, float level, float mean)
 {
 	int n_runs = 0, total_ms = 0;
 
-	if (fabsf(level - mean) < CLIP_LEAST_UV)
+	if (fabsf(level - mean) < CLIP_MIN_UV)
 		return false;
 	for (int from = CLIP_EDGE_MS; from < length - CLIP_EDGE_MS; from += 2) {
 		int to = from;
@@ -87,25 +87,25 @@ static bool clips_at(const float *x, int length, float level, float mean)
 	       (total_ms >= CLIP_TOTAL_MS && fabsf(level - mean) > CLIP_FAR_UV);
 }
 
-static enum ecg_reason check_signal(const struct ecg_strip *strip, unsigned l)
+static enum ecg_reason check_signal(const struct ecg_excerpt *excerpt, unsigned l)
 {
-	const float *x = strip->uv[l];
+	const float *x = excerpt->uv[l];
 	int missing = 0;
 
-	for (int t = 0; t < strip->length_ms; t++)
+	for (int t = 0; t < excerpt->length_ms; t++)
 		missing += x[t] != x[t];
-	if (ecg_strip_flagged(strip, l, ECG_SAMPLE_CALIBRATION) > 0)
+	if (ecg_excerpt_flagged(excerpt, l, ECG_SAMPLE_CALIBRATION) > 0)
 		return ECG_REASON_CALIBRATION;
-	if (ecg_strip_flagged(strip, l, ECG_SAMPLE_OVERLOAD) * strip->length_ms >=
+	if (ecg_excerpt_flagged(excerpt, l, ECG_SAMPLE_OVERLOAD) * excerpt->length_ms >=
 	    CLIP_RUNS * CLIP_RUN_MS)
 		return ECG_REASON_CLIPPED;
-	if (missing >= MOST_MISSING * strip->length_ms)
+	if (missing >= MAX_MISSING * excerpt->length_ms)
 		return ECG_REASON_NO_SIGNAL;
 
-	struct survey s = survey(x, strip->length_ms);
+	struct survey s = survey(x, excerpt->length_ms);
 
-	if (clips_at(x, strip->length_ms, s.high, s.mean) ||
-	    clips_at(x, strip->length_ms, s.low, s.mean))
+	if (clips_at(x, excerpt->length_ms, s.high, s.mean) ||
+	    clips_at(x, excerpt->length_ms, s.low, s.mean))
 		return ECG_REASON_CLIPPED;
 	if (s.flat)
 		return ECG_REASON_FLAT;
@@ -114,15 +114,15 @@ static enum ecg_reason check_signal(const struct ecg_strip *strip, unsigned l)
 
 // The other limb leads follow from I and II. They are wrong where one of those clips, though they
 // may not show it, and one is rightly flat when the heart's vector lies across it.
-static void check_derived(const struct ecg_strip *strip, struct ecg_analysis *analysis)
+static void check_derived(const struct ecg_excerpt *excerpt, struct ecg_analysis *analysis)
 {
 	const struct ecg_lead_analysis *one = ecg_analysis_lead(analysis, ECG_LEAD_I);
 	const struct ecg_lead_analysis *two = ecg_analysis_lead(analysis, ECG_LEAD_II);
-	uint32_t all = BIT(strip->n_leads) - 1;
+	uint32_t all = BIT(excerpt->n_leads) - 1;
 
 	if (!one || !two)
 		return;
-	FOR_EACH_LEAD(l, all & ~ecg_strip_independent(strip, all)) {
+	FOR_EACH_LEAD(l, all & ~ecg_excerpt_independent(excerpt, all)) {
 		enum ecg_reason *fault = &analysis->leads[l].fault;
 
 		if (one->fault == ECG_REASON_CLIPPED || two->fault == ECG_REASON_CLIPPED)
@@ -132,14 +132,14 @@ static void check_derived(const struct ecg_strip *strip, struct ecg_analysis *an
 	}
 }
 
-uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_analysis *analysis)
+uint32_t ecg_quality_check_signal(const struct ecg_excerpt *excerpt, struct ecg_analysis *analysis)
 {
 	uint32_t usable = 0;
 
-	for (unsigned l = 0; l < strip->n_leads; l++)
-		analysis->leads[l].fault = check_signal(strip, l);
-	check_derived(strip, analysis);
-	for (unsigned l = 0; l < strip->n_leads; l++)
+	for (unsigned l = 0; l < excerpt->n_leads; l++)
+		analysis->leads[l].fault = check_signal(excerpt, l);
+	check_derived(excerpt, analysis);
+	for (unsigned l = 0; l < excerpt->n_leads; l++)
 		if (!analysis->leads[l].fault || analysis->leads[l].fault == ECG_REASON_DRIFT)
 			usable |= BIT(l);
 	return usable;
@@ -160,7 +160,7 @@ static double restlessness_uv(const float *x, int length)
 	return n ? ecg_quantile(moves, n, 0.5) : 0;
 }
 
-uint32_t ecg_quality_guides(const struct ecg_strip *strip, const struct ecg_analysis *analysis,
+uint32_t ecg_quality_guides(const struct ecg_excerpt *excerpt, const struct ecg_analysis *analysis,
 			    uint32_t leads)
 {
 	double of_lead[ECG_MAX_LEADS], sorted[ECG_MAX_LEADS];
@@ -168,14 +168,14 @@ uint32_t ecg_quality_guides(const struct ecg_strip *strip, const struct ecg_anal
 	size_t n = 0;
 
 	FOR_EACH_LEAD(l, leads)
-		sorted[n++] = of_lead[l] = restlessness_uv(strip->uv[l], strip->length_ms);
+		sorted[n++] = of_lead[l] = restlessness_uv(excerpt->uv[l], excerpt->length_ms);
 
-	double most_uv = fmax(RESTLESS_UV, RESTLESS_TIMES * ecg_quantile(sorted, n, 0.5));
+	double max_uv = fmax(RESTLESS_UV, RESTLESS_TIMES * ecg_quantile(sorted, n, 0.5));
 
 	FOR_EACH_LEAD(l, leads)
-		if (!analysis->leads[l].fault && of_lead[l] <= most_uv)
+		if (!analysis->leads[l].fault && of_lead[l] <= max_uv)
 			good |= BIT(l);
-	return ecg_strip_independent(strip, good ? good : leads);
+	return ecg_excerpt_independent(excerpt, good ? good : leads);
 }
 
 uint32_t ecg_quality_check_beats(const struct ecg_median *median, struct ecg_analysis *analysis)
@@ -222,7 +222,7 @@ void ecg_quality_conclude(struct ecg_analysis *analysis)
 
 	if (!analysis->fault && !tolerable)
 		analysis->fault = commonest;
-	if (!analysis->fault && analysis->n_leads < LEAST_LEADS)
+	if (!analysis->fault && analysis->n_leads < MIN_LEADS)
 		analysis->fault = ECG_REASON_TOO_FEW_LEADS;
 	analysis->acceptable = !analysis->fault;
 }

@@ -5,10 +5,10 @@
 #include "analysis/signal/median.h"
 
 // Sets the fault of each lead that is missing, flat or clipped, and returns the mask of the rest.
-uint32_t ecg_quality_check_signal(const struct ecg_strip *strip, struct ecg_analysis *analysis);
+uint32_t ecg_quality_check_signal(const struct ecg_excerpt *excerpt, struct ecg_analysis *analysis);
 
 // Of a mask of leads, the independent ones that are steady enough to guide the work on all.
-uint32_t ecg_quality_guides(const struct ecg_strip *strip, const struct ecg_analysis *analysis,
+uint32_t ecg_quality_guides(const struct ecg_excerpt *excerpt, const struct ecg_analysis *analysis,
 			    uint32_t leads);
 
 // Sets the fault of each lead whose beats are lost in noise, and returns the mask of the rest.

@@ -4,6 +4,7 @@
 
 #include "analysis/resting/facts.h"
 
-// Classifies the sorted beats of the strip. Sets rate and RR in the analysis, and lists its beats.
-void ecg_rhythm_assess(struct ecg_strip *strip, const struct ecg_median *median,
+// Classifies the sorted beats of the excerpt. Sets rate and RR in the analysis, and lists its
+// beats.
+void ecg_rhythm_assess(struct ecg_excerpt *excerpt, const struct ecg_median *median,
 		       struct ecg_analysis *analysis, struct ecg_facts *facts);

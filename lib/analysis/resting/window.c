@@ -8,7 +8,7 @@
 #define UNUSABLE_UV 1e5 // the cost of a second without signal
 #define USUAL_SHARE 0.25
 #define ABOVE_USUAL 1.25
-#define ABOVE_LEAST 2
+#define ABOVE_QUIETEST 2
 #define STILL_FALLING 0.95
 
 // The length of the path that the leads travel in this second: noise and movement add to it.
@@ -55,7 +55,7 @@ double ecg_window_choose(const struct ecg_record *record)
 	// The very shortest path may be where the signal faded or the heart paused.
 	double *sorted = memcpy(costs + seconds, costs, n * sizeof(*costs));
 	double enough = fmin(ABOVE_USUAL * ecg_quantile(sorted, n, USUAL_SHARE),
-			     ABOVE_LEAST * ecg_quantile(sorted, n, 0));
+			     ABOVE_QUIETEST * ecg_quantile(sorted, n, 0));
 
 	while (first + 1 < n && costs[first] > enough)
 		first++;

@@ -5,7 +5,7 @@
 
 #define HUM_CYCLE_MS 100  // holds whole periods of both mains frequencies
 #define HUM_BLOCK_MS 1000 // short enough to follow mains that is 0.2 Hz off
-#define HUM_LEAST_UV 5
+#define HUM_MIN_UV 5
 #define HUM_QRS_MS 90 // left out on either side of a beat
 #define HUM_STEP_MS 4
 #define KNOT_MS 16
@@ -28,20 +28,20 @@ static void mains_init(struct mains *mains, double hz)
 }
 
 // Adds up the cycles in the block that hold no QRS complex, and returns their number.
-static unsigned fold(const struct ecg_strip *strip, const float *x, int from, int to,
+static unsigned fold(const struct ecg_excerpt *excerpt, const float *x, int from, int to,
 		     float sum[static HUM_CYCLE_MS])
 {
 	unsigned n = 0, beat = 0;
 
 	memset(sum, 0, HUM_CYCLE_MS * sizeof(*sum));
-	to = MIN(to, strip->length_ms - HUM_STEP_MS);
+	to = MIN(to, excerpt->length_ms - HUM_STEP_MS);
 	for (int at = MAX(from, HUM_CYCLE_MS); at + HUM_CYCLE_MS <= to; at += HUM_CYCLE_MS) {
 		float cycle[HUM_CYCLE_MS];
 
-		while (beat < strip->n_beats && strip->beats[beat].at_ms + HUM_QRS_MS < at)
+		while (beat < excerpt->n_beats && excerpt->beats[beat].at_ms + HUM_QRS_MS < at)
 			beat++;
-		if (beat < strip->n_beats &&
-		    strip->beats[beat].at_ms - HUM_QRS_MS < at + HUM_CYCLE_MS)
+		if (beat < excerpt->n_beats &&
+		    excerpt->beats[beat].at_ms - HUM_QRS_MS < at + HUM_CYCLE_MS)
 			continue;
 		for (int t = 0; t < HUM_CYCLE_MS; t++)
 			cycle[t] =
@@ -62,28 +62,28 @@ static void subtract_hum(float *x, int from, int to, const struct mains *mains,
 	float a = scale * ecg_dot(sum, mains->sine, 0, HUM_CYCLE_MS);
 	float b = scale * ecg_dot(sum, mains->cosine, 0, HUM_CYCLE_MS);
 
-	if (hypotf(a, b) < HUM_LEAST_UV)
+	if (hypotf(a, b) < HUM_MIN_UV)
 		return;
 	for (int at = from; at < to; at += HUM_CYCLE_MS)
 		for (int t = 0; t < MIN(HUM_CYCLE_MS, to - at); t++)
 			x[at + t] -= a * mains->sine[t] + b * mains->cosine[t];
 }
 
-void ecg_strip_remove_hum(struct ecg_strip *strip)
+void ecg_excerpt_remove_hum(struct ecg_excerpt *excerpt)
 {
 	struct mains mains[2];
 
 	mains_init(&mains[0], 50);
 	mains_init(&mains[1], 60);
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		for (int from = 0; from < strip->length_ms; from += HUM_BLOCK_MS) {
-			int to = MIN(from + HUM_BLOCK_MS, strip->length_ms);
+	for (unsigned l = 0; l < excerpt->n_leads; l++) {
+		for (int from = 0; from < excerpt->length_ms; from += HUM_BLOCK_MS) {
+			int to = MIN(from + HUM_BLOCK_MS, excerpt->length_ms);
 			float sum[HUM_CYCLE_MS];
 			// The samples just before the block are already changed, so stay off them.
-			unsigned n = fold(strip, strip->uv[l], from + HUM_CYCLE_MS, to, sum);
+			unsigned n = fold(excerpt, excerpt->uv[l], from + HUM_CYCLE_MS, to, sum);
 
 			for (size_t m = 0; n && m < ARRAY_SIZE(mains); m++)
-				subtract_hum(strip->uv[l], from, to, &mains[m], sum, n);
+				subtract_hum(excerpt->uv[l], from, to, &mains[m], sum, n);
 		}
 	}
 }
@@ -94,15 +94,15 @@ struct knot {
 };
 
 // The next level at or after beat *index. Returns false if there is none.
-static bool next_knot(const struct ecg_strip *strip, const float *x, int onset_ms,
-		      double least_rr_ms, unsigned *index, struct knot *ret)
+static bool next_knot(const struct ecg_excerpt *excerpt, const float *x, int onset_ms,
+		      double min_rr_ms, unsigned *index, struct knot *ret)
 {
-	while (*index < strip->n_beats) {
-		const struct ecg_strip_beat *beat = &strip->beats[(*index)++];
+	while (*index < excerpt->n_beats) {
+		const struct ecg_excerpt_beat *beat = &excerpt->beats[(*index)++];
 		int end = beat->at_ms + onset_ms;
 
-		if (!beat->dominant || end < KNOT_MS || end > strip->length_ms ||
-		    (*index > 1 && beat->at_ms - beat[-1].at_ms < least_rr_ms))
+		if (!beat->dominant || end < KNOT_MS || end > excerpt->length_ms ||
+		    (*index > 1 && beat->at_ms - beat[-1].at_ms < min_rr_ms))
 			continue;
 
 		float uv = ecg_mean(x, end - KNOT_MS, end);
@@ -141,29 +141,29 @@ static void subtract_curve(float *x, const struct knot k[static 4])
 	}
 }
 
-void ecg_strip_remove_wander(struct ecg_strip *strip, int onset_ms)
+void ecg_excerpt_remove_wander(struct ecg_excerpt *excerpt, int onset_ms)
 {
-	double least_rr_ms = KNOT_PREMATURE * ecg_strip_usual_rr_ms(strip);
+	double min_rr_ms = KNOT_PREMATURE * ecg_excerpt_usual_rr_ms(excerpt);
 
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		float *x = strip->uv[l];
+	for (unsigned l = 0; l < excerpt->n_leads; l++) {
+		float *x = excerpt->uv[l];
 		unsigned index = 0;
 		struct knot k[4];
 
-		if (!next_knot(strip, x, onset_ms, least_rr_ms, &index, &k[1]))
+		if (!next_knot(excerpt, x, onset_ms, min_rr_ms, &index, &k[1]))
 			continue;
 		k[0] = k[2] = k[1];
 
 		// Knots are read two ahead of the samples that are changed.
-		bool more = next_knot(strip, x, onset_ms, least_rr_ms, &index, &k[2]);
+		bool more = next_knot(excerpt, x, onset_ms, min_rr_ms, &index, &k[2]);
 
 		subtract_line(x, 0, k[1].at_ms, k[1], slope(k[1], k[2]));
 		while (more) {
 			k[3] = k[2];
-			more = next_knot(strip, x, onset_ms, least_rr_ms, &index, &k[3]);
+			more = next_knot(excerpt, x, onset_ms, min_rr_ms, &index, &k[3]);
 			subtract_curve(x, k);
 			memmove(k, k + 1, 3 * sizeof(*k));
 		}
-		subtract_line(x, k[1].at_ms, strip->length_ms, k[1], slope(k[0], k[1]));
+		subtract_line(x, k[1].at_ms, excerpt->length_ms, k[1], slope(k[0], k[1]));
 	}
 }

@@ -13,9 +13,9 @@
 #define P_STROKE_MS 60
 #define P_SIDE_MS 50
 #define P_REACH_MS 110
-#define P_LEAST_MS 40
-#define P_MOST_MS 200
-#define P_LEAST_UV 4.0
+#define P_MIN_MS 40
+#define P_MAX_MS 200
+#define P_MIN_UV 4.0
 
 // Thresholds, from the least speed beside the wave to the greatest in it.
 #define P_SHARE 0.25
@@ -49,7 +49,7 @@ static int find_middle(const struct ecg_median *median, uint32_t leads, int from
 
 	int middle = ecg_peak(bump, from, to, 1);
 
-	return bump[middle] >= P_LEAST_UV ? middle : -1;
+	return bump[middle] >= P_MIN_UV ? middle : -1;
 }
 
 // The limit that takes in most of what is above the threshold and least of what is below, so
@@ -83,7 +83,7 @@ bool ecg_delineate_p(const struct ecg_median *median, uint32_t leads, int qrs_on
 
 	if (t_end >= 0)
 		from = MAX(from, t_end - (int)median->rr_ms);
-	if (to - from < P_LEAST_MS)
+	if (to - from < P_MIN_MS)
 		return false;
 
 	int middle = find_middle(median, leads, from, to);
@@ -104,5 +104,5 @@ bool ecg_delineate_p(const struct ecg_median *median, uint32_t leads, int qrs_on
 
 	*ret_onset = ecg_trace_tighten(median, leads, onset, P_SMOOTH_MS, P_TOLERANCE_UV);
 	*ret_end = ecg_trace_tighten(median, leads, end, -P_SMOOTH_MS, P_TOLERANCE_UV);
-	return *ret_end - *ret_onset >= P_LEAST_MS && *ret_end - *ret_onset <= P_MOST_MS;
+	return *ret_end - *ret_onset >= P_MIN_MS && *ret_end - *ret_onset <= P_MAX_MS;
 }

@@ -16,16 +16,16 @@
 #define END_OF_PEAK 0.04
 #define END_OF_FLOOR 1.5
 #define END_QUIET_MS 12
-#define QRS_MOST_SPEED 40.0 // a taller complex begins no more steeply
+#define QRS_MAX_SPEED 40.0 // a taller complex begins no more steeply
 #define ABRUPT_MS 12
 #define ABRUPT_RATIO 11.0
-#define SLOW_LEAST_RR_MS 600
+#define SLOW_MIN_RR_MS 600
 #define SLOW_SHARE 0.4 // of the greatest distance from the baseline
 #define SLOW_LEVEL 0.1
 #define SLOW_MARGIN_MS 30
 #define QRS_TIGHTEN_MS 8
 #define QRS_ROUNDING_MS 0.15
-#define QRS_MOST_TOLERANCE_UV 20.0 // FF.5: isoelectric
+#define QRS_MAX_TOLERANCE_UV 20.0 // FF.5: isoelectric
 #define QRS_TOLERANCE_UV 3.0
 
 static double floor_speed(const float *speed, int from, int to)
@@ -77,7 +77,7 @@ static int tighten(const struct ecg_median *median, uint32_t leads, const float 
 {
 	return ecg_trace_tighten(median, leads, limit, most,
 				 (float)CLAMP(QRS_ROUNDING_MS * speed[limit + most],
-					      QRS_TOLERANCE_UV, QRS_MOST_TOLERANCE_UV));
+					      QRS_TOLERANCE_UV, QRS_MAX_TOLERANCE_UV));
 }
 
 // A paced complex may start so slowly that it is far from the baseline before it gains speed.
@@ -86,7 +86,7 @@ static int slow_start(const struct ecg_median *median, uint32_t leads, int from,
 {
 	float distance[ECG_MEDIAN_SAMPLES];
 
-	if (median->rr_ms < SLOW_LEAST_RR_MS)
+	if (median->rr_ms < SLOW_MIN_RR_MS)
 		return onset;
 	ecg_trace_distance(median, leads, from + LEVEL_MS, from, end, QRS_SMOOTH_MS, distance);
 
@@ -110,7 +110,7 @@ void ecg_delineate_qrs(const struct ecg_median *median, uint32_t leads, int *ret
 	int peak = ecg_peak(speed, ECG_MEDIAN_CENTRE - QRS_CORE_MS, ECG_MEDIAN_CENTRE + QRS_CORE_MS,
 			    1);
 	int first = peak, last = peak;
-	double top = fmin(speed[peak], QRS_MOST_SPEED);
+	double top = fmin(speed[peak], QRS_MAX_SPEED);
 
 	// A pause between two steep strokes is no limit.
 	for (int t = ECG_MEDIAN_CENTRE - QRS_CORE_MS; t <= ECG_MEDIAN_CENTRE + QRS_CORE_MS; t++) {

@@ -17,9 +17,9 @@
 #define FALL_MS 4
 #define T_TAIL_MS 100
 #define T_OF_PEAK 0.1
-#define T_LEAST_SPEED 0.12
+#define T_MIN_SPEED 0.12
 #define T_OF_RIPPLE 4.0
-#define T_MOST_TOLERANCE_UV 4.0
+#define T_MAX_TOLERANCE_UV 4.0
 #define T_TOLERANCE_UV 1.0
 
 // How long after QRS onset the T wave may still be falling: later than that it is U or the next P.
@@ -43,7 +43,7 @@ static float tolerance_uv(const struct ecg_median *median, uint32_t leads, int e
 		for (int t = end; t < to; t++)
 			sum += ecg_square(2 * uv[t] - uv[t - FALL_MS] - uv[t + FALL_MS]) / 6;
 	}
-	return (float)fmin(fmax(T_OF_RIPPLE * sqrt(sum / n), T_TOLERANCE_UV), T_MOST_TOLERANCE_UV);
+	return (float)fmin(fmax(T_OF_RIPPLE * sqrt(sum / n), T_TOLERANCE_UV), T_MAX_TOLERANCE_UV);
 }
 
 int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_onset, int qrs_end)
@@ -62,7 +62,7 @@ int ecg_delineate_t(const struct ecg_median *median, uint32_t leads, int qrs_ons
 	int steepest = ecg_peak(fall, from, latest, 1);
 	float most = fall[steepest];
 
-	if (most < T_LEAST_SPEED)
+	if (most < T_MIN_SPEED)
 		return -1;
 
 	// A later phase counts if it returns nearly as fast, or if the earlier one was

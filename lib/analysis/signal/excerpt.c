@@ -16,10 +16,10 @@ static float curve(float a, float b, float c, float d, float u)
 	return b + u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a))) / 2;
 }
 
-static void resample(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
+static void resample(struct ecg_excerpt *excerpt, const struct ecg_record *record, double start_s)
 {
 	double rate_hz = record->info.rate_hz, step = rate_hz / 1000;
-	size_t last = record->n_frames - 1, n = strip->n_leads;
+	size_t last = record->n_frames - 1, n = excerpt->n_leads;
 	float offset[ECG_MAX_LEADS];
 
 	for (size_t l = 0; l < n; l++) {
@@ -29,7 +29,7 @@ static void resample(struct ecg_strip *strip, const struct ecg_record *record, d
 			frame++;
 		offset[l] = record->uv[frame * n + l];
 	}
-	for (int t = 0; t < strip->length_ms; t++) {
+	for (int t = 0; t < excerpt->length_ms; t++) {
 		double place = start_s * rate_hz + t * step;
 		size_t i = MIN((size_t)place, last);
 		float u = (float)(place - (double)i);
@@ -39,25 +39,26 @@ static void resample(struct ecg_strip *strip, const struct ecg_record *record, d
 			const float *a = b - n, *d = c + n;
 
 			for (size_t l = 0; l < n; l++)
-				strip->uv[l][t] = curve(a[l] - offset[l], b[l] - offset[l],
-							c[l] - offset[l], d[l] - offset[l], u);
+				excerpt->uv[l][t] = curve(a[l] - offset[l], b[l] - offset[l],
+							  c[l] - offset[l], d[l] - offset[l], u);
 		} else {
 			for (size_t l = 0; l < n; l++)
-				strip->uv[l][t] = b[l] - offset[l] + u * (c[l] - b[l]);
+				excerpt->uv[l][t] = b[l] - offset[l] + u * (c[l] - b[l]);
 		}
 	}
 }
 
-static void count_flags(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
+static void count_flags(struct ecg_excerpt *excerpt, const struct ecg_record *record,
+			double start_s)
 {
 	size_t first = (size_t)(start_s * record->info.rate_hz);
-	size_t n = (size_t)(strip->length_ms * record->info.rate_hz / 1000);
+	size_t n = (size_t)(excerpt->length_ms * record->info.rate_hz / 1000);
 
 	for (size_t frame = first; frame < MIN(first + n, record->n_frames); frame++)
-		for (unsigned l = 0; l < strip->n_leads; l++)
-			for (unsigned flags = record->flags[frame * strip->n_leads + l]; flags;
+		for (unsigned l = 0; l < excerpt->n_leads; l++)
+			for (unsigned flags = record->flags[frame * excerpt->n_leads + l]; flags;
 			     flags &= flags - 1)
-				strip->flagged[l][__builtin_ctz(flags)] += 1 / (double)n;
+				excerpt->flagged[l][__builtin_ctz(flags)] += 1 / (double)n;
 }
 
 static double event_ms(const struct ecg_event *event, double start_s)
@@ -65,30 +66,30 @@ static double event_ms(const struct ecg_event *event, double start_s)
 	return (double)event->time_ns / NS_PER_MS - 1000 * start_s;
 }
 
-static bool has_gap(const struct ecg_strip *strip, int from, int to)
+static bool has_gap(const struct ecg_excerpt *excerpt, int from, int to)
 {
 	int run = 0;
 
 	for (int t = from; t < to && run < GAP_MS; t++) {
 		unsigned l = 0;
 
-		while (l < strip->n_leads && isnan(strip->uv[l][t]))
+		while (l < excerpt->n_leads && isnan(excerpt->uv[l][t]))
 			l++;
-		run = l == strip->n_leads ? run + 1 : 0;
+		run = l == excerpt->n_leads ? run + 1 : 0;
 	}
 	return run == GAP_MS;
 }
 
-static void take_beats(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
+static void take_beats(struct ecg_excerpt *excerpt, const struct ecg_record *record, double start_s)
 {
 	for (size_t i = 0; i < record->n_events; i++) {
 		const struct ecg_event *event = &record->events[i];
 		double at_ms = event_ms(event, start_s);
 
-		if (event->type != ECG_EVENT_BEAT || at_ms < 0 || at_ms >= strip->length_ms)
+		if (event->type != ECG_EVENT_BEAT || at_ms < 0 || at_ms >= excerpt->length_ms)
 			continue;
 
-		struct ecg_strip_beat beat = {.at_ms = (int)at_ms, .pulse_ms = NAN};
+		struct ecg_excerpt_beat beat = {.at_ms = (int)at_ms, .pulse_ms = NAN};
 
 		for (size_t back = i; back-- > 0 && isnan(beat.pulse_ms);) {
 			double lead_ms = at_ms - event_ms(&record->events[back], start_s);
@@ -98,80 +99,84 @@ static void take_beats(struct ecg_strip *strip, const struct ecg_record *record,
 			if (record->events[back].type == ECG_EVENT_PACE)
 				beat.pulse_ms = (float)(at_ms - lead_ms);
 		}
-		if (strip->n_beats)
-			beat.after_gap =
-				has_gap(strip, strip->beats[strip->n_beats - 1].at_ms, beat.at_ms);
-		strip->beats[strip->n_beats++] = beat;
+		if (excerpt->n_beats)
+			beat.after_gap = has_gap(
+				excerpt, excerpt->beats[excerpt->n_beats - 1].at_ms, beat.at_ms);
+		excerpt->beats[excerpt->n_beats++] = beat;
 	}
 }
 
-static void take_episodes(struct ecg_strip *strip, const struct ecg_record *record, double start_s)
+static void take_episodes(struct ecg_excerpt *excerpt, const struct ecg_record *record,
+			  double start_s)
 {
 	for (size_t i = 0; i < record->n_events; i++) {
 		const struct ecg_event *event = &record->events[i];
 		double left_ms =
-			CLAMP(strip->length_ms - event_ms(event, start_s), 0, strip->length_ms);
+			CLAMP(excerpt->length_ms - event_ms(event, start_s), 0, excerpt->length_ms);
 
 		if (event->code != ECG_EPISODE_VENTRICULAR_FIBRILLATION)
 			continue;
 		if (event->type == ECG_EVENT_EPISODE_START)
-			strip->fibrillation_s += left_ms / 1000;
+			excerpt->fibrillation_s += left_ms / 1000;
 		else if (event->type == ECG_EVENT_EPISODE_END)
-			strip->fibrillation_s -= left_ms / 1000;
+			excerpt->fibrillation_s -= left_ms / 1000;
 	}
 }
 
-struct ecg_strip *ecg_strip_new(const struct ecg_record *record, double start_s, double duration_s)
+struct ecg_excerpt *ecg_excerpt_new(const struct ecg_record *record, double start_s,
+				    double duration_s)
 {
-	CLEANUP(ecg_strip_freep) struct ecg_strip *strip = calloc(1, sizeof(*strip));
+	CLEANUP(ecg_excerpt_freep) struct ecg_excerpt *excerpt = calloc(1, sizeof(*excerpt));
 
-	if (!strip)
+	if (!excerpt)
 		return NULL;
 	duration_s = fmin(duration_s, ecg_record_duration_s(record) - start_s);
-	strip->length_ms = (int)lround(1000 * fmax(duration_s, 0));
-	strip->n_leads = record->info.n_leads;
-	memcpy(strip->leads, record->info.leads, sizeof(strip->leads));
-	strip->uv[0] = malloc(((size_t)strip->length_ms * strip->n_leads + 1) * sizeof(float));
-	strip->beats = calloc(record->n_events + ECG_STRIP_SPARE_BEATS, sizeof(*strip->beats));
-	if (!strip->uv[0] || !strip->beats)
+	excerpt->length_ms = (int)lround(1000 * fmax(duration_s, 0));
+	excerpt->n_leads = record->info.n_leads;
+	memcpy(excerpt->leads, record->info.leads, sizeof(excerpt->leads));
+	excerpt->uv[0] =
+		malloc(((size_t)excerpt->length_ms * excerpt->n_leads + 1) * sizeof(float));
+	excerpt->beats =
+		calloc(record->n_events + ECG_EXCERPT_SPARE_BEATS, sizeof(*excerpt->beats));
+	if (!excerpt->uv[0] || !excerpt->beats)
 		return NULL;
-	for (unsigned l = 1; l < strip->n_leads; l++)
-		strip->uv[l] = strip->uv[l - 1] + strip->length_ms;
-	if (strip->length_ms) {
-		resample(strip, record, start_s);
-		count_flags(strip, record, start_s);
+	for (unsigned l = 1; l < excerpt->n_leads; l++)
+		excerpt->uv[l] = excerpt->uv[l - 1] + excerpt->length_ms;
+	if (excerpt->length_ms) {
+		resample(excerpt, record, start_s);
+		count_flags(excerpt, record, start_s);
 	}
-	take_beats(strip, record, start_s);
-	take_episodes(strip, record, start_s);
-	return TAKE_PTR(strip);
+	take_beats(excerpt, record, start_s);
+	take_episodes(excerpt, record, start_s);
+	return TAKE_PTR(excerpt);
 }
 
-void ecg_strip_free(struct ecg_strip *strip)
+void ecg_excerpt_free(struct ecg_excerpt *excerpt)
 {
-	if (!strip)
+	if (!excerpt)
 		return;
-	free(strip->uv[0]);
-	free(strip->beats);
-	free(strip);
+	free(excerpt->uv[0]);
+	free(excerpt->beats);
+	free(excerpt);
 }
 
-double ecg_strip_usual_rr_ms(const struct ecg_strip *strip)
+double ecg_excerpt_usual_rr_ms(const struct ecg_excerpt *excerpt)
 {
 	double intervals[MAX_INTERVALS];
 	size_t n = 0;
 
-	for (unsigned i = 1; i < strip->n_beats && n < MAX_INTERVALS; i++)
-		intervals[n++] = strip->beats[i].at_ms - strip->beats[i - 1].at_ms;
+	for (unsigned i = 1; i < excerpt->n_beats && n < MAX_INTERVALS; i++)
+		intervals[n++] = excerpt->beats[i].at_ms - excerpt->beats[i - 1].at_ms;
 	return ecg_quantile(intervals, n, 0.5);
 }
 
-uint32_t ecg_strip_independent(const struct ecg_strip *strip, uint32_t leads)
+uint32_t ecg_excerpt_independent(const struct ecg_excerpt *excerpt, uint32_t leads)
 {
 	uint32_t derived = 0;
 	unsigned n_sources = 0;
 
 	FOR_EACH_LEAD(l, leads) {
-		enum ecg_lead_id id = strip->leads[l].id;
+		enum ecg_lead_id id = excerpt->leads[l].id;
 
 		if (id == ECG_LEAD_I || id == ECG_LEAD_II)
 			n_sources++;

@@ -5,8 +5,8 @@
 #include "analysis/signal/trace.h"
 #include "analysis/signal/waves.h"
 
-#define AXIS_LEAST_UV 5		  // mean size of the frontal vector
-#define QRS_AXIS_LEAST_SHARE 0.08 // of the net area in the whole area
+#define AXIS_MIN_UV 5		// mean size of the frontal vector
+#define QRS_AXIS_MIN_SHARE 0.08 // of the net area in the whole area
 
 // The hexaxial system. An augmented lead is √3/2 as long as a bipolar one.
 static const struct {
@@ -82,7 +82,7 @@ static void measure_axis(const struct ecg_median *median, struct ecg_analysis *a
 	}
 
 	double left = (x * yy - y * xy) / determinant, down = (y * xx - x * xy) / determinant;
-	bool clear = hypot(left, down) >= fmax(AXIS_LEAST_UV, QRS_AXIS_LEAST_SHARE * whole / n);
+	bool clear = hypot(left, down) >= fmax(AXIS_MIN_UV, QRS_AXIS_MIN_SHARE * whole / n);
 
 	set(analysis, figure, clear ? atan2(down, left) * 180 / M_PI : NAN,
 	    ECG_REASON_INDETERMINATE);

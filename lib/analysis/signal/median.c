@@ -10,25 +10,26 @@
 #define BLOCK 64 // samples sorted side by side
 
 struct span {
-	int at_ms;    // of the median's first sample, in the strip
+	int at_ms;    // of the median's first sample, in the excerpt
 	int from, to; // what this beat gives to the median
 };
 
-static unsigned find_spans(const struct ecg_strip *strip, struct span *spans)
+static unsigned find_spans(const struct ecg_excerpt *excerpt, struct span *spans)
 {
 	unsigned n = 0;
 
-	for (unsigned i = 0; i < strip->n_beats && n < ECG_MAX_ANALYSED_BEATS; i++) {
-		const struct ecg_strip_beat *beat = &strip->beats[i];
+	for (unsigned i = 0; i < excerpt->n_beats && n < ECG_MAX_ANALYSED_BEATS; i++) {
+		const struct ecg_excerpt_beat *beat = &excerpt->beats[i];
 		int at_ms = beat->at_ms - ECG_MEDIAN_CENTRE;
 		int from = i ? beat[-1].at_ms + NEIGHBOUR_MS : 0;
-		int to = i + 1 < strip->n_beats ? beat[1].at_ms - NEIGHBOUR_MS : strip->length_ms;
+		int to = i + 1 < excerpt->n_beats ? beat[1].at_ms - NEIGHBOUR_MS
+						  : excerpt->length_ms;
 
 		if (beat->dominant)
 			spans[n++] = (struct span){
 				.at_ms = at_ms,
 				.from = MAX(MAX(from, 0) - at_ms, 0),
-				.to = MIN(MIN(to, strip->length_ms) - at_ms, ECG_MEDIAN_SAMPLES),
+				.to = MIN(MIN(to, excerpt->length_ms) - at_ms, ECG_MEDIAN_SAMPLES),
 			};
 	}
 	return n;
@@ -160,7 +161,7 @@ static float noise_uv(const float *x, const struct span *spans, unsigned n,
 }
 
 // A first median of the QRS complex alone shows where the PR segment is.
-static int find_onset(const struct ecg_strip *strip, uint32_t leads, const struct span *spans,
+static int find_onset(const struct ecg_excerpt *excerpt, uint32_t leads, const struct span *spans,
 		      unsigned n, struct ecg_median *median)
 {
 	int first = MAX(median->first, ECG_MEDIAN_CENTRE - QRS_REACH_MS);
@@ -171,9 +172,9 @@ static int find_onset(const struct ecg_strip *strip, uint32_t leads, const struc
 
 		for (unsigned i = 0; i < n; i++)
 			levels[i] =
-				ecg_mean(strip->uv[l], spans[i].at_ms + MAX(spans[i].from, first),
+				ecg_mean(excerpt->uv[l], spans[i].at_ms + MAX(spans[i].from, first),
 					 spans[i].at_ms + MIN(spans[i].to, last));
-		if (!combine(strip->uv[l], spans, levels, n, first, last, median->uv[l]))
+		if (!combine(excerpt->uv[l], spans, levels, n, first, last, median->uv[l]))
 			leads &= ~BIT(l);
 	}
 	if (!leads)
@@ -182,25 +183,26 @@ static int find_onset(const struct ecg_strip *strip, uint32_t leads, const struc
 	return onset;
 }
 
-void ecg_median_make(struct ecg_strip *strip, uint32_t leads, uint32_t guides,
+void ecg_median_make(struct ecg_excerpt *excerpt, uint32_t leads, uint32_t guides,
 		     struct ecg_median *ret)
 {
 	static const float no_levels[ECG_MAX_ANALYSED_BEATS];
 	struct span spans[ECG_MAX_ANALYSED_BEATS];
-	unsigned n = find_spans(strip, spans);
+	unsigned n = find_spans(excerpt, spans);
 
 	ret->leads = ret->guides = 0;
 	if (!n)
 		return;
-	ret->rr_ms = ecg_strip_usual_rr_ms(strip);
+	ret->rr_ms = ecg_excerpt_usual_rr_ms(excerpt);
 	find_range(spans, n, ret);
-	ret->qrs_onset = find_onset(strip, guides, spans, n, ret);
-	ecg_strip_remove_wander(strip, ret->qrs_onset - ECG_MEDIAN_CENTRE);
+	ret->qrs_onset = find_onset(excerpt, guides, spans, n, ret);
+	ecg_excerpt_remove_wander(excerpt, ret->qrs_onset - ECG_MEDIAN_CENTRE);
 	FOR_EACH_LEAD(l, leads) {
-		if (!combine(strip->uv[l], spans, no_levels, n, ret->first, ret->last, ret->uv[l]))
+		if (!combine(excerpt->uv[l], spans, no_levels, n, ret->first, ret->last,
+			     ret->uv[l]))
 			continue;
 		ret->leads |= BIT(l);
 		ret->guides |= BIT(l) & guides;
-		ret->noise_uv[l] = noise_uv(strip->uv[l], spans, n, ret, ret->uv[l]);
+		ret->noise_uv[l] = noise_uv(excerpt->uv[l], spans, n, ret, ret->uv[l]);
 	}
 }

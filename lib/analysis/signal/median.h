@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The representative beat of a strip.
+// The representative beat of an excerpt.
 #pragma once
 
 #include "analysis/signal/excerpt.h"
@@ -17,6 +17,6 @@ struct ecg_median {
 
 // At each millisecond, the mean of the middle half of the beats marked dominant, each taken as
 // far as the complexes next to it. Of more than ECG_MAX_ANALYSED_BEATS the first are used.
-// Removes the strip's baseline wander on the way.
-void ecg_median_make(struct ecg_strip *strip, uint32_t leads, uint32_t guides,
+// Removes the excerpt's baseline wander on the way.
+void ecg_median_make(struct ecg_excerpt *excerpt, uint32_t leads, uint32_t guides,
 		     struct ecg_median *ret);

@@ -29,14 +29,15 @@ struct family {
 };
 
 // Returns false if the complex is not all there.
-static bool take_shape(const struct ecg_strip *strip, uint32_t leads, int at_ms, struct shape *ret)
+static bool take_shape(const struct ecg_excerpt *excerpt, uint32_t leads, int at_ms,
+		       struct shape *ret)
 {
 	int first = at_ms - MIDDLE;
-	int from = MAX(0, STEP_MS - first), to = MIN(LENGTH, strip->length_ms - STEP_MS - first);
+	int from = MAX(0, STEP_MS - first), to = MIN(LENGTH, excerpt->length_ms - STEP_MS - first);
 	float power[LENGTH] = {0};
 
 	FOR_EACH_LEAD(l, leads) {
-		const float *x = strip->uv[l];
+		const float *x = excerpt->uv[l];
 
 		memset(ret->slope[l], 0, sizeof(ret->slope[l]));
 		for (int t = from; t < to; t++) {
@@ -149,19 +150,19 @@ static const struct family *choose(const struct family *families, unsigned n)
 	return best;
 }
 
-static unsigned gather(struct ecg_strip *strip, uint32_t leads, struct family *families)
+static unsigned gather(struct ecg_excerpt *excerpt, uint32_t leads, struct family *families)
 {
 	unsigned n = 0;
 
-	for (unsigned i = 0; i < strip->n_beats; i++) {
-		struct ecg_strip_beat *beat = &strip->beats[i];
+	for (unsigned i = 0; i < excerpt->n_beats; i++) {
+		struct ecg_excerpt_beat *beat = &excerpt->beats[i];
 		struct shape shape;
 		unsigned f;
 		struct match match = {0};
 
-		take_shape(strip, leads, beat->at_ms, &shape);
+		take_shape(excerpt, leads, beat->at_ms, &shape);
 		beat->at_ms += (int)lroundf(CLAMP(shape.centre_ms, -SHIFT_MS, SHIFT_MS));
-		if (!take_shape(strip, leads, beat->at_ms, &shape))
+		if (!take_shape(excerpt, leads, beat->at_ms, &shape))
 			continue;
 		for (f = 0; f < n; f++) {
 			match = compare(&families[f], &shape, leads);
@@ -177,17 +178,18 @@ static unsigned gather(struct ecg_strip *strip, uint32_t leads, struct family *f
 }
 
 // The mark of a complex of the dominant shape between these times, or -1.
-static int seek(const struct ecg_strip *strip, uint32_t leads, const struct family *dominant,
+static int seek(const struct ecg_excerpt *excerpt, uint32_t leads, const struct family *dominant,
 		int from, int to)
 {
 	float most = 0;
 	int at_ms = -1;
 
-	for (int t = MAX(from, STEP_MS); t < MIN(to, strip->length_ms - STEP_MS); t += COARSE_MS) {
+	for (int t = MAX(from, STEP_MS); t < MIN(to, excerpt->length_ms - STEP_MS);
+	     t += COARSE_MS) {
 		float sum = 0;
 
 		FOR_EACH_LEAD(l, leads)
-			sum += fabsf(strip->uv[l][t + STEP_MS] - strip->uv[l][t - STEP_MS]);
+			sum += fabsf(excerpt->uv[l][t + STEP_MS] - excerpt->uv[l][t - STEP_MS]);
 		if (sum > most) {
 			most = sum;
 			at_ms = t;
@@ -196,7 +198,7 @@ static int seek(const struct ecg_strip *strip, uint32_t leads, const struct fami
 
 	struct shape shape;
 
-	if (at_ms < 0 || !take_shape(strip, leads, at_ms, &shape))
+	if (at_ms < 0 || !take_shape(excerpt, leads, at_ms, &shape))
 		return -1;
 
 	struct match match = compare(dominant, &shape, leads);
@@ -205,29 +207,30 @@ static int seek(const struct ecg_strip *strip, uint32_t leads, const struct fami
 }
 
 // A beat that the detector missed would read as a block, so look into each pause again.
-static void fill_pauses(struct ecg_strip *strip, uint32_t leads, const struct family *dominant)
+static void fill_pauses(struct ecg_excerpt *excerpt, uint32_t leads, const struct family *dominant)
 {
-	double usual_ms = ecg_strip_usual_rr_ms(strip);
+	double usual_ms = ecg_excerpt_usual_rr_ms(excerpt);
 	int clear_ms = (int)fmin(REFRACTORY_MS, usual_ms / 2);
 
-	for (unsigned i = 1, added = 0; i < strip->n_beats && added < ECG_STRIP_SPARE_BEATS; i++) {
-		struct ecg_strip_beat *beat = &strip->beats[i];
+	for (unsigned i = 1, added = 0; i < excerpt->n_beats && added < ECG_EXCERPT_SPARE_BEATS;
+	     i++) {
+		struct ecg_excerpt_beat *beat = &excerpt->beats[i];
 
 		if (beat->after_gap || beat->at_ms - beat[-1].at_ms < PAUSE * usual_ms)
 			continue;
 
-		int at_ms = seek(strip, leads, dominant, beat[-1].at_ms + clear_ms,
+		int at_ms = seek(excerpt, leads, dominant, beat[-1].at_ms + clear_ms,
 				 beat->at_ms - clear_ms);
 
 		if (at_ms < 0)
 			continue;
-		memmove(beat + 1, beat, (strip->n_beats++ - i) * sizeof(*beat));
-		*beat = (struct ecg_strip_beat){.at_ms = at_ms, .pulse_ms = NAN};
+		memmove(beat + 1, beat, (excerpt->n_beats++ - i) * sizeof(*beat));
+		*beat = (struct ecg_excerpt_beat){.at_ms = at_ms, .pulse_ms = NAN};
 		added++;
 	}
 }
 
-int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
+int ecg_shapes_sort(struct ecg_excerpt *excerpt, uint32_t leads)
 {
 	CLEANUP(freep) struct family *families = calloc(MAX_FAMILIES, sizeof(*families));
 	int n_dominant = 0;
@@ -236,20 +239,20 @@ int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 	if (!families)
 		return -ENOMEM;
 
-	unsigned n = gather(strip, leads, families);
+	unsigned n = gather(excerpt, leads, families);
 
 	if (!n)
 		return 0;
 
 	const struct family *dominant = choose(families, n);
 
-	fill_pauses(strip, leads, dominant);
+	fill_pauses(excerpt, leads, dominant);
 
-	for (unsigned i = 0; i < strip->n_beats; i++) {
-		struct ecg_strip_beat *beat = &strip->beats[i];
+	for (unsigned i = 0; i < excerpt->n_beats; i++) {
+		struct ecg_excerpt_beat *beat = &excerpt->beats[i];
 		struct shape shape;
 
-		take_shape(strip, leads, beat->at_ms, &shape);
+		take_shape(excerpt, leads, beat->at_ms, &shape);
 
 		struct match match = compare(dominant, &shape, leads);
 
@@ -262,7 +265,7 @@ int ecg_shapes_sort(struct ecg_strip *strip, uint32_t leads)
 		}
 	}
 	// Noise makes every beat less like the model.
-	for (unsigned i = 0; n_dominant && i < strip->n_beats; i++)
-		strip->beats[i].likeness *= (float)n_dominant / usual;
+	for (unsigned i = 0; n_dominant && i < excerpt->n_beats; i++)
+		excerpt->beats[i].likeness *= (float)n_dominant / usual;
 	return n_dominant;
 }

@@ -6,8 +6,8 @@
 #include "analysis/signal/trace.h"
 
 // FF.5
-#define WAVE_LEAST_UV 30
-#define WAVE_LEAST_MS 6
+#define WAVE_MIN_UV 30
+#define WAVE_MIN_MS 6
 #define ISOELECTRIC_UV 20
 
 #define AT_LEVEL_UV 4
@@ -18,10 +18,10 @@
 #define QRS_NOTCH_SHARE 0.15F
 #define P_NOTCH_UV 20
 
-#define P_LEAST_UV 20
+#define P_MIN_UV 20
 #define P_AT_LEVEL_UV 1
 #define P_SMOOTH_MS 2
-#define T_LEAST_UV 20
+#define T_MIN_UV 20
 #define T_CLEAR_UV 50	// enough for a second phase, and to find the lead's own end
 #define T_OVERRUN_MS 50 // a lead that goes on longer than all together shows a U wave
 #define T_SMOOTH_MS 4
@@ -69,13 +69,13 @@ static unsigned find_qrs_waves(const float *x, int onset, int end, struct wave *
 		int above = 0;
 
 		for (to = from + 1; to < end && sign * x[to + 1] >= 0; to++)
-			above += sign * x[to] >= WAVE_LEAST_UV;
-		above += sign * x[to] >= WAVE_LEAST_UV;
+			above += sign * x[to] >= WAVE_MIN_UV;
+		above += sign * x[to] >= WAVE_MIN_UV;
 
 		int peak = ecg_peak(x, from + 1, to, sign);
 		bool turns = to < end || sign * (x[peak] - x[end]) >= ISOELECTRIC_UV;
 
-		if (above < WAVE_LEAST_MS || !turns)
+		if (above < WAVE_MIN_MS || !turns)
 			continue;
 		// The nearer sample stands for the crossing.
 		int first = from > onset && fabsf(x[from + 1]) < fabsf(x[from]) ? from + 1 : from;
@@ -179,9 +179,9 @@ static void measure_p(const float *uv, int onset, int end, int qrs_onset, double
 		large = small;
 		small = swap;
 	}
-	if (fabsf(x[large.peak]) < P_LEAST_UV)
+	if (fabsf(x[large.peak]) < P_MIN_UV)
 		return;
-	if (small.sign * x[small.peak] < P_LEAST_UV) {
+	if (small.sign * x[small.peak] < P_MIN_UV) {
 		small = large;
 		small.peak = second_summit(x, &large, P_NOTCH_UV);
 		if (small.peak < 0) {
@@ -235,16 +235,15 @@ static int measure_t(const float *uv, int qrs_end, int end, double *figures)
 
 		peaks[i] = ecg_peak(x, from, end, sign);
 		size[i] = sign * x[peaks[i]];
-		if (prominence(x, from, peaks[i], end, sign) <
-		    fmaxf(T_LEAST_UV / 2.0F, size[i] / 8))
+		if (prominence(x, from, peaks[i], end, sign) < fmaxf(T_MIN_UV / 2.0F, size[i] / 8))
 			size[i] = 0;
 	}
 
 	int larger = size[1] > size[0], peak = peaks[larger];
 
-	if (size[larger] < T_LEAST_UV)
+	if (size[larger] < T_MIN_UV)
 		peak = (from + 2 * end) / 3;
-	if (fabsf(x[peak]) < T_LEAST_UV)
+	if (fabsf(x[peak]) < T_MIN_UV)
 		return -1;
 	figures[ECG_WAVE_T_UV] = x[peak];
 	if (size[!larger] >= T_CLEAR_UV) {

@@ -3,10 +3,10 @@
 #include "analysis/studies/exercise.h"
 
 #define RATE_REACH_S 5
-#define MOST_RATE_BEATS 64
+#define MAX_RATE_BEATS 64
 #define PART_STEP_S 30 // a record without stages is cut at multiples of this
-#define MOST_PARTS 10
-#define LEAST_COMPLEX_S 5
+#define MAX_PARTS 10
+#define MIN_COMPLEX_S 5
 #define DRAWN_LEADS 6
 #define DRAWN_BEFORE_MS 260
 #define DRAWN_AFTER_MS 480
@@ -18,11 +18,11 @@ static const enum ecg_lead_id usual_leads[] = {ECG_LEAD_II, ECG_LEAD_AVF, ECG_LE
 double ecg_exercise_rate_bpm(const struct ecg_exercise *exercise, double time_s)
 {
 	const struct ecg_record *leads = exercise->leads;
-	double rr_ms[MOST_RATE_BEATS], sum_ms = 0, count = 0;
+	double rr_ms[MAX_RATE_BEATS], sum_ms = 0, count = 0;
 	size_t n = 0;
 
 	for (const struct ecg_event *e = leads->events;
-	     e < leads->events + leads->n_events && n < MOST_RATE_BEATS; e++)
+	     e < leads->events + leads->n_events && n < MAX_RATE_BEATS; e++)
 		if (e->type == ECG_EVENT_BEAT && fabs(ecg_event_s(e) - time_s) <= RATE_REACH_S &&
 		    e->value[0] > 0)
 			rr_ms[n++] = e->value[0];
@@ -40,7 +40,7 @@ double ecg_exercise_rate_bpm(const struct ecg_exercise *exercise, double time_s)
 
 static void cut_into_parts(struct ecg_exercise *exercise, double duration_s)
 {
-	double part_s = PART_STEP_S * ceil(duration_s / PART_STEP_S / MOST_PARTS - 0.01);
+	double part_s = PART_STEP_S * ceil(duration_s / PART_STEP_S / MAX_PARTS - 0.01);
 
 	exercise->n_stages = (size_t)fmax(round(duration_s / part_s), 1);
 	for (size_t i = 0; i < exercise->n_stages; i++) {
@@ -67,7 +67,7 @@ int ecg_exercise_find_stages(struct ecg_exercise *exercise)
 	const struct ecg_record *record = exercise->record;
 	double duration_s = ecg_record_duration_s(record);
 	struct ecg_stage *open = NULL;
-	size_t most = MOST_PARTS;
+	size_t most = MAX_PARTS;
 
 	for (size_t i = 0; i < record->n_events; i++)
 		most += record->events[i].type == ECG_EVENT_STAGE;
@@ -268,7 +268,7 @@ int ecg_exercise_add_stages(const struct ecg_exercise *exercise, unsigned worst)
 	add_st_table(exercise, ECG_ST_AT_J);
 	for (size_t i = 0; i < exercise->n_stages; i++) {
 		const struct ecg_stage *stage = &exercise->stages[i];
-		int r = stage->end_s - stage->start_s < LEAST_COMPLEX_S
+		int r = stage->end_s - stage->start_s < MIN_COMPLEX_S
 				? 0
 				: ecg_st_complex_make(exercise->leads, judged_from_s(stage),
 						      stage->end_s, typical);

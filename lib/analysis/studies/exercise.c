@@ -6,7 +6,7 @@
 #include "analysis/studies/study.h"
 #include "chain/chain.h"
 
-#define LEAST_S 20
+#define MIN_S 20
 #define STEP_S 10
 #define FIRST_S 5
 #define LIKE_REST_S 60 // of a record without stages
@@ -295,10 +295,10 @@ int ecg_study_exercise(const struct ecg_record *record, const struct ecg_study_o
 	struct ecg_settings settings = ecg_settings_default;
 	struct trends trends = {0};
 
-	if (ecg_record_duration_s(record) < LEAST_S)
+	if (ecg_record_duration_s(record) < MIN_S)
 		return ecg_fail(error, -ENODATA,
 				"too short: %.0f s, and an exercise test needs %d s",
-				floor(ecg_record_duration_s(record)), LEAST_S);
+				floor(ecg_record_duration_s(record)), MIN_S);
 	exercise.point_ms = options->has_st_point
 				    ? options->st_point_ms
 				    : (info->has_settings ? info->settings : settings).st_point_ms;

@@ -8,9 +8,9 @@
 #include "analysis/studies/study.h"
 #include "chain/chain.h"
 
-#define LEAST_S 30
-#define LEAST_INTERVALS 15
-#define MOST_EXCLUDED_PERCENT 50
+#define MIN_S 30
+#define MIN_INTERVALS 15
+#define MAX_EXCLUDED_PERCENT 50
 #define CAUTION_EXCLUDED_PERCENT 10
 #define BIN_MS 50.0
 #define N_BINS 200
@@ -18,7 +18,7 @@
 static const struct {
 	struct ecg_term term;
 	double low_hz, high_hz;
-	double least_s;
+	double min_s;
 	const char *reason;
 } bands[] = {
 	{{"vlf_ms2", "VLF", "ms²"}, 0.003, 0.04, 256, "needs 256 s without a break"},
@@ -113,20 +113,20 @@ static size_t bin_of(double rr_ms)
 static struct ecg_chart_series add_baevsky(const struct series *s, double *shares,
 					   struct ecg_study *study)
 {
-	double least_ms = INFINITY;
-	double most_ms = 0;
+	double min_ms = INFINITY;
+	double max_ms = 0;
 	size_t mode = 0;
 
 	for (size_t i = 0; i < s->n; i++) {
-		least_ms = fmin(least_ms, s->rr_ms[i]);
-		most_ms = fmax(most_ms, s->rr_ms[i]);
+		min_ms = fmin(min_ms, s->rr_ms[i]);
+		max_ms = fmax(max_ms, s->rr_ms[i]);
 		shares[bin_of(s->rr_ms[i])] += 100 / (double)s->n;
 	}
 	for (size_t bin = 0; bin < N_BINS; bin++)
 		mode = shares[bin] > shares[mode] ? bin : mode;
 
 	double mode_ms = ((double)mode + 0.5) * BIN_MS;
-	double range_ms = most_ms - least_ms;
+	double range_ms = max_ms - min_ms;
 	ecg_study_figure(study, ECG_TERM("mode_ms", "Mode", "ms"), 0, mode_ms, NULL);
 	ecg_study_figure(study, ECG_TERM("mode_amplitude_percent", "Mode amplitude", "%"), 1,
 			 shares[mode], NULL);
@@ -136,8 +136,8 @@ static struct ecg_chart_series add_baevsky(const struct series *s, double *share
 			 range_ms < 1 ? NAN : shares[mode] / (2 * mode_ms / 1000 * range_ms / 1000),
 			 "the intervals do not vary");
 
-	size_t first = bin_of(least_ms);
-	return (struct ecg_chart_series){ECG_SERIES_BARS, bin_of(most_ms) - first + 1,
+	size_t first = bin_of(min_ms);
+	return (struct ecg_chart_series){ECG_SERIES_BARS, bin_of(max_ms) - first + 1,
 					 shares + first, .first = ((double)first + 0.5) * BIN_MS,
 					 .step = BIN_MS};
 }
@@ -147,7 +147,7 @@ static void add_bands(const struct ecg_rr_spectrum *spectrum, struct ecg_study *
 	double power[ARRAY_SIZE(bands)];
 
 	for (size_t b = 0; b < ARRAY_SIZE(bands); b++) {
-		power[b] = spectrum->segment_s < bands[b].least_s
+		power[b] = spectrum->segment_s < bands[b].min_s
 				   ? NAN
 				   : ecg_rr_band(spectrum, bands[b].low_hz, bands[b].high_hz);
 		ecg_study_figure(study, bands[b].term, 1, power[b], bands[b].reason);
@@ -250,15 +250,15 @@ int ecg_study_hrv_of_events(const struct ecg_event *events, size_t n_events,
 
 	double normal_s = s.n ? mean_of(s.rr_ms, s.n) * (double)s.n / 1000 : 0;
 	double excluded_percent = s.n_all ? 100 * (double)(s.n_all - s.n) / (double)s.n_all : 0;
-	if (excluded_percent > MOST_EXCLUDED_PERCENT)
+	if (excluded_percent > MAX_EXCLUDED_PERCENT)
 		return ecg_fail(error, -ENODATA,
 				"too noisy or not sinus rhythm: %.0f %% of the intervals are not "
 				"normal (%s)",
 				excluded_percent, main_reason(&s));
-	if (normal_s < LEAST_S || s.n_pairs < LEAST_INTERVALS)
+	if (normal_s < MIN_S || s.n_pairs < MIN_INTERVALS)
 		return ecg_fail(error, -ENODATA,
 				"too short: %.0f s of normal intervals, and variability needs %d s",
-				normal_s, LEAST_S);
+				normal_s, MIN_S);
 
 	ecg_study_figure(study, ECG_TERM("normal_intervals", "Normal intervals", NULL), 0,
 			 (double)s.n, NULL);

@@ -7,16 +7,16 @@
 #include "analysis/studies/study.h"
 #include "chain/chain.h"
 
-#define LEAST_RATE_HZ 480 // for a band that ends at 250 Hz, with a clock that may be slow
+#define MIN_RATE_HZ 480 // for a band that ends at 250 Hz, with a clock that may be slow
 #define ADVISED_RATE_HZ 970
 #define LONGEST_S 1800
-#define LEAST_BEATS 25
+#define MIN_BEATS 25
 #define ADVISED_NOISE_UV 0.7
-#define MOST_NOISE_UV 2.0
+#define MAX_NOISE_UV 2.0
 
 #define SMOOTH_MS 5
 #define NOISE_DEVIATIONS 3
-#define LEAST_THRESHOLD_UV 1.0 // for a signal with no noise at all
+#define MIN_THRESHOLD_UV 1.0 // for a signal with no noise at all
 #define PR_NOISE_MS 20
 #define PR_NOISE_BEFORE_MS 35 // the QRS onset
 // The limits are sought outwards from this far inside those of the unfiltered QRS, and lie before
@@ -27,9 +27,9 @@
 
 #define TERMINAL_MS 40
 #define LOW_AMPLITUDE_UV 40
-#define MOST_FILTERED_QRS_MS 114
-#define MOST_LAS_MS 38
-#define LEAST_RMS_UV 20
+#define MAX_FILTERED_QRS_MS 114
+#define MAX_LAS_MS 38
+#define MIN_RMS_UV 20
 #define WIDE_QRS_MS 120
 
 #define SHOWN_FIRST (ECG_MEDIAN_CENTRE - 150)
@@ -40,8 +40,8 @@ struct limits {
 	int onset, end;
 };
 
-static int make_strip(const struct ecg_record *record, const struct ecg_study_options *options,
-		      struct ecg_strip **ret, struct ecg_error *error)
+static int make_excerpt(const struct ecg_record *record, const struct ecg_study_options *options,
+			struct ecg_excerpt **ret, struct ecg_error *error)
 {
 	const struct ecg_record_info *info = &record->info;
 	CLEANUP(ecg_record_freep) struct ecg_record *leads = NULL;
@@ -54,7 +54,7 @@ static int make_strip(const struct ecg_record *record, const struct ecg_study_op
 			return ecg_fail(error, -ENODATA,
 					"the record lacks Frank's leads X, Y and Z; if the wires "
 					"were placed for them, give --leads frank");
-	if (info->rate_hz < LEAST_RATE_HZ)
+	if (info->rate_hz < MIN_RATE_HZ)
 		return ecg_fail(
 			error, -ENODATA,
 			"%g Hz is too slow for late potentials, which need 500 Hz, or better 1000",
@@ -65,28 +65,28 @@ static int make_strip(const struct ecg_record *record, const struct ecg_study_op
 		return r;
 	if (ecg_record_duration_s(leads) < 1)
 		return ecg_fail(error, -ENODATA, "the record is too short");
-	*ret = ecg_strip_new(leads, 0, fmin(ecg_record_duration_s(leads), LONGEST_S));
+	*ret = ecg_excerpt_new(leads, 0, fmin(ecg_record_duration_s(leads), LONGEST_S));
 	return *ret ? 0 : ecg_fail_memory(error);
 }
 
 static int check_average(const struct ecg_signal_average *average, unsigned n_beats,
 			 struct ecg_error *error)
 {
-	if (average->n_averaged < LEAST_BEATS && 2 * average->n_averaged >= n_beats)
+	if (average->n_averaged < MIN_BEATS && 2 * average->n_averaged >= n_beats)
 		return ecg_fail(
 			error, -ENODATA,
 			"the record is too short: it has %u beats to average, and %d are needed",
-			average->n_averaged, LEAST_BEATS);
-	if (average->n_averaged < LEAST_BEATS)
+			average->n_averaged, MIN_BEATS);
+	if (average->n_averaged < MIN_BEATS)
 		return ecg_fail(error, -ENODATA,
 				"only %u of %u beats can be averaged: %u are noisy or invalid, and "
 				"%u ectopic, paced or unlike the others",
 				average->n_averaged, n_beats, average->n_noisy, average->n_unlike);
-	if (average->noise_uv > MOST_NOISE_UV)
+	if (average->noise_uv > MAX_NOISE_UV)
 		return ecg_fail(error, -ENODATA,
 				"the record is too noisy: %.1f µV are left after %u beats, and at "
 				"most %.1f may be",
-				average->noise_uv, average->n_averaged, MOST_NOISE_UV);
+				average->noise_uv, average->n_averaged, MAX_NOISE_UV);
 	return 0;
 }
 
@@ -104,7 +104,7 @@ static double threshold_of(const double *uv, int first, int n)
 	double mean = mean_at(uv, first, n);
 	double deviation = sqrt(fmax(ecg_square(ecg_rms(uv + first, n)) - ecg_square(mean), 0));
 
-	return fmax(mean + NOISE_DEVIATIONS * deviation, LEAST_THRESHOLD_UV);
+	return fmax(mean + NOISE_DEVIATIONS * deviation, MIN_THRESHOLD_UV);
 }
 
 // The middle of the outermost 5 ms whose mean is above the threshold.
@@ -167,8 +167,8 @@ static void add_figures(const struct ecg_signal_average *average, struct limits 
 	while (low_ms < filtered_ms && uv[filtered.end - low_ms] < LOW_AMPLITUDE_UV)
 		low_ms++;
 
-	int n_met = (filtered_ms > MOST_FILTERED_QRS_MS) + (low_ms > MOST_LAS_MS) +
-		    (rms_uv < LEAST_RMS_UV);
+	int n_met =
+		(filtered_ms > MAX_FILTERED_QRS_MS) + (low_ms > MAX_LAS_MS) + (rms_uv < MIN_RMS_UV);
 	const char *doubt = plain_ms >= WIDE_QRS_MS
 				    ? "the criteria do not hold for a QRS of 120 ms or more"
 			    : average->noise_uv > ADVISED_NOISE_UV && n_met < 2
@@ -254,15 +254,15 @@ int ecg_study_late_potentials(const struct ecg_record *record,
 			      struct ecg_error *error)
 {
 	struct ecg_signal_average *average = ecg_study_array(study, 1, sizeof(*average));
-	CLEANUP(ecg_strip_freep) struct ecg_strip *strip = NULL;
+	CLEANUP(ecg_excerpt_freep) struct ecg_excerpt *excerpt = NULL;
 	struct limits plain;
-	int r = make_strip(record, options, &strip, error);
+	int r = make_excerpt(record, options, &excerpt, error);
 
 	if (r < 0)
 		return r;
-	if (!average || ecg_signal_average(strip, average) < 0)
+	if (!average || ecg_signal_average(excerpt, average) < 0)
 		return ecg_fail_memory(error);
-	r = check_average(average, strip->n_beats, error);
+	r = check_average(average, excerpt->n_beats, error);
 	if (r < 0)
 		return r;
 	ecg_delineate_qrs(&average->beat, average->beat.leads, &plain.onset, &plain.end);

@@ -14,7 +14,7 @@
 // After this long without a normal interval the rate may truly have changed.
 #define MEMORY_S 60
 // Beats timed less surely add to the variability, and some of them are not beats.
-#define MOST_JITTER_MS 2
+#define MAX_JITTER_MS 2
 
 static double local_median(const struct ecg_interval *intervals, size_t n, size_t index)
 {
@@ -72,7 +72,7 @@ size_t ecg_intervals_from_events(const struct ecg_event *events, size_t n_events
 		if (previous) {
 			bool normal =
 				previous->code == ECG_BEAT_NORMAL && e->code == ECG_BEAT_NORMAL;
-			bool noisy = fmaxf(previous->value[3], e->value[3]) > MOST_JITTER_MS;
+			bool noisy = fmaxf(previous->value[3], e->value[3]) > MAX_JITTER_MS;
 
 			ret[n++] = (struct ecg_interval){
 				(double)e->time_ns / NS_PER_S,

@@ -3,9 +3,9 @@
 #include "analysis/signal/numbers.h"
 #include "analysis/studies/study.h"
 
-#define LEAST_LEADS 6
-#define LEAST_T_UV 100 // the end of a smaller wave cannot be placed well enough
-#define LEAST_AFTER_J_MS 40
+#define MIN_LEADS 6
+#define MIN_T_UV 100 // the end of a smaller wave cannot be placed well enough
+#define MIN_AFTER_J_MS 40
 #define SHOWN_BEFORE_MS 100
 #define SHOWN_AFTER_MS 120
 
@@ -27,7 +27,7 @@ static struct lead_end find_end(const struct ecg_lead_analysis *lead, double ons
 {
 	if (lead->reason != ECG_REASON_WAVE_ABSENT)
 		return (struct lead_end){NAN, ecg_reason_terms[lead->reason].text};
-	if (!(fabs(lead->figures[ECG_WAVE_T_UV]) >= LEAST_T_UV))
+	if (!(fabs(lead->figures[ECG_WAVE_T_UV]) >= MIN_T_UV))
 		return (struct lead_end){NAN, "T wave too flat"};
 	if (isnan(lead->figures[ECG_WAVE_QT_MS]))
 		return (struct lead_end){NAN, "end of T unclear"};
@@ -50,7 +50,7 @@ static int move_end(const struct ecg_analysis *analysis, const struct ecg_lead_m
 		ends[l] = (struct lead_end){NAN, "by the operator"};
 		return 0;
 	}
-	if (ms < analysis->markers_ms[ECG_MARKER_QRS_END] + LEAST_AFTER_J_MS ||
+	if (ms < analysis->markers_ms[ECG_MARKER_QRS_END] + MIN_AFTER_J_MS ||
 	    ms >= ECG_MEDIAN_SAMPLES || isnan(analysis->leads[l].median_uv[(int)ms]))
 		return ecg_fail(
 			error, -EINVAL,
@@ -79,12 +79,12 @@ static int add_figures(const struct ecg_analysis *analysis, const struct lead_en
 			last_reason = ecg_study_text(study, "%s: %s", analysis->leads[l].lead.name,
 						     ends[l].left_out);
 	}
-	if (n < LEAST_LEADS)
+	if (n < MIN_LEADS)
 		return ecg_fail(
 			error, -ENODATA,
 			"too few leads: QT dispersion needs %d with a clear T wave, and there "
 			"are %u (%s)",
-			LEAST_LEADS, n, last_reason);
+			MIN_LEADS, n, last_reason);
 
 	const struct {
 		struct ecg_term term;

@@ -6,11 +6,11 @@
 #include "analysis/studies/study.h"
 #include "chain/chain.h"
 
-#define LEAST_MEASURED_S 8
-#define LEAST_DERIVED_S 60
-#define LEAST_BREATHS 3
+#define MIN_MEASURED_S 8
+#define MIN_DERIVED_S 60
+#define MIN_BREATHS 3
 // Chance alone makes a few regular swings in the size of the QRS.
-#define LEAST_DERIVED_PERCENT 40
+#define MIN_DERIVED_PERCENT 40
 #define CURVE_HZ 25
 #define SHOWN_S 60.0
 
@@ -80,8 +80,8 @@ static int add_figures(const struct breathing *b, bool derived, double duration_
 	double n = 0;
 	double sum_ms = 0;
 	double squares = 0;
-	double least_ms = INFINITY;
-	double most_ms = 0;
+	double min_ms = INFINITY;
+	double max_ms = 0;
 
 	for (size_t i = 0; i < b->n; i++) {
 		if (isnan(b->length_ms[i]))
@@ -89,22 +89,22 @@ static int add_figures(const struct breathing *b, bool derived, double duration_
 		n++;
 		sum_ms += b->length_ms[i];
 		squares += ecg_square(b->length_ms[i]);
-		least_ms = fmin(least_ms, b->length_ms[i]);
-		most_ms = fmax(most_ms, b->length_ms[i]);
+		min_ms = fmin(min_ms, b->length_ms[i]);
+		max_ms = fmax(max_ms, b->length_ms[i]);
 	}
 
 	const double covered_percent = sum_ms / 10 / duration_s;
-	if (derived && (n < LEAST_BREATHS || covered_percent < LEAST_DERIVED_PERCENT))
+	if (derived && (n < MIN_BREATHS || covered_percent < MIN_DERIVED_PERCENT))
 		return ecg_fail(
 			error, -ENODATA,
 			"no respiration channel, and the ECG is too noisy or shows too "
 			"little breathing: regular in %.0f %% of the record, of %d %% needed",
-			covered_percent, LEAST_DERIVED_PERCENT);
-	if (n < LEAST_BREATHS)
+			covered_percent, MIN_DERIVED_PERCENT);
+	if (n < MIN_BREATHS)
 		return ecg_fail(error, -ENODATA,
 				"too short, too noisy or flat: the respiration channel shows %.0f "
 				"whole breaths, and the study needs %d",
-				n, LEAST_BREATHS);
+				n, MIN_BREATHS);
 
 	const double mean_ms = sum_ms / n;
 	const double sd_ms = sqrt(fmax(squares - sum_ms * mean_ms, 0) / (n - 1));
@@ -115,8 +115,8 @@ static int add_figures(const struct breathing *b, bool derived, double duration_
 	ecg_study_figure(study, ECG_TERM("cycles", "Whole breaths", NULL), 0, n, NULL);
 	ecg_study_figure(study, ECG_TERM("mean_cycle_ms", "Mean cycle", "ms"), 0, mean_ms, NULL);
 	ecg_study_figure(study, ECG_TERM("cycle_sd_ms", "SD of cycles", "ms"), 0, sd_ms, NULL);
-	ecg_study_figure(study, ECG_TERM("shortest_cycle_ms", "Shortest", "ms"), 0, least_ms, NULL);
-	ecg_study_figure(study, ECG_TERM("longest_cycle_ms", "Longest", "ms"), 0, most_ms, NULL);
+	ecg_study_figure(study, ECG_TERM("shortest_cycle_ms", "Shortest", "ms"), 0, min_ms, NULL);
+	ecg_study_figure(study, ECG_TERM("longest_cycle_ms", "Longest", "ms"), 0, max_ms, NULL);
 	ecg_study_figure(study, ECG_TERM("covered_percent", "Record covered", "%"), 0,
 			 covered_percent, NULL);
 	if (sd_ms > mean_ms / 2)
@@ -178,13 +178,12 @@ int ecg_study_respiration(const struct ecg_record *record,
 {
 	const bool derived = !record->info.has_respiration;
 	const double duration_s = ecg_record_duration_s(record);
-	const int least_s = derived ? LEAST_DERIVED_S : LEAST_MEASURED_S;
+	const int min_s = derived ? MIN_DERIVED_S : MIN_MEASURED_S;
 	struct breathing breathing = {0};
 
-	if (duration_s < least_s)
+	if (duration_s < min_s)
 		return ecg_fail(error, -ENODATA, "too short: %.0f s, and breathing %s needs %d s",
-				duration_s, derived ? "from the ECG alone" : "on a channel",
-				least_s);
+				duration_s, derived ? "from the ECG alone" : "on a channel", min_s);
 
 	int r = find_breaths(record, &breathing, study, error);
 	if (r >= 0)

@@ -5,8 +5,8 @@
 #include <math.h>
 
 #define RATE_HZ 4.0
-#define SEGMENT 1024	  // 256 s
-#define LEAST_SEGMENT 240 // the minute that the high band needs
+#define SEGMENT 1024	// 256 s
+#define MIN_SEGMENT 240 // the minute that the high band needs
 #define TOP_HZ 0.5
 // A longer hole is more than an ectopic couplet leaves, and a spline across it would be a guess.
 #define MAX_HOLE_S 8.0
@@ -90,7 +90,7 @@ static void welch(const double *even, size_t n_even, struct ecg_rr_spectrum *spe
 	size_t n_segments = 0;
 
 	length = MIN(length, SEGMENT);
-	if (length < LEAST_SEGMENT)
+	if (length < MIN_SEGMENT)
 		return;
 	spectrum->segment_s = (double)length / RATE_HZ;
 	spectrum->step_hz = 1 / spectrum->segment_s;

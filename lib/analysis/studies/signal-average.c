@@ -7,12 +7,12 @@
 #define AFTER_MS (AVERAGE_END - ECG_MEDIAN_CENTRE)
 
 #define MATCH_MS 60 // either side of the mark
-#define MOST_SHIFT_MS 30
-#define LEAST_CORRELATION 0.98 // Breithardt et al., 1991
+#define MAX_SHIFT_MS 30
+#define MIN_CORRELATION 0.98 // Breithardt et al., 1991
 #define TEMPLATE_CANDIDATES 9
 #define PREMATURE 0.8 // of the usual RR
 #define NOISIEST 2.0  // times the usual beat's noise
-#define LEAST_NOISE_UV 1.0
+#define MIN_NOISE_UV 1.0
 #define GOAL_FROM_BEATS 50
 
 // Noise is measured from here after the mark, where only very late potentials reach.
@@ -38,18 +38,18 @@ double ecg_rms(const double *values, int n)
 }
 
 // From the second difference, which the ST-T hardly shows in. NaN if any sample is invalid.
-static double beat_noise(const struct ecg_strip *strip, int at_ms)
+static double beat_noise(const struct ecg_excerpt *excerpt, int at_ms)
 {
 	double sum = 0;
 
-	if (at_ms - BEFORE_MS - MOST_SHIFT_MS < 0 ||
-	    at_ms + AFTER_MS + MOST_SHIFT_MS > strip->length_ms)
+	if (at_ms - BEFORE_MS - MAX_SHIFT_MS < 0 ||
+	    at_ms + AFTER_MS + MAX_SHIFT_MS > excerpt->length_ms)
 		return NAN;
 	for (unsigned lead = 0; lead < AVERAGE_LEADS; lead++) {
-		const float *x = strip->uv[lead];
+		const float *x = excerpt->uv[lead];
 
-		if (isnan(ecg_mean(x, at_ms - BEFORE_MS - MOST_SHIFT_MS,
-				   at_ms + AFTER_MS + MOST_SHIFT_MS)))
+		if (isnan(ecg_mean(x, at_ms - BEFORE_MS - MAX_SHIFT_MS,
+				   at_ms + AFTER_MS + MAX_SHIFT_MS)))
 			return NAN;
 		for (int t = at_ms + QUIET_FROM_MS; t < at_ms + QUIET_TO_MS; t++)
 			sum += ecg_square(x[t - 2] - 2 * x[t] + x[t + 2]);
@@ -57,19 +57,19 @@ static double beat_noise(const struct ecg_strip *strip, int at_ms)
 	return sqrt(sum / (QUIET_TO_MS - QUIET_FROM_MS));
 }
 
-static unsigned find_candidates(const struct ecg_strip *strip, struct candidate *candidates,
+static unsigned find_candidates(const struct ecg_excerpt *excerpt, struct candidate *candidates,
 				double *noises, struct ecg_signal_average *average)
 {
-	double least_rr_ms = PREMATURE * ecg_strip_usual_rr_ms(strip);
+	double min_rr_ms = PREMATURE * ecg_excerpt_usual_rr_ms(excerpt);
 	unsigned n = 0, n_kept = 0;
 
-	for (unsigned i = 0; i < strip->n_beats; i++) {
-		const struct ecg_strip_beat *beat = &strip->beats[i];
-		double noise_uv = beat_noise(strip, beat->at_ms);
+	for (unsigned i = 0; i < excerpt->n_beats; i++) {
+		const struct ecg_excerpt_beat *beat = &excerpt->beats[i];
+		double noise_uv = beat_noise(excerpt, beat->at_ms);
 
 		if (beat->beat_class == ECG_BEAT_VENTRICULAR ||
 		    beat->beat_class == ECG_BEAT_PACED ||
-		    (i > 0 && beat->at_ms - beat[-1].at_ms < least_rr_ms)) {
+		    (i > 0 && beat->at_ms - beat[-1].at_ms < min_rr_ms)) {
 			average->n_unlike++;
 		} else if (isnan(noise_uv)) {
 			average->n_noisy++;
@@ -79,21 +79,21 @@ static unsigned find_candidates(const struct ecg_strip *strip, struct candidate 
 		}
 	}
 
-	double most_uv = NOISIEST * fmax(ecg_quantile(noises, n, 0.5), LEAST_NOISE_UV);
+	double max_uv = NOISIEST * fmax(ecg_quantile(noises, n, 0.5), MIN_NOISE_UV);
 	for (unsigned i = 0; i < n; i++)
-		if (candidates[i].noise_uv <= most_uv)
+		if (candidates[i].noise_uv <= max_uv)
 			candidates[n_kept++] = candidates[i];
 	average->n_noisy += n - n_kept;
 	return n_kept;
 }
 
-static double correlation(const struct ecg_strip *strip, int a_ms, int b_ms)
+static double correlation(const struct ecg_excerpt *excerpt, int a_ms, int b_ms)
 {
 	double ab = 0, aa = 0, bb = 0;
 
 	for (unsigned lead = 0; lead < AVERAGE_LEADS; lead++) {
-		const float *a = strip->uv[lead] + a_ms - MATCH_MS,
-			    *b = strip->uv[lead] + b_ms - MATCH_MS;
+		const float *a = excerpt->uv[lead] + a_ms - MATCH_MS,
+			    *b = excerpt->uv[lead] + b_ms - MATCH_MS;
 		double a_mean = ecg_mean(a, 0, 2 * MATCH_MS), b_mean = ecg_mean(b, 0, 2 * MATCH_MS);
 
 		for (int t = 0; t < 2 * MATCH_MS; t++) {
@@ -106,12 +106,12 @@ static double correlation(const struct ecg_strip *strip, int a_ms, int b_ms)
 }
 
 // Moves *at_ms to where the beat is most like the template, and returns how like it is.
-static double align(const struct ecg_strip *strip, int template_ms, int *at_ms)
+static double align(const struct ecg_excerpt *excerpt, int template_ms, int *at_ms)
 {
 	double best = -1;
 
-	for (int t = *at_ms - MOST_SHIFT_MS, last = *at_ms + MOST_SHIFT_MS; t <= last; t++) {
-		double likeness = correlation(strip, template_ms, t);
+	for (int t = *at_ms - MAX_SHIFT_MS, last = *at_ms + MAX_SHIFT_MS; t <= last; t++) {
+		double likeness = correlation(excerpt, template_ms, t);
 
 		if (likeness > best) {
 			best = likeness;
@@ -122,7 +122,7 @@ static double align(const struct ecg_strip *strip, int template_ms, int *at_ms)
 }
 
 // Of a few beats from all over the record, the one most like the others.
-static int choose_template(const struct ecg_strip *strip, const struct candidate *candidates,
+static int choose_template(const struct ecg_excerpt *excerpt, const struct candidate *candidates,
 			   unsigned n)
 {
 	double best = -INFINITY;
@@ -133,7 +133,7 @@ static int choose_template(const struct ecg_strip *strip, const struct candidate
 		double sum = 0;
 
 		for (unsigned k = 0; k < TEMPLATE_CANDIDATES; k++)
-			sum += align(strip, template_ms,
+			sum += align(excerpt, template_ms,
 				     &(int){candidates[k * n / TEMPLATE_CANDIDATES].at_ms});
 		if (sum > best) {
 			best = sum;
@@ -208,29 +208,29 @@ static void measure_noise(struct ecg_signal_average *average)
 	average->noise_at = first + chosen * QUIET_STEP_MS;
 }
 
-int ecg_signal_average(const struct ecg_strip *strip, struct ecg_signal_average *ret)
+int ecg_signal_average(const struct ecg_excerpt *excerpt, struct ecg_signal_average *ret)
 {
 	CLEANUP(freep)
-	struct candidate *candidates = calloc(strip->n_beats + 1, sizeof(*candidates));
-	CLEANUP(freep) double *noises = calloc(strip->n_beats + 1, sizeof(*noises));
+	struct candidate *candidates = calloc(excerpt->n_beats + 1, sizeof(*candidates));
+	CLEANUP(freep) double *noises = calloc(excerpt->n_beats + 1, sizeof(*noises));
 	double sums[AVERAGE_LEADS][ECG_MEDIAN_SAMPLES] = {0};
 
 	if (!candidates || !noises)
 		return -ENOMEM;
 
-	unsigned n = find_candidates(strip, candidates, noises, ret);
-	int template_ms = n > 0 ? choose_template(strip, candidates, n) : 0;
+	unsigned n = find_candidates(excerpt, candidates, noises, ret);
+	int template_ms = n > 0 ? choose_template(excerpt, candidates, n) : 0;
 	for (unsigned i = 0;
 	     i < n && (ret->n_averaged < GOAL_FROM_BEATS || ret->noise_uv > AVERAGE_GOAL_UV); i++) {
 		int at_ms = candidates[i].at_ms;
 
-		if (align(strip, template_ms, &at_ms) < LEAST_CORRELATION) {
+		if (align(excerpt, template_ms, &at_ms) < MIN_CORRELATION) {
 			ret->n_unlike++;
 			continue;
 		}
 		for (unsigned lead = 0; lead < AVERAGE_LEADS; lead++)
 			for (int t = AVERAGE_FIRST; t < AVERAGE_END; t++)
-				sums[lead][t] += strip->uv[lead][at_ms - ECG_MEDIAN_CENTRE + t];
+				sums[lead][t] += excerpt->uv[lead][at_ms - ECG_MEDIAN_CENTRE + t];
 		ret->n_averaged++;
 		filter(ret, sums);
 		measure_noise(ret);
@@ -238,6 +238,6 @@ int ecg_signal_average(const struct ecg_strip *strip, struct ecg_signal_average 
 	ret->beat.first = AVERAGE_FIRST;
 	ret->beat.last = AVERAGE_END - 1;
 	ret->beat.leads = ret->beat.guides = BIT(AVERAGE_LEADS) - 1;
-	ret->beat.rr_ms = ecg_strip_usual_rr_ms(strip);
+	ret->beat.rr_ms = ecg_excerpt_usual_rr_ms(excerpt);
 	return 0;
 }

@@ -22,9 +22,9 @@ struct ecg_signal_average {
 	int noise_at;	 // where those start
 };
 
-// Adds aligned beats of the strip, which has the three leads, until the noise is down to
+// Adds aligned beats of the excerpt, which has the three leads, until the noise is down to
 // AVERAGE_GOAL_UV or none are left. *ret starts as all zeros. Returns 0 or -ENOMEM.
-int ecg_signal_average(const struct ecg_strip *strip, struct ecg_signal_average *ret);
+int ecg_signal_average(const struct ecg_excerpt *excerpt, struct ecg_signal_average *ret);
 
 #define AVERAGE_NOISE_MS 40
 

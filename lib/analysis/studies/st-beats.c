@@ -9,7 +9,7 @@
 #define MARGIN_S 2.5	 // beyond a block, for its first and last beats' neighbours
 #define MARKER_BLOCKS 15 // the QRS limits are the middle ones of this many blocks
 #define OTHER_LIMITS_MS 20
-#define MOST_LAG_MS 60
+#define MAX_LAG_MS 60
 #define COMPARED_MS 80 // on either side of the mark
 #define SLOPE_MS 4
 #define PR_FROM_MS 20
@@ -29,29 +29,29 @@ float ecg_st_baseline_uv(const float *uv, int qrs_onset)
 	return ecg_mean(uv, qrs_onset - PR_FROM_MS, qrs_onset - PR_TO_MS);
 }
 
-// Also aligns the strip's beats and takes off its hum and wander.
-static int represent(struct ecg_strip *strip, struct ecg_st_complex *ret)
+// Also aligns the excerpt's beats and takes off its hum and wander.
+static int represent(struct ecg_excerpt *excerpt, struct ecg_st_complex *ret)
 {
 	uint32_t leads = 0;
 
-	for (unsigned l = 0; l < strip->n_leads; l++) {
+	for (unsigned l = 0; l < excerpt->n_leads; l++) {
 		double unusable = 0;
 
 		for (unsigned flag = 1; flag & ECG_SAMPLE_INVALID; flag <<= 1)
-			unusable += ecg_strip_flagged(strip, l, flag);
-		if (unusable + ecg_strip_flagged(strip, l, ECG_SAMPLE_CALIBRATION) < 0.5)
+			unusable += ecg_excerpt_flagged(excerpt, l, flag);
+		if (unusable + ecg_excerpt_flagged(excerpt, l, ECG_SAMPLE_CALIBRATION) < 0.5)
 			leads |= BIT(l);
 	}
-	if (!leads || strip->n_beats < ECG_ST_LEAST_BEATS)
+	if (!leads || excerpt->n_beats < ECG_ST_MIN_BEATS)
 		return 0;
-	ecg_strip_remove_hum(strip);
+	ecg_excerpt_remove_hum(excerpt);
 
-	uint32_t guides = ecg_strip_independent(strip, leads);
-	int n_alike = ecg_shapes_sort(strip, guides);
+	uint32_t guides = ecg_excerpt_independent(excerpt, leads);
+	int n_alike = ecg_shapes_sort(excerpt, guides);
 
-	if (n_alike < ECG_ST_LEAST_BEATS)
+	if (n_alike < ECG_ST_MIN_BEATS)
 		return MIN(n_alike, 0);
-	ecg_median_make(strip, leads, guides, &ret->median);
+	ecg_median_make(excerpt, leads, guides, &ret->median);
 	if (!(ret->median.leads & guides))
 		return 0;
 	ecg_delineate_qrs(&ret->median, ret->median.leads & guides, &ret->qrs_onset, &ret->qrs_end);
@@ -61,10 +61,10 @@ static int represent(struct ecg_strip *strip, struct ecg_st_complex *ret)
 int ecg_st_complex_make(const struct ecg_record *leads, double from_s, double to_s,
 			struct ecg_st_complex *ret)
 {
-	CLEANUP(ecg_strip_freep)
-	struct ecg_strip *strip = ecg_strip_new(leads, from_s, to_s - from_s);
+	CLEANUP(ecg_excerpt_freep)
+	struct ecg_excerpt *excerpt = ecg_excerpt_new(leads, from_s, to_s - from_s);
 
-	return strip ? represent(strip, ret) : -ENOMEM;
+	return excerpt ? represent(excerpt, ret) : -ENOMEM;
 }
 
 // The QRS limits from a beat's mark.
@@ -99,19 +99,19 @@ static float difference(const float outline[static ECG_ST_OUTLINE], const float 
 	return sum / ECG_ST_OUTLINE / 2;
 }
 
-static bool is_usable(const struct ecg_strip *strip, unsigned index, struct limits qrs)
+static bool is_usable(const struct ecg_excerpt *excerpt, unsigned index, struct limits qrs)
 {
-	const struct ecg_strip_beat *beat = &strip->beats[index];
+	const struct ecg_excerpt_beat *beat = &excerpt->beats[index];
 
 	return beat->dominant && beat->at_ms + qrs.onset > NOISE_BEFORE_MS + LEVEL_REACH_MS &&
-	       beat->at_ms + qrs.end + NOISE_AFTER_MS + LEVEL_REACH_MS < strip->length_ms;
+	       beat->at_ms + qrs.end + NOISE_AFTER_MS + LEVEL_REACH_MS < excerpt->length_ms;
 }
 
-static void measure_beat(const struct ecg_strip *strip, const unsigned three[static 3],
+static void measure_beat(const struct ecg_excerpt *excerpt, const unsigned three[static 3],
 			 struct limits qrs, unsigned point_ms, struct ecg_st_beat *ret)
 {
-	for (unsigned l = 0; l < strip->n_leads; l++) {
-		const float *x = strip->uv[l] + strip->beats[three[1]].at_ms;
+	for (unsigned l = 0; l < excerpt->n_leads; l++) {
+		const float *x = excerpt->uv[l] + excerpt->beats[three[1]].at_ms;
 		float zero_uv = ecg_st_baseline_uv(x, qrs.onset);
 		// The mean stays clear of the QRS complex, so at J it is one sample.
 		int reach = MIN((int)point_ms / 2, LEVEL_REACH_MS), at = qrs.end + (int)point_ms;
@@ -122,32 +122,32 @@ static void measure_beat(const struct ecg_strip *strip, const unsigned three[sta
 		ret->variance[l] =
 			QUIET_UV * QUIET_UV +
 			sqrtf(difference(ret->outline[l],
-					 strip->uv[l] + strip->beats[three[0]].at_ms, qrs) *
+					 excerpt->uv[l] + excerpt->beats[three[0]].at_ms, qrs) *
 			      difference(ret->outline[l],
-					 strip->uv[l] + strip->beats[three[2]].at_ms, qrs));
+					 excerpt->uv[l] + excerpt->beats[three[2]].at_ms, qrs));
 		if (isnan(ret->uv[ECG_ST_AT_J][l] + ret->uv[ECG_ST_AT_POINT][l]))
 			ret->variance[l] = NAN;
 	}
 }
 
-static double strip_start_s(double from_s)
+static double excerpt_start_s(double from_s)
 {
 	return fmax(from_s - MARGIN_S, 0);
 }
 
-static int measure_block(const struct ecg_strip *strip, double from_s, struct limits qrs,
+static int measure_block(const struct ecg_excerpt *excerpt, double from_s, struct limits qrs,
 			 unsigned point_ms, struct ecg_st_trend *trend)
 {
 	unsigned three[3] = {0}, n_usable = 0;
 
-	for (unsigned i = 0; i < strip->n_beats; i++) {
-		if (!is_usable(strip, i, qrs))
+	for (unsigned i = 0; i < excerpt->n_beats; i++) {
+		if (!is_usable(excerpt, i, qrs))
 			continue;
 		three[0] = three[1];
 		three[1] = three[2];
 		three[2] = i;
 
-		double time_s = strip_start_s(from_s) + strip->beats[three[1]].at_ms / 1000.0;
+		double time_s = excerpt_start_s(from_s) + excerpt->beats[three[1]].at_ms / 1000.0;
 
 		if (++n_usable < 3 || time_s < from_s || time_s >= from_s + ECG_ST_BLOCK_S)
 			continue;
@@ -155,7 +155,7 @@ static int measure_block(const struct ecg_strip *strip, double from_s, struct li
 			     sizeof(*trend->beats)) < 0)
 			return -ENOMEM;
 		trend->beats[trend->n_beats].time_s = time_s;
-		measure_beat(strip, three, qrs, point_ms, &trend->beats[trend->n_beats++]);
+		measure_beat(excerpt, three, qrs, point_ms, &trend->beats[trend->n_beats++]);
 	}
 	return 0;
 }
@@ -170,19 +170,19 @@ static void take_slopes(const float *median_uv, int reach_ms, float *ret)
 // another. Returns how much later `b` has its complex than `a`.
 static int lag_ms(const struct ecg_median *a, const struct ecg_median *b)
 {
-	float x[2 * COMPARED_MS + 1], y[2 * (COMPARED_MS + MOST_LAG_MS) + 1];
-	float fits[2 * MOST_LAG_MS + 1] = {0};
+	float x[2 * COMPARED_MS + 1], y[2 * (COMPARED_MS + MAX_LAG_MS) + 1];
+	float fits[2 * MAX_LAG_MS + 1] = {0};
 
 	FOR_EACH_LEAD(l, a->guides & b->guides) {
 		take_slopes(a->uv[l], COMPARED_MS, x);
-		take_slopes(b->uv[l], COMPARED_MS + MOST_LAG_MS, y);
+		take_slopes(b->uv[l], COMPARED_MS + MAX_LAG_MS, y);
 		for (size_t i = 0; i < ARRAY_SIZE(fits); i++)
 			fits[i] += ecg_dot(x, y + i, 0, ARRAY_SIZE(x));
 	}
 
-	int best = ecg_peak(fits, 0, 2 * MOST_LAG_MS, 1);
+	int best = ecg_peak(fits, 0, 2 * MAX_LAG_MS, 1);
 
-	return fits[best] > 0 ? best - MOST_LAG_MS : 0;
+	return fits[best] > 0 ? best - MAX_LAG_MS : 0;
 }
 
 struct block {
@@ -191,11 +191,11 @@ struct block {
 	struct limits qrs; // less that lag
 };
 
-static struct ecg_strip *block_strip(const struct ecg_record *leads, double from_s)
+static struct ecg_excerpt *block_excerpt(const struct ecg_record *leads, double from_s)
 {
-	double start_s = strip_start_s(from_s);
+	double start_s = excerpt_start_s(from_s);
 
-	return ecg_strip_new(leads, start_s, from_s + ECG_ST_BLOCK_S + MARGIN_S - start_s);
+	return ecg_excerpt_new(leads, start_s, from_s + ECG_ST_BLOCK_S + MARGIN_S - start_s);
 }
 
 // Returns how many blocks have a representative beat, or -ENOMEM.
@@ -205,9 +205,10 @@ static int find_blocks(const struct ecg_record *leads, struct ecg_st_complex two
 	int n = 0, lag = 0;
 
 	for (unsigned from_s = 0; from_s < ecg_record_duration_s(leads); from_s += ECG_ST_BLOCK_S) {
-		CLEANUP(ecg_strip_freep) struct ecg_strip *strip = block_strip(leads, from_s);
+		CLEANUP(ecg_excerpt_freep)
+		struct ecg_excerpt *excerpt = block_excerpt(leads, from_s);
 		struct ecg_st_complex *typical = &two[n % 2];
-		int r = strip ? represent(strip, typical) : -ENOMEM;
+		int r = excerpt ? represent(excerpt, typical) : -ENOMEM;
 
 		if (r < 0)
 			return r;
@@ -252,19 +253,19 @@ int ecg_st_trend_measure(const struct ecg_record *leads, unsigned point_ms,
 	int n_blocks = typical && blocks ? find_blocks(leads, typical, blocks) : -ENOMEM;
 	int r = n_blocks;
 
-	// The strips are made again, since all of a long record's would not fit in memory.
+	// The excerpts are made again, since all of a long record's would not fit in memory.
 	for (int i = 0; r >= 0 && i < n_blocks; i++) {
 		struct limits qrs = usual_limits(blocks, n_blocks, i);
 
 		if (!suits(&blocks[i], qrs))
 			continue;
 
-		CLEANUP(ecg_strip_freep)
-		struct ecg_strip *strip = block_strip(leads, blocks[i].from_s);
+		CLEANUP(ecg_excerpt_freep)
+		struct ecg_excerpt *excerpt = block_excerpt(leads, blocks[i].from_s);
 
-		r = strip ? represent(strip, typical) : -ENOMEM;
+		r = excerpt ? represent(excerpt, typical) : -ENOMEM;
 		if (r > 0)
-			r = measure_block(strip, blocks[i].from_s, qrs, point_ms, trend);
+			r = measure_block(excerpt, blocks[i].from_s, qrs, point_ms, trend);
 	}
 	for (unsigned l = 0; r >= 0 && l < leads->info.n_leads; l++)
 		r = ecg_st_trend_doubt(trend, l);

@@ -10,7 +10,7 @@
 #define USUAL_S 30.0
 #define USUAL_SHARE 0.75
 // A quiet record's changes are the heart's own, so doubt stays within this many times the usual.
-#define MOST_DOUBT 3
+#define MAX_DOUBT 3
 
 struct span {
 	const struct ecg_st_beat *first, *end;
@@ -94,7 +94,7 @@ int ecg_st_trend_doubt(struct ecg_st_trend *trend, unsigned lead)
 		}
 
 		double doubt = fmin(own + SHARED_BY * shared_variance(trend, beat, lead),
-				    MOST_DOUBT * fmax(own, usual));
+				    MAX_DOUBT * fmax(own, usual));
 
 		beat->doubt[lead] = (float)doubt;
 		beat->usual[lead] = (float)fmax(doubt, usual);

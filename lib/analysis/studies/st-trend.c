@@ -69,7 +69,7 @@ static bool fit(struct line *line)
 		n++;
 		n_near += fabs(t) <= NEAREST_S;
 	}
-	if (n < ECG_ST_LEAST_BEATS || n_near == 0)
+	if (n < ECG_ST_MIN_BEATS || n_near == 0)
 		return false;
 
 	double determinant = w * wtt - wt * wt;
@@ -125,7 +125,7 @@ double ecg_st_trend_uv(const struct ecg_st_trend *trend, unsigned lead, enum ecg
 {
 	struct line line = {trend->beats, trend->beats, lead, place, time_s};
 	double longest_s = reaches_s[ARRAY_SIZE(reaches_s) - 1];
-	double least_uv = -INFINITY, most_uv = INFINITY;
+	double min_uv = -INFINITY, max_uv = INFINITY;
 	bool fitted = false;
 
 	for (size_t i = 0; i < trend->n_beats && line.end->time_s < time_s + longest_s;
@@ -139,15 +139,15 @@ double ecg_st_trend_uv(const struct ecg_st_trend *trend, unsigned lead, enum ecg
 		if (!fitted)
 			continue;
 		// A longer line that leaves what the shorter ones allow is cutting a corner.
-		if (line.uv < least_uv || line.uv > most_uv)
+		if (line.uv < min_uv || line.uv > max_uv)
 			return NAN;
 
 		double usual_uv = error_uv(&line, true);
 
 		if (usual_uv <= GOOD_UV)
 			break;
-		least_uv = fmax(least_uv, line.uv - ALLOWED_ERRORS * usual_uv);
-		most_uv = fmin(most_uv, line.uv + ALLOWED_ERRORS * usual_uv);
+		min_uv = fmax(min_uv, line.uv - ALLOWED_ERRORS * usual_uv);
+		max_uv = fmin(max_uv, line.uv + ALLOWED_ERRORS * usual_uv);
 	}
 	if (!fitted)
 		return NAN;

@@ -6,7 +6,7 @@
 
 // A representative beat is made from this much signal.
 #define ECG_ST_BLOCK_S 20
-#define ECG_ST_LEAST_BEATS 4
+#define ECG_ST_MIN_BEATS 4
 #define ECG_ST_OUTLINE 14
 
 enum ecg_st_place { ECG_ST_AT_J, ECG_ST_AT_POINT, ECG_N_ST_PLACES };
@@ -49,5 +49,5 @@ struct ecg_st_complex {
 int ecg_st_complex_make(const struct ecg_record *leads, double from_s, double to_s,
 			struct ecg_st_complex *ret);
 
-// The mean of a median beat's or a strip's PR segment.
+// The mean of a median beat's or an excerpt's PR segment.
 float ecg_st_baseline_uv(const float *uv, int qrs_onset);

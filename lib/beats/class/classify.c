@@ -26,9 +26,9 @@
 #define ODDS_LOPSIDED 3.0F
 #define ODDS_P_LOST 7.0F
 #define ODDS_P_SEEN (-1.0F)
-#define MOST_P_LOST 0.5F
-#define LEAST_DISCORDANCE (-0.2F)
-#define MOST_DISCORDANCE 1.0F
+#define MAX_P_LOST 0.5F
+#define MIN_DISCORDANCE (-0.2F)
+#define MAX_DISCORDANCE 1.0F
 #define ODDS_IN_NOISE 1.0F // odds under this times the noise leave the class unknown
 
 // A shape this wide and blunt that has only ever come this fast is ventricular, even if no
@@ -108,13 +108,13 @@ static float ventricular_odds(const struct beat *beat, const struct beat_shape *
 		     ODDS_NEAREST * logf(contrast->nearest + 0.02F) +
 		     ODDS_BLUNTER * CLAMP(blunter, -1.5F, 1.5F) +
 		     ODDS_BLUNT * CLAMP(contrast->normal_bluntness, -1, 2) +
-		     ODDS_DISCORDANT * asinhf(10 * CLAMP(contrast->discordance, LEAST_DISCORDANCE,
-							 MOST_DISCORDANCE)) +
+		     ODDS_DISCORDANT * asinhf(10 * CLAMP(contrast->discordance, MIN_DISCORDANCE,
+							 MAX_DISCORDANCE)) +
 		     ODDS_WIDER * CLAMP(wider_ms, -40, 40) / (1 + 1.5F * contrast->noise);
 	float timing = ODDS_EARLY * CLAMP(early, 0, 0.3F) +
 		       ODDS_OFF_BEAT * fminf(fabsf(early) + fabsf(late), 0.2F) +
 		       ODDS_LOPSIDED * CLAMP(record->lopsided, -0.2F, 0.4F);
-	float atria = ODDS_P_LOST * fminf(record->p_lost, MOST_P_LOST) +
+	float atria = ODDS_P_LOST * fminf(record->p_lost, MAX_P_LOST) +
 		      ODDS_P_SEEN * fmaxf(contrast->p_likeness, 0);
 	float odds = ODDS_START + form + timing + atria;
 

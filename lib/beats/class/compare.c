@@ -63,7 +63,7 @@ static float p_likeness(const struct qrs_candidate *qrs, int64_t centre,
 		const float *b = &normal->lead[lead].wave_uv[WAVE_BEFORE + P_FROM];
 		float weight =
 			1 / bands_sum(qrs->noise[lead] + CLEAN_SHARE * normal->lead[lead].power +
-				      LEAST_CLUTTER_UV2);
+				      MIN_CLUTTER_UV2);
 		float sum_a = 0, sum_b = 0, products = 0, squares = 0;
 
 		for (int i = 0; i < n; i++, a++, b++) {

@@ -10,7 +10,7 @@
 #define DISTANCE_BANDS ((bands_t){1, 1, 0.6F, 0.5F})
 #define CLUTTER_WEIGHT 0.3F // of the clutter around a candidate, beside what the fit leaves
 #define CLEAN_FLOOR 0.1F    // however clean, a band counts as if this share of it were noise
-#define LEAST_GAIN 0.1F
+#define MIN_GAIN 0.1F
 #define SHRUNK_RARITY 1.5F // log odds against a lead's beat having become smaller
 
 // Correlates the shape with each lead at every shift. Returns the best; *ret_part refines it.
@@ -107,7 +107,7 @@ struct beat_match beat_shape_match(const struct beat_shape *shape, const struct 
 		float plain_odds = log_odds(powers, clutter), shrunk_odds;
 
 		add_distance(&plain, powers, noise + shape->lead[lead].doubt, weight);
-		gain = CLAMP(gain, LEAST_GAIN, 1);
+		gain = CLAMP(gain, MIN_GAIN, 1);
 		powers.expected *= gain * gain;
 		powers.common *= gain;
 		add_distance(&shrunk, powers, noise, weight);

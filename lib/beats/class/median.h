@@ -2,7 +2,7 @@
 // The median of a few values. qsort() may allocate, which the chain must not.
 #pragma once
 
-#define MEDIAN_MOST 32
+#define MAX_MEDIAN 32
 
 // Puts a value in its place among the `n` that are sorted already.
 static inline void beat_sort_in(float *sorted, unsigned n, float value)
@@ -12,10 +12,10 @@ static inline void beat_sort_in(float *sorted, unsigned n, float value)
 	sorted[n] = value;
 }
 
-// n is from 1 to MEDIAN_MOST. Of two middle values, the upper.
+// n is from 1 to MAX_MEDIAN. Of two middle values, the upper.
 static inline float beat_median(const float *values, unsigned n)
 {
-	float sorted[MEDIAN_MOST] = {0};
+	float sorted[MAX_MEDIAN] = {0};
 
 	for (unsigned i = 0; i < n; i++)
 		beat_sort_in(sorted, i, values[i]);

@@ -8,13 +8,13 @@
 #define WIDE_BANDS ((bands_t){0.5F, 0.3F, 0, 0})
 #define WIDE_RARITY 0.5F  // log odds against that beforehand
 #define WIDE_OVER_T 4.0F  // it is expected to be this much stronger than the T waves
-#define MOST_AGAINST 2.0F // from one lead, which may have lost contact
+#define MAX_AGAINST 2.0F  // from one lead, which may have lost contact
 #define LEAD_OVERLAP 0.7F // n leads count for n to the power of 1 less this
 
 // A wave that stands clear of all around it is seldom noise, whatever its size.
 #define CLEAR_FROM 3.0F // times the power around it
 #define CLEAR_ODDS 1.5F
-#define CLEAR_MOST 3.0F
+#define MAX_CLEAR 3.0F
 
 // Where the beats would drown, the rhythm alone must not be enough to invent them.
 #define DROWNED_UNDER 1.5F // times the power of the noise
@@ -24,7 +24,7 @@
 #define P_SIZE 0.45F
 #define P_BULK 0.06F
 #define P_ROUNDNESS 0.15F // the high band's power against the low band's
-#define P_MOST_AGAINST 2.0F
+#define P_MAX_AGAINST 2.0F
 
 #define RUN_ODDS 2.0F // the least for a wave of the usual bulk that repeats
 
@@ -42,7 +42,7 @@ static float odds_against_as_p_wave(const struct qrs_candidate *candidate, bands
 	if (candidate->size >= P_SIZE || candidate->bulk >= P_BULK ||
 	    power[BAND_HIGH] >= P_ROUNDNESS * power[BAND_LOW])
 		return 0;
-	return fminf(logf(P_BULK / candidate->bulk), P_MOST_AGAINST) *
+	return fminf(logf(P_BULK / candidate->bulk), P_MAX_AGAINST) *
 	       fminf(1, 3 * (1 - candidate->size / P_SIZE));
 }
 
@@ -57,26 +57,26 @@ void qrs_evidence_weigh(struct qrs_candidate *candidate, const struct qrs_level 
 		bands_t power = candidate->power[lead];
 		bands_t noise = bands_max(candidate->noise[lead], level->atrial);
 		bands_t clutter = qrs_level_clutter(level, noise);
-		bands_t expected = bands_max(level->qrs, LEAST_LEVEL_UV2);
+		bands_t expected = bands_max(level->qrs, MIN_LEVEL_UV2);
 		float odds = bands_sum(USUAL_BANDS * log_odds(power, clutter, expected));
 
-		usual += MAX(odds, -MOST_AGAINST);
+		usual += MAX(odds, -MAX_AGAINST);
 		wide += bands_sum(WIDE_BANDS * log_odds(power, clutter + level->t_wave,
 							expected + WIDE_OVER_T * level->t_wave));
 		all_power += power;
 		beats += weights[lead] * level->qrs;
 		noises += weights[lead] * candidate->noise[lead];
 		found += weights[lead] * power;
-		around += weights[lead] * (noise + LEAST_CLUTTER_UV2);
+		around += weights[lead] * (noise + MIN_CLUTTER_UV2);
 	}
 	clear = CLEAR_ODDS * logf(bands_sum(found) / bands_sum(around) / CLEAR_FROM);
 	drowned = DROWNED_ODDS * logf(DROWNED_UNDER * bands_sum(noises) / bands_sum(beats));
 
 	candidate->share = powf(2.0F / (float)__builtin_popcount(candidate->leads), LEAD_OVERLAP);
 	candidate->evidence = MAX(usual, wide) * candidate->share +
-			      CLAMP(clear, 0, CLEAR_MOST) * MIN(3 * candidate->size, 1) -
+			      CLAMP(clear, 0, MAX_CLEAR) * MIN(3 * candidate->size, 1) -
 			      MAX(drowned, 0) - odds_against_as_p_wave(candidate, all_power);
-	if (candidate->period && candidate->bulk > LEAST_RUN_BULK)
+	if (candidate->period && candidate->bulk > MIN_RUN_BULK)
 		candidate->evidence =
 			fmaxf(candidate->evidence, RUN_ODDS + fminf(logf(candidate->bulk), 1));
 }

@@ -4,7 +4,7 @@
 
 #include "beats/qrs/level.h"
 
-#define LEAST_RUN_BULK 0.2F // smaller waves that repeat are atrial flutter or tremor
+#define MIN_RUN_BULK 0.2F // smaller waves that repeat are atrial flutter or tremor
 
 // Fills in `share` and `evidence` from the rest. Both arrays are by lead.
 void qrs_evidence_weigh(struct qrs_candidate *candidate, const struct qrs_level *levels,

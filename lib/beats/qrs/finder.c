@@ -19,7 +19,7 @@
 // However clean, a band counts as if it had this much noise: of its own level, and of all four.
 #define OWN_FLOOR 0.05F
 #define LEAD_FLOOR 0.003F
-#define LEAST_SIZE 0.1F
+#define MIN_SIZE 0.1F
 #define VISIBLE 3.0F // a beat shows if it has this many times the power of the noise
 
 // A run is looked for around waves that are large, but do not stand out from their neighbours.
@@ -72,7 +72,7 @@ static void refresh(struct qrs_finder *finder, const struct beat_signal *signal)
 		finder->weights[lead] = ENVELOPE_BANDS * level->qrs / (level->qrs + noise) /
 					(qrs_level_clutter(level, noise) + OWN_FLOOR * level->qrs +
 					 LEAD_FLOOR * bands_sum(level->qrs));
-		finder->could_see |= finder->alive && bands_sum(level->qrs + LEAST_LEVEL_UV2) >
+		finder->could_see |= finder->alive && bands_sum(level->qrs + MIN_LEVEL_UV2) >
 							      VISIBLE * bands_sum(noise);
 	}
 }
@@ -144,7 +144,7 @@ static bool measure(const struct qrs_finder *finder, const struct beat_signal *s
 			beat_signal_bands(signal, lead, candidate->tick - POWER_REACH);
 		const struct qrs_level *level = &finder->levels[lead];
 		bands_t power = bands_dot(bands, bands, 2 * POWER_REACH) / (2 * POWER_REACH);
-		bands_t expected = level->qrs + LEAST_LEVEL_UV2;
+		bands_t expected = level->qrs + MIN_LEVEL_UV2;
 
 		candidate->power[lead] = power;
 		found += finder->weights[lead] * power;
@@ -156,7 +156,7 @@ static bool measure(const struct qrs_finder *finder, const struct beat_signal *s
 	candidate->size = sqrtf(bands_sum(found) / bands_sum(usual));
 	candidate->sharpness = bands_sum(upper * found) / bands_sum(upper * usual);
 	candidate->bulk = bulk / usual_bulk;
-	return candidate->size > LEAST_SIZE;
+	return candidate->size > MIN_SIZE;
 }
 
 // The power around a tick in the two lower and the two upper bands, each lead against its beats.
@@ -173,7 +173,7 @@ static struct halves halves_at(const struct qrs_finder *finder, const struct bea
 		const bands_t *bands = beat_signal_bands(signal, lead, tick - POWER_REACH);
 
 		sum += bands_dot(bands, bands, 2 * POWER_REACH) /
-		       bands_sum(finder->levels[lead].qrs + LEAST_LEVEL_UV2);
+		       bands_sum(finder->levels[lead].qrs + MIN_LEVEL_UV2);
 	}
 	return (struct halves){sum[BAND_SLOW] + sum[BAND_LOW] + TINY,
 			       sum[BAND_MID] + sum[BAND_HIGH]};
@@ -219,7 +219,7 @@ static void look_around(struct qrs_finder *finder, const struct beat_signal *sig
 	}
 	candidate->period = 0;
 	if (largest < RUN_UV * RUN_UV || power > RUN_CONTRAST * noise || power < noise / 2 ||
-	    (candidate->bulk < LEAST_RUN_BULK && candidate->size < RUN_SIZE))
+	    (candidate->bulk < MIN_RUN_BULK && candidate->size < RUN_SIZE))
 		return;
 
 	repeat = qrs_repeat_find(signal, candidate->tick, candidate->leads, weights, in_run);

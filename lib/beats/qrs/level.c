@@ -17,7 +17,7 @@
 static bands_t strongest(const struct beat_signal *signal, unsigned lead, int64_t block)
 {
 	const bands_t *power = signal->leads[lead].power;
-	bands_t most = {0}, most_clear = {0}, noise = {0};
+	bands_t most = {0}, max_clear = {0}, noise = {0};
 	int64_t first = MAX(block - LOOK_BACK_BLOCKS, 0);
 
 	for (int64_t i = first; i + 1 < signal->n_blocks; i++) {
@@ -26,12 +26,12 @@ static bands_t strongest(const struct beat_signal *signal, unsigned lead, int64_
 		if ((i - first) % 4 == 0 && i <= block)
 			noise = beat_signal_noise(signal, lead, i + 2);
 		most = bands_max(most, pair);
-		excess = pair - STANDS_OUT * noise - LEAST_CLUTTER_UV2;
+		excess = pair - STANDS_OUT * noise - MIN_CLUTTER_UV2;
 		if (excess[BAND_SLOW] + excess[BAND_LOW] > 0 ||
 		    excess[BAND_MID] + excess[BAND_HIGH] > 0)
-			most_clear = bands_max(most_clear, pair);
+			max_clear = bands_max(max_clear, pair);
 	}
-	return (bands_sum(most_clear) > 0 ? most_clear : most) / 2;
+	return (bands_sum(max_clear) > 0 ? max_clear : most) / 2;
 }
 
 void qrs_level_refresh(struct qrs_level *level, const struct beat_signal *signal, unsigned lead,
@@ -74,7 +74,7 @@ static bands_t wave_power(const struct beat_signal *signal, unsigned lead, int64
 // Rises slowly, so that an odd beat or a burst of noise is not taken for the rule.
 static void follow_wave(bands_t *usual, bands_t power, float step)
 {
-	*usual += step * (bands_min(power, 3 * *usual + LEAST_CLUTTER_UV2) - *usual);
+	*usual += step * (bands_min(power, 3 * *usual + MIN_CLUTTER_UV2) - *usual);
 }
 
 void qrs_level_learn(struct qrs_level *level, const struct beat_signal *signal, unsigned lead,

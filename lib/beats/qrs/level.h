@@ -7,8 +7,8 @@
 #define CLUTTER_SHARE 0.01F // what surrounds a complex, against its power
 // Clutter is never less than this, and a beat is never expected to be less than that: in the
 // end, waves of 0.15 mV are beats and waves of 0.05 mV are not.
-#define LEAST_CLUTTER_UV2 (20 * BANDS_SPECTRUM)
-#define LEAST_LEVEL_UV2 (30 * LEAST_CLUTTER_UV2)
+#define MIN_CLUTTER_UV2 (20 * BANDS_SPECTRUM)
+#define MIN_LEVEL_UV2 (30 * MIN_CLUTTER_UV2)
 
 // Powers, in µV². All zeros knows nothing.
 struct qrs_level {
@@ -31,5 +31,5 @@ void qrs_level_learn(struct qrs_level *level, const struct beat_signal *signal, 
 // What a beat must stand out from.
 static inline bands_t qrs_level_clutter(const struct qrs_level *level, bands_t noise)
 {
-	return noise + CLUTTER_SHARE * level->qrs + LEAST_CLUTTER_UV2;
+	return noise + CLUTTER_SHARE * level->qrs + MIN_CLUTTER_UV2;
 }

@@ -7,7 +7,7 @@
 #define LONGEST (REPEAT_REACH - WINDOW / 2)
 #define SHORTEST TICKS(184) // anything faster is not a heart
 #define FIRST_LAG 6
-#define MOST_RESIDUE 0.12F
+#define MAX_RESIDUE 0.12F
 #define RUN_RESIDUE 0.3F      // once a run is under way
 #define MULTIPLE_MARGIN 0.05F // a longer period must fit this much better than a shorter one
 
@@ -16,7 +16,7 @@ struct qrs_repeat qrs_repeat_find(const struct beat_signal *signal, int64_t tick
 {
 	float common[2 * LONGEST + 1] = {0}, total[2 * LONGEST + 1] = {0};
 	struct qrs_repeat best = {.residue =
-					  (in_run ? RUN_RESIDUE : MOST_RESIDUE) + MULTIPLE_MARGIN};
+					  (in_run ? RUN_RESIDUE : MAX_RESIDUE) + MULTIPLE_MARGIN};
 
 	FOR_EACH_LEAD(lead, leads) {
 		const bands_t *bands = beat_signal_bands(signal, lead, tick - REPEAT_REACH);

@@ -13,7 +13,7 @@
 #define KERNEL_PEAK 0.37F // of Student's t with three degrees of freedom
 #define MEMORY_BEATS 25.0F
 #define FIRST_DENSITY 0.6F // of every interval, before any is known
-#define LEAST_DENSITY 0.08F
+#define MIN_DENSITY 0.08F
 #define INTERVAL_WEIGHT 0.75F
 #define SHORT_TICKS 40.0F // under 320 ms, an interval that has not been seen is rarer still
 #define SHORT_RARITY 3.0F
@@ -28,7 +28,7 @@
 #define T_BLUNTER_TO 2.2F
 #define P_BLUNTER_FROM 1.0F
 #define P_BLUNTER_TO 2.5F
-#define T_MOST_BULK 0.9F // with more it is a ventricular beat on the T wave
+#define T_MAX_BULK 0.9F	 // with more it is a ventricular beat on the T wave
 #define WAVE_MARGIN 2.0F // such a wave loses its evidence, and this much more
 // A tall T wave is hardly blunter than its beat, but it is far rounder, and early.
 #define TALL_T_END_TICKS 48.0F
@@ -84,16 +84,16 @@ static float gain(const struct qrs_candidate *candidate)
 
 static float rarest_interval_odds(void)
 {
-	return INTERVAL_WEIGHT * logf(LEAST_DENSITY);
+	return INTERVAL_WEIGHT * logf(MIN_DENSITY);
 }
 
 static float interval_odds(const struct beat_sequence *sequence, int64_t interval)
 {
-	float density = LEAST_DENSITY + FIRST_DENSITY * (1 - sequence->learnt) +
+	float density = MIN_DENSITY + FIRST_DENSITY * (1 - sequence->learnt) +
 			sequence->intervals[lrintf(bin_of(interval))];
 
 	return INTERVAL_WEIGHT * logf(density) -
-	       SHORT_RARITY * ramp((float)interval, SHORT_TICKS, REFRACTORY) * LEAST_DENSITY /
+	       SHORT_RARITY * ramp((float)interval, SHORT_TICKS, REFRACTORY) * MIN_DENSITY /
 		       density;
 }
 
@@ -105,7 +105,7 @@ static float odds_against_pair(const struct qrs_candidate *first,
 	float blunter = logf((first->sharpness + TINY) / (second->sharpness + TINY));
 	float rounder = logf((first->crispness + TINY) / (second->crispness + TINY));
 
-	if (second->bulk < T_MOST_BULK || second->bulk < first->bulk / 2) {
+	if (second->bulk < T_MAX_BULK || second->bulk < first->bulk / 2) {
 		float as_tall_t =
 			ramp(rounder, TALL_T_ROUNDER_FROM, TALL_T_ROUNDER_TO) *
 			ramp(blunter, 0, TALL_T_BLUNTER_TO) *

@@ -13,7 +13,7 @@
 #define FIRE_DEFLECTION 0.3F
 #define T_WAVE_SLOPE 0.3F   // against the last R wave
 #define ARM_BACKGROUND 9.0F // times the slope between beats
-#define ARM_MOST 1.5F
+#define MAX_ARM 1.5F
 #define PEAK_GROWTH 0.5F // the peak is near once the deflection's growth has slowed to this
 
 static inline float square(float value)
@@ -116,7 +116,7 @@ bool qrs_trigger_step(struct qrs_trigger *trigger, const struct beat_signal *sig
 		trigger->background += (MIN(slope, least / 2) - trigger->background) / 32;
 		if (since < T_WAVE_END)
 			least = MAX(least, T_WAVE_SLOPE * MIN(trigger->fired_slope, 2));
-		if (slope < MIN(least, ARM_MOST))
+		if (slope < MIN(least, MAX_ARM))
 			return false;
 		trigger->armed = now;
 		trigger->last_deflection = trigger->fastest_growth = trigger->fired_slope = 0;

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #define VF_TICKS (VF_BLOCKS * BLOCK_TICKS)
-#define LEAST_UV 45.0F // rms over the bands: waves of about 0.13 mV from peak to peak
+#define MIN_UV 45.0F // rms over the bands: waves of about 0.13 mV from peak to peak
 #define DRIFT_TICKS 64
 
 // To start, and to go on.
@@ -21,7 +21,7 @@
 // Fibrillation is still near its mean for under a tenth of the time.
 #define STILL_SLOPE 0.15F // of the mean slope
 #define STILL_LEVEL 1.2F  // of the mean deflection; a clipped wave is still, but beyond this
-#define MOST_REST 0.2F
+#define MAX_REST 0.2F
 
 struct swing {
 	float hz;      // the mean frequency
@@ -90,7 +90,7 @@ bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was
 			amplitude += sqrtf(bands_sum(own)) / VF_BLOCKS;
 		}
 		total = bands_sum(power);
-		if (total < LEAST_UV * LEAST_UV)
+		if (total < MIN_UV * MIN_UV)
 			continue;
 		n_strong++;
 		// 1 if the power never varies; complexes with rest between them give a half or
@@ -109,7 +109,7 @@ bool rhythm_vf_present(const struct beat_signal *signal, int64_t first, bool was
 
 		n_swinging += swing.leakage < (was_present ? KEEP_LEAKAGE : START_LEAKAGE) &&
 			      swing.hz > (was_present ? KEEP_HZ : START_HZ) &&
-			      swing.hz < FASTEST_HZ && swing.rest < MOST_REST;
+			      swing.hz < FASTEST_HZ && swing.rest < MAX_REST;
 	}
 	return n_swinging && 2 * n_swinging + was_present > n_strong;
 }

@@ -15,7 +15,7 @@
 // rounds until that has faded or changed sign.
 #define RECOVERING_UV 300.0F
 #define RECOVERED_UV 30.0F
-#define MOST_ROUNDS 6
+#define MAX_ROUNDS 6
 // Keeps a decaying output from becoming denormal, which is slow.
 #define TINY_UV 1e-20F
 
@@ -111,7 +111,7 @@ static void settle_lead(struct ecg_baseline *baseline, unsigned i)
 	const float mean_uv = lead->sum_uv / (float)lead->age;
 	const bool recovering =
 		fabsf(mean_uv) > RECOVERING_UV || mean_uv * lead->side > RECOVERED_UV;
-	if (!recovering || ++lead->n_rounds == MOST_ROUNDS)
+	if (!recovering || ++lead->n_rounds == MAX_ROUNDS)
 		baseline->settling &= ~BIT(i);
 	lead->side = copysignf(1, mean_uv);
 	lead->age = 0;

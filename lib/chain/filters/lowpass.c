@@ -6,7 +6,7 @@
 #define TREMOR_HZ 35
 #define FADE_S 0.05
 #define REACH_CYCLES 1.5
-#define MOST_REACH_S 0.02
+#define MAX_REACH_S 0.02
 #define DESIGN_POINTS 128
 
 static double wanted_gain(double hz, unsigned corner_hz)
@@ -24,12 +24,12 @@ static double wanted_gain(double hz, unsigned corner_hz)
 
 static void design(struct ecg_lowpass *lowpass, unsigned corner_hz, double rate_hz)
 {
-	double taps[ECG_LOWPASS_MOST_REACH + 1] = {0};
+	double taps[ECG_LOWPASS_MAX_REACH + 1] = {0};
 	double sum = 0;
 	int reach = 0;
 
 	if (corner_hz > 0 && corner_hz < rate_hz / 2)
-		reach = (int)lround(MIN(REACH_CYCLES / corner_hz, MOST_REACH_S) * rate_hz);
+		reach = (int)lround(MIN(REACH_CYCLES / corner_hz, MAX_REACH_S) * rate_hz);
 	for (int point = 0; point < DESIGN_POINTS; point++) {
 		double f = (point + 0.5) / (2 * DESIGN_POINTS);
 		double gain = reach > 0 ? wanted_gain(f * rate_hz, corner_hz) : 1;
@@ -41,7 +41,7 @@ static void design(struct ecg_lowpass *lowpass, unsigned corner_hz, double rate_
 		sum += taps[abs(k)];
 	// What the cut-off ends would have added is spread evenly, which changes the gain at the
 	// lowest frequencies only.
-	for (int k = 0; k <= ECG_LOWPASS_MOST_REACH; k++)
+	for (int k = 0; k <= ECG_LOWPASS_MAX_REACH; k++)
 		lowpass->target[k] = k > reach ? 0 : (float)(taps[k] + (1 - sum) / (2 * reach + 1));
 	lowpass->target_reach = reach;
 }

@@ -5,15 +5,15 @@
 #include "chain/track.h"
 
 // 20 ms at the highest output rate.
-#define ECG_LOWPASS_MOST_REACH 20
+#define ECG_LOWPASS_MAX_REACH 20
 
 struct ecg_lowpass {
 	int reach; // frames read on each side; 0 when it is off
-	float taps[ECG_LOWPASS_MOST_REACH + 1];
+	float taps[ECG_LOWPASS_MAX_REACH + 1];
 
 	int n_fading; // frames until the taps are these
 	int target_reach;
-	float target[ECG_LOWPASS_MOST_REACH + 1];
+	float target[ECG_LOWPASS_MAX_REACH + 1];
 };
 
 // A corner of 0, or one that the rate cannot carry, turns it off.

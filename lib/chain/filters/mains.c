@@ -5,15 +5,15 @@
 #include <math.h>
 
 // The mains is within 1 % and the converter's clock within 2.5 %.
-#define MOST_DETUNING 0.04
-#define LEAST_BLOCK 6
+#define MAX_DETUNING 0.04
+#define MIN_BLOCK 6
 #define WINDOW_S 1.0
-#define LEAST_BLOCKS 8
+#define MIN_BLOCKS 8
 #define BLOCKS_PER_FIT 4
 #define SMOOTHING_S 0.04
 #define FADE_S 0.6
 // No block is trusted beyond this, so that a few clean ones do not outvote the rest.
-#define LEAST_NOISE_UV 1.5F
+#define MIN_NOISE_UV 1.5F
 // The fit is used in full only where it stands this far above its own error, in power.
 #define SIGNIFICANCE 4.0F
 #define TINY 1e-12F
@@ -51,7 +51,7 @@ static void start(struct ecg_mains *mains, double step)
 
 	mains->nominal = 2 * M_PI / cycle;
 	mains->lag = (int)MAX(lround(cycle / 2), 1);
-	mains->block = (int)MAX(lround(cycle), LEAST_BLOCK);
+	mains->block = (int)MAX(lround(cycle), MIN_BLOCK);
 	mains->n_in_block = 0;
 	mains->n_blocks = 0;
 	memset(mains->n_usable, 0, sizeof(mains->n_usable));
@@ -141,7 +141,7 @@ static void measure_block(struct ecg_mains *mains, struct ecg_mains_block *block
 		misfit /= (float)((mains->block - 2) * gain * gain);
 		block->hum[g] = times(hum, undo_prefilter);
 		block->weight[g] = vec_if(mains->n_usable[g] > mains->block + 2 * mains->lag,
-					  1 / (misfit + LEAST_NOISE_UV * LEAST_NOISE_UV));
+					  1 / (misfit + MIN_NOISE_UV * MIN_NOISE_UV));
 	}
 }
 
@@ -185,8 +185,8 @@ static double rough_step(struct ecg_mains *mains)
 static struct fit fit_at(struct ecg_mains *mains, double step)
 {
 	const unsigned n = window_blocks(mains);
-	struct fit fit = {.step = CLAMP(step, mains->nominal * (1 - MOST_DETUNING),
-					mains->nominal * (1 + MOST_DETUNING))};
+	struct fit fit = {.step = CLAMP(step, mains->nominal * (1 - MAX_DETUNING),
+					mains->nominal * (1 + MAX_DETUNING))};
 	const double complex turn = cexp(I * fit.step * mains->block);
 	double slope = 0;
 	double curvature = TINY;
@@ -271,7 +271,7 @@ static void end_block(struct ecg_mains *mains)
 	if (mains->n_blocks == 2 * cycle)
 		mains->n_blocks = cycle;
 	measure_block(mains, block_at(mains, 0));
-	if (mains->n_blocks >= LEAST_BLOCKS && mains->n_blocks % BLOCKS_PER_FIT == 0)
+	if (mains->n_blocks >= MIN_BLOCKS && mains->n_blocks % BLOCKS_PER_FIT == 0)
 		refit(mains);
 }
 
@@ -288,7 +288,7 @@ static void observe(struct ecg_mains *mains, const vec *uv, flagvec flags)
 		mains->past[now % ECG_MAINS_PAST][g] = uv[g];
 		mains->prefiltered[mains->n_in_block][g] = (half[g] - uv[g]) + (half[g] - whole[g]);
 		// A true comparison is -1.
-		n -= n < ECG_MAINS_MOST_BLOCK + ECG_MAINS_PAST;
+		n -= n < ECG_MAINS_MAX_BLOCK + ECG_MAINS_PAST;
 		mains->n_usable[g] =
 			n & ~flags_test(flags, g, ECG_SAMPLE_INVALID | ECG_SAMPLE_CALIBRATION);
 	}

@@ -7,7 +7,7 @@
 #include "chain/track.h"
 
 #define ECG_MAINS_BLOCKS 48
-#define ECG_MAINS_MOST_BLOCK 32
+#define ECG_MAINS_MAX_BLOCK 32
 // The prefilter reaches back a cycle, which is at most 20 frames.
 #define ECG_MAINS_PAST 32
 
@@ -31,9 +31,9 @@ struct ecg_mains {
 
 	// The block in progress, which lasts about a cycle.
 	int n_in_block;
-	float cosines[ECG_MAINS_MOST_BLOCK], sines[ECG_MAINS_MOST_BLOCK];
+	float cosines[ECG_MAINS_MAX_BLOCK], sines[ECG_MAINS_MAX_BLOCK];
 	float cosine_power, sine_power;
-	vec prefiltered[ECG_MAINS_MOST_BLOCK][MAX_GROUPS];
+	vec prefiltered[ECG_MAINS_MAX_BLOCK][MAX_GROUPS];
 
 	// The hum at the middle of each block, and how far that is to be trusted.
 	struct ecg_mains_block {

@@ -41,14 +41,14 @@ int ecg_resampler_most_reach(const struct ecg_input_format *format)
 
 int ecg_resampler_init(struct ecg_resampler *resampler, const struct ecg_input_format *format)
 {
-	size_t most_taps = 2 * (size_t)ecg_resampler_most_reach(format) + LANES;
+	size_t max_taps = 2 * (size_t)ecg_resampler_most_reach(format) + LANES;
 	// Phases and taps trade against each other: their product follows the filter's length in
 	// output periods, which is under 32 with the droop correction and the padding.
-	size_t table = 2 * most_taps + 32 * (size_t)POSITIONS;
+	size_t table = 2 * max_taps + 32 * (size_t)POSITIONS;
 
 	*resampler = (struct ecg_resampler){
 		.format = format,
-		.taps = calloc(table + most_taps, sizeof(float)),
+		.taps = calloc(table + max_taps, sizeof(float)),
 	};
 	if (!resampler->taps)
 		return -ENOMEM;

@@ -4,13 +4,13 @@
 #include <math.h>
 
 // Below this a pulse and a narrow QRS have the same few samples.
-#define LEAST_RATE_HZ 450
-#define LEAST_SURPRISE_UV 90.0F
+#define MIN_RATE_HZ 450
+#define MIN_SURPRISE_UV 90.0F
 // 3.5 standard deviations, in mean absolute deviations.
 #define THRESHOLD_MEANS 4.4F
 #define RMS_PER_MEAN 1.2533F
 #define PERIOD_S 0.004
-#define LEAST_PERIOD 8
+#define MIN_PERIOD 8
 #define FOLLOW 0.1F
 #define BURST_FRAMES 18
 // A contact that is breaking makes spikes of its own.
@@ -25,8 +25,8 @@
 #define FROZEN_UV 2.0F
 #define STILL_FRAMES 12
 #define STILL_UV 80.0F
-#define MOST_FROZEN_STEP_UV 5000.0F
-#define LEAST_TAIL_UV 60.0F
+#define MAX_FROZEN_STEP_UV 5000.0F
+#define MIN_TAIL_UV 60.0F
 #define QUIET_UV 10.0F
 
 void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
@@ -43,10 +43,10 @@ void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
 		.montage = montage,
 		.events = events,
 		.scale = scale,
-		.possible = rate_hz >= LEAST_RATE_HZ,
+		.possible = rate_hz >= MIN_RATE_HZ,
 		.lag = scale.edge - 1,
 		.guess = {close ? 0.5F : 2, close ? 0.5F : -1},
-		.period = (int)MAX(lround(PERIOD_S * rate_hz), LEAST_PERIOD),
+		.period = (int)MAX(lround(PERIOD_S * rate_hz), MIN_PERIOD),
 	};
 	if (pace->possible) {
 		pace->delay = scale.back + scale.ahead;
@@ -65,7 +65,7 @@ void ecg_pace_enable(struct ecg_pace *pace, bool enabled)
 	pace->n_summed = 0;
 	for (unsigned g = 0; g < MAX_GROUPS; g++) {
 		// It starts high and comes down, so that noise at the start gives no pulses.
-		pace->mean_uv[g] = vec_all(LEAST_SURPRISE_UV / 2);
+		pace->mean_uv[g] = vec_all(MIN_SURPRISE_UV / 2);
 		pace->threshold_uv[g] = THRESHOLD_MEANS * pace->mean_uv[g];
 		pace->sum_uv[g] = (vec){0};
 	}
@@ -158,7 +158,7 @@ static float find_tail(const struct ecg_pace *pace, const float *uv, ptrdiff_t s
 	// An ECG that bends makes a step with the sign of its turn. A tail turns back.
 	const float doubt_uv = turn_uv * step_uv > 0 ? fabsf(turn_uv) : 0;
 
-	if (step_uv * height_uv >= 0 || fabsf(step_uv) < LEAST_TAIL_UV + 3 * error_uv + doubt_uv)
+	if (step_uv * height_uv >= 0 || fabsf(step_uv) < MIN_TAIL_UV + 3 * error_uv + doubt_uv)
 		return 0;
 	return step_uv;
 }
@@ -166,10 +166,10 @@ static float find_tail(const struct ecg_pace *pace, const float *uv, ptrdiff_t s
 static bool shows_pulse(const struct ecg_pace *pace, const struct ecg_track *track, int64_t frame,
 			unsigned channel, const struct ecg_pace_shape *shape)
 {
-	const float least_uv = MAX(SHOWN_UV, 3 * LANE(pace->mean_uv, channel));
+	const float min_uv = MAX(SHOWN_UV, 3 * LANE(pace->mean_uv, channel));
 
 	for (int i = shape->before + 1; i <= shape->top_first; i++)
-		if (surprise_at(pace, track, frame + i, channel) >= least_uv)
+		if (surprise_at(pace, track, frame + i, channel) >= min_uv)
 			return is_trusted(pace, track, frame, channel, shape);
 	return false;
 }
@@ -235,7 +235,7 @@ static void report_if_frozen(struct ecg_pace *pace, const struct ecg_track *trac
 
 		const vec size_uv = vec_abs(steps_uv[g]);
 		const ivec stepping =
-			(size_uv > pace->scale.least_uv) & (size_uv > pace->threshold_uv[g]);
+			(size_uv > pace->scale.min_uv) & (size_uv > pace->threshold_uv[g]);
 		for (int i = 1; i < FROZEN_FRAMES; i++)
 			if (vec_any(vec_abs(uv[g + i * groups] - uv[g]) > FROZEN_UV))
 				return;
@@ -243,7 +243,7 @@ static void report_if_frozen(struct ecg_pace *pace, const struct ecg_track *trac
 		for (int i = 2; i <= STILL_FRAMES; i++)
 			if (vec_any(vec_abs(uv[g - i * groups] - uv[g - groups]) > STILL_UV))
 				return;
-		if (vec_any(size_uv > MOST_FROZEN_STEP_UV))
+		if (vec_any(size_uv > MAX_FROZEN_STEP_UV))
 			return;
 		n_stepping += (int)vec_sum(vec_if(stepping, vec_all(1)));
 	}
@@ -280,7 +280,7 @@ static void examine(struct ecg_pace *pace, struct ecg_track *track, int64_t fram
 				       (ptrdiff_t)track->groups * LANES, noise_uv(pace, c),
 				       &shape) &&
 		    fabsf(shape.height_uv) >
-			    pace->scale.least_ratio * burst_noise_uv(pace, track, frame, c) &&
+			    pace->scale.min_ratio * burst_noise_uv(pace, track, frame, c) &&
 		    fabsf(shape.height_uv) > fabsf(best.height_uv) &&
 		    is_trusted(pace, track, frame, c, &shape))
 			best = shape;
@@ -346,7 +346,7 @@ static void end_period(struct ecg_pace *pace, unsigned groups)
 		pace->mean_uv[g] +=
 			FOLLOW * (pace->sum_uv[g] / (float)pace->period + 1e-3F - pace->mean_uv[g]);
 		pace->threshold_uv[g] =
-			vec_max(THRESHOLD_MEANS * pace->mean_uv[g], vec_all(LEAST_SURPRISE_UV));
+			vec_max(THRESHOLD_MEANS * pace->mean_uv[g], vec_all(MIN_SURPRISE_UV));
 		pace->sum_uv[g] = (vec){0};
 	}
 	pace->n_summed = 0;

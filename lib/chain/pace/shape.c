@@ -11,22 +11,22 @@
 #define SLOW_HZ 3000
 // At 500 Hz the sharpest corner of a 2 ms pulse behind a sinc3 filter is 0.96 of its height, and
 // that of a notched QRS up to 0.7. Both fall as the rate rises.
-#define LEAST_BEND_HZ (0.9 * 500)
+#define MIN_BEND_HZ (0.9 * 500)
 // Room for the longest window, which is at the highest rate.
-#define MOST_FRAMES 256
+#define MAX_FRAMES 256
 
 // An oscillation raises the estimate of the noise, and must not excuse its own flanks by that.
-#define MOST_SLACK_UV 80.0F
+#define MAX_SLACK_UV 80.0F
 
 // Shares of the pulse's height.
-#define LEAST_RISE 0.7F // within one edge
-#define MOST_FLANK_SCATTER 0.1F
-#define MOST_FLANK_RISE 0.3F // within one edge
-#define MOST_REMAINDER 0.35F // left standing on the pulse's side
-#define MOST_UNDERSHOOT 0.7F // on the other side: the recharge tail
-#define LEAST_FALL 0.4F
+#define MIN_RISE 0.7F // within one edge
+#define MAX_FLANK_SCATTER 0.1F
+#define MAX_FLANK_RISE 0.3F // within one edge
+#define MAX_REMAINDER 0.35F // left standing on the pulse's side
+#define MAX_UNDERSHOOT 0.7F // on the other side: the recharge tail
+#define MIN_FALL 0.4F
 // At slow rates, of the sharpest corner to the sharpest just before.
-#define LEAST_CONTRAST 5
+#define MIN_CONTRAST 5
 
 // The variance of the sinc3 filter's impulse response, in frames squared.
 #define SINC3_VARIANCE 0.25F
@@ -38,10 +38,10 @@ struct ecg_pace_scale ecg_pace_scale(double rate_hz, bool sinc3)
 		.edge = (int)MAX(lround(EDGE_S * rate_hz), 2),
 		.flank = (int)MAX(lround(FLANK_S * rate_hz), 4),
 		.widest = (int)lround(WIDEST_S * rate_hz) + 2,
-		.least_uv = 250,
-		.least_narrow_uv = slow ? 200 : 130,
-		.least_ratio = slow ? 14 : 6.5F,
-		.least_bend = slow ? (float)(LEAST_BEND_HZ / rate_hz) : 0,
+		.min_uv = 250,
+		.min_narrow_uv = slow ? 200 : 130,
+		.min_ratio = slow ? 14 : 6.5F,
+		.min_bend = slow ? (float)(MIN_BEND_HZ / rate_hz) : 0,
 		.slow = slow,
 		.sinc3 = sinc3,
 	};
@@ -92,8 +92,8 @@ static bool is_quiet(const struct view *view, float scatter_uv, float slope_uv)
 	// The ECG's own slope may be steep beside a small pulse, but is never an edge.
 	float rise_uv = fabsf(slope_uv) * (float)view->scale->edge;
 
-	return scatter_uv <= MAX(MOST_FLANK_SCATTER * view->height_uv, view->slack_uv) &&
-	       rise_uv <= MOST_FLANK_RISE * view->height_uv + view->slack_uv;
+	return scatter_uv <= MAX(MAX_FLANK_SCATTER * view->height_uv, view->slack_uv) &&
+	       rise_uv <= MAX_FLANK_RISE * view->height_uv + view->slack_uv;
 }
 
 static float bend_uv(const struct view *view, int at)
@@ -103,16 +103,16 @@ static float bend_uv(const struct view *view, int at)
 
 static float sharpest(const struct view *view, int from, int to)
 {
-	float most_uv = 0;
+	float max_uv = 0;
 
 	for (int i = from; i <= to; i++)
-		most_uv = MAX(most_uv, bend_uv(view, i));
-	return most_uv;
+		max_uv = MAX(max_uv, bend_uv(view, i));
+	return max_uv;
 }
 
 static bool is_bent(const struct view *view, int at)
 {
-	return bend_uv(view, at) > MAX(view->scale->least_uv / 4, 8 * view->noise_uv);
+	return bend_uv(view, at) > MAX(view->scale->min_uv / 4, 8 * view->noise_uv);
 }
 
 // Returns the first frame from `at` on that is free of the pulse, or -1.
@@ -128,14 +128,14 @@ static int find_end(const struct view *view, int at, int before, float *ret_scat
 
 		if (!is_quiet(view, flank.scatter_uv, flank.slope_uv + view->slope_uv) ||
 		    MIN(step_uv, flank.level_uv) >
-			    MOST_REMAINDER * view->height_uv + view->slack_uv ||
+			    MAX_REMAINDER * view->height_uv + view->slack_uv ||
 		    MAX(step_uv, flank.level_uv) <
-			    -MOST_UNDERSHOOT * view->height_uv - view->slack_uv)
+			    -MAX_UNDERSHOOT * view->height_uv - view->slack_uv)
 			continue;
 		// Beside a large pulse, what counts as quiet may still be larger than the ECG.
 		while (at < last && is_bent(view, at + 1))
 			at++;
-		if (at < last && !scale->slow && view->height_uv > 10 * scale->least_uv)
+		if (at < last && !scale->slow && view->height_uv > 10 * scale->min_uv)
 			at++;
 		*ret_scatter_uv = flank.scatter_uv;
 		return at;
@@ -264,7 +264,7 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 	float rise_uv = steepest(view, shape->before, peak - 1, 1, &rise_at);
 	float fall_uv = steepest(view, peak, scale->widest + 1, -1, &fall_at);
 
-	if (rise_uv < LEAST_RISE * height_uv - view->noise_uv || fall_uv < LEAST_FALL * height_uv)
+	if (rise_uv < MIN_RISE * height_uv - view->noise_uv || fall_uv < MIN_FALL * height_uv)
 		return false;
 
 	// The top runs from half-way up the rise to half-way down the fall.
@@ -274,17 +274,17 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 		first--;
 	while (last < fall_at + scale->edge && z[last + 1] >= z[fall_at] - fall_uv / 2)
 		last++;
-	if (last - first + 1 > scale->widest || (last - first >= 2 && height_uv < scale->least_uv))
+	if (last - first + 1 > scale->widest || (last - first >= 2 && height_uv < scale->min_uv))
 		return false;
 	// The slope of a wave can pass for an edge, but the wave goes on rising.
 	for (int i = first; i <= last; i++)
-		if (z[i] > rise_uv / LEAST_RISE + (float)(i - first + 2) * view->noise_uv / 2)
+		if (z[i] > rise_uv / MIN_RISE + (float)(i - first + 2) * view->noise_uv / 2)
 			return false;
 
 	const float corner_uv = sharpest(view, first - 1, last + 1);
-	if (corner_uv < scale->least_bend * height_uv ||
+	if (corner_uv < scale->min_bend * height_uv ||
 	    (scale->slow &&
-	     corner_uv < LEAST_CONTRAST * sharpest(view, 1 - scale->back, shape->before - 1)))
+	     corner_uv < MIN_CONTRAST * sharpest(view, 1 - scale->back, shape->before - 1)))
 		return false;
 
 	float scatter_uv;
@@ -294,8 +294,8 @@ static bool examine(struct view *view, const struct ecg_pace_flank *lead_in, int
 
 	// A burst of noise shows in the flanks before the running estimate has followed it.
 	float noise_uv = MAX(view->noise_uv, 0.8F * MIN(scatter_uv, lead_in->scatter_uv));
-	if (significance(view, shape, first, last, noise_uv) < scale->least_ratio &&
-	    significance(view, shape, peak, peak, noise_uv) < scale->least_ratio)
+	if (significance(view, shape, first, last, noise_uv) < scale->min_ratio &&
+	    significance(view, shape, peak, peak, noise_uv) < scale->min_ratio)
 		return false;
 
 	measure_largest(view, first, last, peak, shape);
@@ -326,18 +326,17 @@ bool ecg_pace_recognise(const struct ecg_pace_scale *scale, const float *uv, ptr
 	}
 
 	const float sign = copysignf(1, extreme_uv);
-	float window[MOST_FRAMES] = {0};
+	float window[MAX_FRAMES] = {0};
 	struct view view = {
 		.scale = scale,
 		.z = window + scale->back,
 		.sign = sign,
 		.noise_uv = noise_uv,
-		.slack_uv = MIN(2 * noise_uv, MOST_SLACK_UV),
+		.slack_uv = MIN(2 * noise_uv, MAX_SLACK_UV),
 		.height_uv = fabsf(extreme_uv),
 		.slope_uv = sign * slope_uv,
 	};
-	if (view.height_uv < scale->least_narrow_uv ||
-	    !is_quiet(&view, lead_in.scatter_uv, slope_uv))
+	if (view.height_uv < scale->min_narrow_uv || !is_quiet(&view, lead_in.scatter_uv, slope_uv))
 		return false;
 	for (int i = -scale->back; i <= scale->ahead; i++)
 		view.z[i] = sign * (uv[i * stride] - lead_in.level_uv -

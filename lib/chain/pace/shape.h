@@ -8,15 +8,15 @@
 
 // Lengths, in frames.
 struct ecg_pace_scale {
-	int edge;	       // the slowest rise
-	int flank;	       // the quiet on each side
-	int widest;	       // at half height
-	int back, ahead;       // read around the frame in question
-	float least_uv;	       // height of the smallest pulse
-	float least_narrow_uv; // and of one so short that sampling has lowered it
-	float least_ratio;     // of height to noise
-	float least_bend;      // the sharpest corner, as a share of the height
-	bool slow; // a pulse is a spike of a frame or two, and muscle noise is as sudden
+	int edge;	     // the slowest rise
+	int flank;	     // the quiet on each side
+	int widest;	     // at half height
+	int back, ahead;     // read around the frame in question
+	float min_uv;	     // height of the smallest pulse
+	float min_narrow_uv; // and of one so short that sampling has lowered it
+	float min_ratio;     // of height to noise
+	float min_bend;	     // the sharpest corner, as a share of the height
+	bool slow;	     // a pulse is a spike of a frame or two, and muscle noise is as sudden
 	bool sinc3;
 };
 

@@ -8,13 +8,13 @@
 // Two poles at 1.5 Hz, which pass an infant's breathing and weaken the heart's ripple.
 #define SMOOTHING 0.31
 #define LEARNING_TICKS 75
-#define MOST_MISSING_TICKS 25
+#define MAX_MISSING_TICKS 25
 // The signal has turned when it has come back by this share of a usual breath.
 #define TURN_SHARE 0.3
 // Without breaths that share falls, to follow shallow breathing, but not down to the heart's
 // ripple.
 #define FORGETTING_S 15.0
-#define LEAST_TURN_SHARE 0.1
+#define MIN_TURN_SHARE 0.1
 // About three standard deviations of white noise.
 #define ROUGHNESS_FACTOR 1.5
 #define ROUGHNESS_TICKS 100
@@ -22,12 +22,12 @@
 #define REGULAR_SHARE 0.2
 // Chance makes five regular swings now and then, but does not keep it up.
 #define REGULARITY_BREATHS 12
-#define LEAST_REGULARITY 0.6
+#define MIN_REGULARITY 0.6
 
 void ecg_breaths_init(struct ecg_breaths *breaths, bool derived, struct ecg_event_queue *events)
 {
 	*breaths = (struct ecg_breaths){
-		.events = events, .derived = derived, .regularity = LEAST_REGULARITY};
+		.events = events, .derived = derived, .regularity = MIN_REGULARITY};
 }
 
 static double median_length_s(const struct ecg_breaths *breaths)
@@ -77,7 +77,7 @@ static void report(struct ecg_breaths *breaths, int64_t time_ns, int64_t due_ns)
 	if (n_near >= 2 && 2 * n_near > breaths->n_lengths)
 		event.value[1] = (float)(60 / median_s);
 	event.code = breaths->derived;
-	if (!breaths->derived || (regular && breaths->regularity > LEAST_REGULARITY))
+	if (!breaths->derived || (regular && breaths->regularity > MIN_REGULARITY))
 		ecg_event_queue_add(breaths->events, &event, due_ns);
 }
 
@@ -87,7 +87,7 @@ static void learn_swing(struct ecg_breaths *breaths)
 	double swing = breaths->high - breaths->low;
 
 	breaths->swing += (MIN(swing, 2 * breaths->swing) - breaths->swing) / 4;
-	breaths->least_threshold = LEAST_TURN_SHARE * breaths->swing;
+	breaths->min_threshold = MIN_TURN_SHARE * breaths->swing;
 }
 
 static void follow(struct ecg_breaths *breaths, double before, double now, int64_t due_ns)
@@ -103,11 +103,11 @@ static void follow(struct ecg_breaths *breaths, double before, double now, int64
 	if (breaths->n_ticks == LEARNING_TICKS)
 		breaths->high = now;
 
-	const double floor = MAX(ROUGHNESS_FACTOR * breaths->roughness, breaths->least_swing);
+	const double floor = MAX(ROUGHNESS_FACTOR * breaths->roughness, breaths->min_swing);
 	breaths->swing = MAX(breaths->swing * (1 - TICK_S / FORGETTING_S), floor);
 
 	const double threshold =
-		MAX(MAX(TURN_SHARE * breaths->swing, breaths->least_threshold), floor);
+		MAX(MAX(TURN_SHARE * breaths->swing, breaths->min_threshold), floor);
 	if (breaths->breathing_in && now < breaths->high - threshold) {
 		learn_swing(breaths);
 		breaths->breathing_in = false;
@@ -147,8 +147,8 @@ static void add_tick(struct ecg_breaths *breaths, double value, int64_t due_ns)
 void ecg_breaths_add(struct ecg_breaths *breaths, int64_t time_ns, float value)
 {
 	// No breath is measured across a hole, in which others may have been.
-	if (breaths->n_missing > MOST_MISSING_TICKS ||
-	    time_ns - breaths->tick_ns > MOST_MISSING_TICKS * TICK_NS)
+	if (breaths->n_missing > MAX_MISSING_TICKS ||
+	    time_ns - breaths->tick_ns > MAX_MISSING_TICKS * TICK_NS)
 		ecg_breaths_init(breaths, breaths->derived, breaths->events);
 	if (breaths->n_ticks == 0 && breaths->n_summed == 0)
 		breaths->tick_ns = time_ns + TICK_NS;

@@ -10,7 +10,7 @@ struct ecg_breaths {
 	struct ecg_event_queue *events;
 	bool derived; // from the ECG, where only a regular rhythm is believed
 	// A derived signal sets these as it goes.
-	double least_swing, shortest_s;
+	double min_swing, shortest_s;
 
 	// Frames are averaged into ticks.
 	int64_t tick_ns;
@@ -21,7 +21,7 @@ struct ecg_breaths {
 	double roughness; // the mean second difference of the ticks
 	double low, high; // since the last turn
 	double swing;	  // of a usual breath
-	double least_threshold;
+	double min_threshold;
 	bool breathing_in;
 
 	bool has_last;

@@ -11,13 +11,13 @@
 // A beat this early, or this unlike the others in size, is ectopic or an artefact.
 #define EARLY_SHARE 0.8
 #define ODD_SHARE 0.3F
-#define MOST_ODD_BEATS 8
+#define MAX_ODD_BEATS 8
 #define STALE_NS (3 * NS_PER_S)
 #define SMOOTHING_S 0.2
 // Of the QRS: a smaller change is as likely to come from sampling.
-#define LEAST_SWING_SHARE 0.01
+#define MIN_SWING_SHARE 0.01
 // The beats sample the breathing, which must be slower than half their rate.
-#define LEAST_BEATS_A_BREATH 2.4
+#define MIN_BEATS_A_BREATH 2.4
 
 void ecg_respiration_init(struct ecg_respiration *respiration,
 			  const struct ecg_frame_format *format, bool derive,
@@ -135,7 +135,7 @@ static void take_beat(struct ecg_respiration *respiration, const struct ecg_trac
 		return;
 
 	const uint32_t valid = measure_qrs(respiration, leads, centre, reach, size_uv);
-	if (valid != respiration->valid || respiration->n_odd == MOST_ODD_BEATS) {
+	if (valid != respiration->valid || respiration->n_odd == MAX_ODD_BEATS) {
 		start_anew(respiration, valid, size_uv);
 	} else if (add_sizes(respiration, size_uv)) {
 		respiration->n_odd = 0;
@@ -143,9 +143,9 @@ static void take_beat(struct ecg_respiration *respiration, const struct ecg_trac
 	} else {
 		respiration->n_odd++;
 	}
-	respiration->breaths.shortest_s = LEAST_BEATS_A_BREATH * respiration->rr_s;
-	respiration->breaths.least_swing =
-		LEAST_SWING_SHARE * sqrtf(dot(respiration->mean_uv, respiration->mean_uv));
+	respiration->breaths.shortest_s = MIN_BEATS_A_BREATH * respiration->rr_s;
+	respiration->breaths.min_swing =
+		MIN_SWING_SHARE * sqrtf(dot(respiration->mean_uv, respiration->mean_uv));
 }
 
 static float derive(struct ecg_respiration *respiration, const struct ecg_track *leads,

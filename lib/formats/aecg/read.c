@@ -36,7 +36,7 @@ struct aecg {
 	unsigned set_start;
 	double set_time_s, set_rate_hz;
 	struct ecg_datetime first_head;
-	struct ecg_track *track;
+	struct ecg_file_track *track;
 	double origin_uv;
 	bool in_digits;
 	struct number number;
@@ -105,7 +105,7 @@ static int start_track(struct aecg *aecg, const struct xml_walk *walk, struct ec
 	bool lead = strncmp(aecg->code, AECG_LEAD_PREFIX, strlen(AECG_LEAD_PREFIX)) == 0;
 	char name[48];
 
-	aecg->track = ecg_tracks_add(aecg->decoder->state, error);
+	aecg->track = ecg_file_tracks_add(aecg->decoder->state, error);
 	if (!aecg->track)
 		return -EFBIG;
 	aecg->track->unit[0] = '\0';
@@ -169,7 +169,7 @@ static void start_in_annotation(struct aecg *aecg, const struct xml_walk *walk)
 static int on_start(void *userdata, const struct xml_walk *walk, struct ecg_error *error)
 {
 	struct aecg *aecg = userdata;
-	struct ecg_tracks *tracks = aecg->decoder->state;
+	struct ecg_file_tracks *tracks = aecg->decoder->state;
 
 	aecg->text_length = 0;
 	if (aecg->in_digits)
@@ -203,7 +203,7 @@ static int on_start(void *userdata, const struct xml_walk *walk, struct ecg_erro
 
 static int finish_number(struct aecg *aecg, struct ecg_error *error)
 {
-	struct ecg_track *track = aecg->track;
+	struct ecg_file_track *track = aecg->track;
 	struct number number = aecg->number;
 
 	aecg->number = (struct number){0};
@@ -251,7 +251,7 @@ static int on_text(void *userdata, const char *text, size_t length, struct ecg_e
 // Leads that were taken a few at a time come as several sets, each with its own time.
 static int finish_set(struct aecg *aecg, struct ecg_error *error)
 {
-	struct ecg_tracks *tracks = aecg->decoder->state;
+	struct ecg_file_tracks *tracks = aecg->decoder->state;
 	double rate_hz =
 		aecg->set_rate_hz > 0 && isfinite(aecg->set_rate_hz) ? aecg->set_rate_hz : 0;
 
@@ -340,7 +340,7 @@ static int aecg_open(struct ecg_decoder *decoder, struct ecg_error *error)
 	CLEANUP(freep) char *text = NULL;
 	struct ecg_bytes notes = {0};
 
-	if (!ecg_tracks_new(decoder))
+	if (!ecg_file_tracks_new(decoder))
 		return ecg_fail_memory(error);
 	aecg.notes = open_memstream(&text, &notes.size);
 	if (!aecg.notes)
@@ -350,7 +350,7 @@ static int aecg_open(struct ecg_decoder *decoder, struct ecg_error *error)
 	if (fclose(aecg.notes) != 0)
 		return ecg_fail_memory(error);
 	if (r >= 0)
-		r = ecg_tracks_finish(decoder, error);
+		r = ecg_file_tracks_finish(decoder, error);
 	if (r >= 0 && aecg.n_later_series > 0)
 		ecg_decoder_warn(decoder, "left out: %u more series after the first",
 				 aecg.n_later_series);
@@ -366,5 +366,5 @@ static bool aecg_probe(const uint8_t *head)
 	return memcmp(head, "<?xml", 5) == 0 || memcmp(head, "<AnnotatedECG", 13) == 0;
 }
 
-const struct ecg_read_format ecg_read_aecg = {"HL7 aECG", {".xml"},	   aecg_probe,
-					      aecg_open,  ecg_tracks_read, ecg_tracks_close};
+const struct ecg_read_format ecg_read_aecg = {
+	"HL7 aECG", {".xml"}, aecg_probe, aecg_open, ecg_file_tracks_read, ecg_file_tracks_close};

@@ -6,7 +6,7 @@
 #include "formats/aecg/aecg.h"
 #include "formats/annotation.h"
 #include "formats/notes.h"
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 #include "formats/summary.h"
 #include "model/datetime.h"
 
@@ -16,7 +16,7 @@
 #define DIGITS_PER_LINE 16
 
 // The digits have no limit, but many readers keep them in 16 bits.
-static const struct ecg_scale_choice choices[] = {
+static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 0.25, 1, true}, {1 << 24, 1, 1, true}, // all that a float counts exactly
 };
 
@@ -137,7 +137,7 @@ static void put_count(FILE *file, int32_t count, char separator)
 }
 
 static void put_sequences(const struct ecg_encoder *encoder, struct ecg_datetime start,
-			  const struct ecg_scale *scale)
+			  const struct ecg_quantiser *scale)
 {
 	const struct ecg_record *record = encoder->record;
 	FILE *file = encoder->output.file;
@@ -157,7 +157,7 @@ static void put_sequences(const struct ecg_encoder *encoder, struct ecg_datetime
 			"value=\"%g\" unit=\"uV\"/>\n<digits>",
 			scale->offset_uv[i], scale->step_uv);
 		for (size_t frame = 0; frame < record->n_frames; frame++) {
-			put_count(file, ecg_scale_count(scale, record, frame, i, 0),
+			put_count(file, ecg_quantiser_count(scale, record, frame, i, 0),
 				  (frame + 1) % DIGITS_PER_LINE ? ' ' : '\n');
 			ecg_encoder_progress(encoder, i * record->n_frames + frame,
 					     record->info.n_leads * record->n_frames);
@@ -201,7 +201,7 @@ static void put_summary(FILE *file, const struct ecg_summary *summary)
 }
 
 static void put_moment(FILE *file, const struct ecg_record_info *info,
-		       const struct ecg_annotation *annotation, const struct ecg_term *term)
+		       const struct ecg_annotation *annotation, const struct ecg_coded_term *term)
 {
 	const struct ecg_span *span = annotation->span;
 	double time_ms = annotation->time_s * 1000;
@@ -245,7 +245,7 @@ static void put_annotations(const struct ecg_encoder *encoder)
 	fputs("<subjectOf><annotationSet>\n", file);
 	put_summary(file, &encoder->record->info.summary);
 	while (ecg_annotations_next(&walk, &annotation)) {
-		const struct ecg_term *term = ecg_annotation_term(&annotation);
+		const struct ecg_coded_term *term = ecg_annotation_term(&annotation);
 
 		if (term)
 			put_moment(file, &encoder->record->info, &annotation, term);
@@ -271,8 +271,8 @@ int ecg_write_aecg(struct ecg_encoder *encoder, struct ecg_error *error)
 	const struct ecg_record *record = encoder->record;
 	const char *notice = ecg_origin_notice(record->info.origin);
 	FILE *file = encoder->output.file;
-	struct ecg_scale scale;
-	int r = ecg_scale_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
+	struct ecg_quantiser scale;
+	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
 
 	if (r < 0)
 		return r;

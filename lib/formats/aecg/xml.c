@@ -131,7 +131,7 @@ static int on_read(void *context, char *buffer, int size)
 	return (int)n;
 }
 
-int xml_walk_file(const struct ecg_decoder *decoder, size_t most_mib,
+int xml_walk_file(const struct ecg_decoder *decoder, size_t max_mib,
 		  const struct xml_handler *handler, void *userdata, struct ecg_error *error)
 {
 	struct xml_walk walk = {decoder, handler, userdata, .error = error};
@@ -149,7 +149,7 @@ int xml_walk_file(const struct ecg_decoder *decoder, size_t most_mib,
 
 	if (fd < 0)
 		return fd;
-	int r = ecg_file_check_size(walk.size, most_mib, error);
+	int r = ecg_file_check_size(walk.size, max_mib, error);
 	if (r < 0)
 		return r;
 	// Errors of character encodings would go to standard error.

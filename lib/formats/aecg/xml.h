@@ -18,7 +18,7 @@ struct xml_handler {
 };
 
 // Reads decoder->path, and reports its progress. Errors give the line.
-int xml_walk_file(const struct ecg_decoder *decoder, size_t most_mib,
+int xml_walk_file(const struct ecg_decoder *decoder, size_t max_mib,
 		  const struct xml_handler *handler, void *userdata, struct ecg_error *error);
 
 // Whether the open elements end in these, as in "sequence/code". Namespaces are ignored.

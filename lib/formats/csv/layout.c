@@ -336,10 +336,10 @@ static void find_text(struct head *head, size_t data, struct csv_layout *layout)
 		}
 	}
 	// A delimiter at the end of the header does not have to be in the rows.
-	layout->least_cells = layout->n_columns;
-	while (layout->has_header && layout->least_cells > 1 &&
-	       !*layout->columns[layout->least_cells - 1].name)
-		layout->least_cells--;
+	layout->min_cells = layout->n_columns;
+	while (layout->has_header && layout->min_cells > 1 &&
+	       !*layout->columns[layout->min_cells - 1].name)
+		layout->min_cells--;
 }
 
 static void find_time(struct head *head, size_t data, struct csv_layout *layout)

@@ -17,7 +17,7 @@ struct csv_layout {
 	char delimiter;
 	size_t first_line; // of data, from 1
 	bool has_header;
-	size_t n_columns, least_cells;
+	size_t n_columns, min_cells;
 	struct csv_column columns[CSV_MAX_COLUMNS];
 	int time;	    // the column, or -1
 	double time_unit_s; // 0 if not given

@@ -44,7 +44,7 @@ struct survey {
 	size_t n_stretches, n_large, n_small;
 
 	char mark;
-	int most_decimals;
+	int max_decimals;
 	size_t n_grouped, n_fractions;
 	bool has_hundreds; // without a mark
 };
@@ -57,7 +57,7 @@ static int select_columns(struct ecg_decoder *decoder, struct csv *csv, struct e
 	struct ecg_record_info *info = &decoder->record->info;
 	struct ecg_signal signals[CSV_MAX_COLUMNS];
 	unsigned index[CSV_MAX_COLUMNS] = {0}, n = 0;
-	struct ecg_selection selection;
+	struct ecg_signal_choice selection;
 
 	for (int i = 0; i < (int)layout->n_columns; i++) {
 		const struct csv_column *column = &layout->columns[i];
@@ -111,7 +111,7 @@ static int next_row(struct csv *csv, struct ecg_error *error)
 		return ROW_BLANK;
 	if (!layout->columns[0].has_text && csv_parse(csv->cells[0]).kind == CSV_TEXT)
 		return ROW_TEXT;
-	if (n_filled > layout->n_columns || n_cells < layout->least_cells)
+	if (n_filled > layout->n_columns || n_cells < layout->min_cells)
 		return ecg_fail_malformed(error, "line %zu has %zu values, not %zu%s",
 					  ecg_lines_number(csv->lines), n_cells, layout->n_columns,
 					  ecg_lines_ended(csv->lines) ? ""
@@ -192,7 +192,7 @@ static int survey_row(const struct ecg_decoder *decoder, struct survey *survey,
 			continue;
 		survey->low[i] = MIN(survey->low[i], value.number);
 		survey->high[i] = MAX(survey->high[i], value.number);
-		survey->most_decimals = MAX(survey->most_decimals, value.decimals);
+		survey->max_decimals = MAX(survey->max_decimals, value.decimals);
 		survey->has_hundreds |= !value.mark && fabs(value.number) >= 100;
 		if (!value.mark)
 			continue;
@@ -318,7 +318,7 @@ static int find_units(const struct ecg_decoder *decoder, const struct survey *su
 	const struct csv_layout *layout = &csv->layout;
 	double nearly_all = NEARLY_ALL * (double)survey->n_stretches;
 	// Volts need more decimals than the tenth of a µV to which a quiet signal in mV is written.
-	bool fine = survey->most_decimals > MV_DECIMALS;
+	bool fine = survey->max_decimals > MV_DECIMALS;
 	bool large = (double)survey->n_large > nearly_all,
 	     small = (double)survey->n_small > nearly_all;
 

@@ -160,7 +160,7 @@ static void read_annotations(struct dicom_set top, struct ecg_record_info *info)
 	}
 }
 
-static void describe_channel(struct dicom_set channel, struct ecg_track *track)
+static void describe_channel(struct dicom_set channel, struct ecg_file_track *track)
 {
 	struct dicom_set source = dicom_first_item(channel, TAG_CHANNEL_SOURCE);
 	double correction = dicom_decimal(channel, TAG_CORRECTION);
@@ -190,15 +190,17 @@ static void describe_channel(struct dicom_set channel, struct ecg_track *track)
 	track->offset = isnan(baseline) ? 0 : baseline;
 }
 
-static int add_group(struct ecg_tracks *tracks, struct dicom_set group, struct ecg_error *error)
+static int add_group(struct ecg_file_tracks *tracks, struct dicom_set group,
+		     struct ecg_error *error)
 {
 	static const struct {
 		const char *name;
-		enum ecg_track_type type;
+		enum ecg_file_track_type type;
 		unsigned size;
 	} kinds[] = {
-		{"SS", ECG_TRACK_S16, 2}, {"US", ECG_TRACK_U16, 2}, {"SB", ECG_TRACK_S8, 1},
-		{"UB", ECG_TRACK_U8, 1},  {"SL", ECG_TRACK_S32, 4},
+		{"SS", ECG_FILE_TRACK_S16, 2}, {"US", ECG_FILE_TRACK_U16, 2},
+		{"SB", ECG_FILE_TRACK_S8, 1},  {"UB", ECG_FILE_TRACK_U8, 1},
+		{"SL", ECG_FILE_TRACK_S32, 4},
 	};
 	struct dicom_set channels = dicom_find(group, TAG_CHANNELS), channel;
 	struct ecg_bytes samples = dicom_find(group, TAG_SAMPLES).bytes,
@@ -225,7 +227,7 @@ static int add_group(struct ecg_tracks *tracks, struct dicom_set group, struct e
 			error, "the waveform has %zu bytes, which is not %u samples of %u channels",
 			samples.size, n_samples, n_channels);
 	for (; dicom_next(&channels, &channel) && n_found < n_channels; n_found++) {
-		struct ecg_track *track = ecg_tracks_add(tracks, error);
+		struct ecg_file_track *track = ecg_file_tracks_add(tracks, error);
 
 		if (!track)
 			return -EFBIG;
@@ -237,7 +239,7 @@ static int add_group(struct ecg_tracks *tracks, struct dicom_set group, struct e
 		track->first = first > 0 && first < UINT32_MAX ? (uint64_t)llround(first) : 0;
 		track->has_padding = padding.size >= size;
 		track->padding =
-			track->has_padding ? ecg_track_value(track->type, padding.data) : 0;
+			track->has_padding ? ecg_file_track_value(track->type, padding.data) : 0;
 	}
 	if (n_found != n_channels || channel.bytes.size > 0)
 		return ecg_fail_malformed(error, "the waveform does not describe its %u channels",
@@ -293,7 +295,7 @@ static int read_waveforms(struct ecg_decoder *decoder, struct dicom_set top,
 			ecg_decoder_warn(decoder, "waveform %zu has another rate, and is left out",
 					 i + 1);
 	}
-	return r < 0 ? r : ecg_tracks_finish(decoder, error);
+	return r < 0 ? r : ecg_file_tracks_finish(decoder, error);
 }
 
 static int read_notes(struct ecg_decoder *decoder, struct dicom_set top, struct ecg_error *error)
@@ -310,7 +312,7 @@ static int read_notes(struct ecg_decoder *decoder, struct dicom_set top, struct 
 
 static int dicom_open(struct ecg_decoder *decoder, struct ecg_error *error)
 {
-	struct ecg_tracks *tracks = ecg_tracks_new(decoder);
+	struct ecg_file_tracks *tracks = ecg_file_tracks_new(decoder);
 	struct ecg_record_info *info = &decoder->record->info;
 	struct ecg_error fault;
 	struct dicom_parser parser = {.error = &fault};
@@ -341,5 +343,6 @@ static bool dicom_probe(const uint8_t *head)
 	return memcmp(head + DICOM_PREAMBLE_SIZE, DICOM_MAGIC, strlen(DICOM_MAGIC)) == 0;
 }
 
-const struct ecg_read_format ecg_read_dicom = {"DICOM",	   {".dcm", ".dicom"}, dicom_probe,
-					       dicom_open, ecg_tracks_read,    ecg_tracks_close};
+const struct ecg_read_format ecg_read_dicom = {
+	"DICOM",    {".dcm", ".dicom"},	  dicom_probe,
+	dicom_open, ecg_file_tracks_read, ecg_file_tracks_close};

@@ -4,7 +4,7 @@
 #include "formats/dicom/put.h"
 #include "formats/lead-codes.h"
 #include "formats/notes.h"
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 #include "formats/summary.h"
 #include "model/datetime.h"
 
@@ -12,8 +12,8 @@
 #define GENERAL_CLASS "1.2.840.10008.5.1.4.1.1.9.1.2"
 #define TWELVE_LEAD_MAX_CHANNELS 13
 #define TWELVE_LEAD_MAX_SAMPLES 16384
-#define LEAST_RATE_HZ 200
-#define MOST_RATE_HZ 1000
+#define MIN_RATE_HZ 200
+#define MAX_RATE_HZ 1000
 
 // PS3.5 counts characters, but archives and checkers often count bytes.
 #define LONG_STRING_SIZE 65
@@ -21,7 +21,7 @@
 
 // Programs disagree on whether the baseline is added before or after scaling. With no baseline,
 // or with steps of 1 µV, they all read the same.
-static const struct ecg_scale_choice choices[] = {
+static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 0.25, 1, false},
 	{INT16_MAX, 1, 1, true},
 	{INT16_MAX, 1, ECG_COARSEST_STEP_UV, false},
@@ -209,7 +209,7 @@ static void put_figure(FILE *file, const struct ecg_summary_figure *figure, doub
 static void put_moment(const struct ecg_record *record, const struct ecg_annotation *annotation,
 		       FILE *file)
 {
-	const struct ecg_term *term = ecg_annotation_term(annotation);
+	const struct ecg_coded_term *term = ecg_annotation_term(annotation);
 	uint32_t first = (uint32_t)MIN(llround(annotation->time_s * record->info.rate_hz) + 1,
 				       (long long)record->n_frames);
 
@@ -284,7 +284,7 @@ static void put_channel(FILE *file, const struct ecg_lead *lead, double step_uv,
 	dicom_end_item(file);
 }
 
-static void put_waveform(const struct ecg_encoder *encoder, const struct ecg_scale *scale)
+static void put_waveform(const struct ecg_encoder *encoder, const struct ecg_quantiser *scale)
 {
 	const struct ecg_record *record = encoder->record;
 	const struct ecg_record_info *info = &record->info;
@@ -311,7 +311,7 @@ static void put_waveform(const struct ecg_encoder *encoder, const struct ecg_sca
 	for (size_t frame = 0; frame < record->n_frames; frame++) {
 		for (unsigned i = 0; i < info->n_leads; i++)
 			put_le16(file,
-				 (unsigned)ecg_scale_count(scale, record, frame, i, INT16_MIN));
+				 (unsigned)ecg_quantiser_count(scale, record, frame, i, INT16_MIN));
 		ecg_encoder_progress(encoder, frame, record->n_frames);
 	}
 	dicom_end_item(file);
@@ -319,7 +319,7 @@ static void put_waveform(const struct ecg_encoder *encoder, const struct ecg_sca
 }
 
 static int put_object(const struct ecg_encoder *encoder, const struct uids *uids,
-		      const struct ecg_scale *scale, struct ecg_error *error)
+		      const struct ecg_quantiser *scale, struct ecg_error *error)
 {
 	const char *class = choose_class(encoder->record);
 	FILE *file = encoder->output.file;
@@ -347,12 +347,12 @@ static int put_object(const struct ecg_encoder *encoder, const struct uids *uids
 int ecg_write_dicom(struct ecg_encoder *encoder, struct ecg_error *error)
 {
 	const struct ecg_record *record = encoder->record;
-	struct ecg_scale scale;
+	struct ecg_quantiser scale;
 	struct uids uids;
 
 	if ((uint64_t)record->n_frames * record->info.n_leads > INT32_MAX)
 		return ecg_fail(error, -EFBIG, "the samples are more than the format's 4 GiB");
-	int r = ecg_scale_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
+	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
 	if (r >= 0)
 		r = dicom_make_uid(uids.study, error);
 	if (r >= 0)
@@ -361,10 +361,10 @@ int ecg_write_dicom(struct ecg_encoder *encoder, struct ecg_error *error)
 		r = dicom_make_uid(uids.instance, error);
 	if (r >= 0)
 		r = put_object(encoder, &uids, &scale, error);
-	if (r >= 0 && (record->info.rate_hz < LEAST_RATE_HZ || record->info.rate_hz > MOST_RATE_HZ))
+	if (r >= 0 && (record->info.rate_hz < MIN_RATE_HZ || record->info.rate_hz > MAX_RATE_HZ))
 		ecg_encoder_warn(encoder,
 				 "DICOM allows an ECG %d to %d Hz; the %g Hz are kept, but a "
 				 "strict system may refuse them",
-				 LEAST_RATE_HZ, MOST_RATE_HZ, record->info.rate_hz);
+				 MIN_RATE_HZ, MAX_RATE_HZ, record->info.rate_hz);
 	return r;
 }

@@ -117,7 +117,7 @@ static struct field of_signal(struct field field, unsigned index, unsigned n_sig
 
 static int parse_signals(const uint8_t *bytes, struct edf_header *header, struct ecg_error *error)
 {
-	const size_t most_bytes = EDF_MAX_RECORD_MIB << 20;
+	const size_t max_bytes = EDF_MAX_RECORD_MIB << 20;
 	unsigned n = header->n_signals;
 
 	for (unsigned i = 0; i < n; i++) {
@@ -128,7 +128,7 @@ static int parse_signals(const uint8_t *bytes, struct edf_header *header, struct
 
 		ECG_TEXT_SET(signal->label, text_of(bytes, of_signal(label_field, i, n), text));
 		ECG_TEXT_SET(signal->unit, text_of(bytes, of_signal(unit_field, i, n), text));
-		if (!is_count(samples, 0, (double)most_bytes))
+		if (!is_count(samples, 0, (double)max_bytes))
 			return ecg_fail_malformed(
 				error, "signal %u has \"%s\" samples in a data record", i + 1,
 				text_of(bytes, of_signal(samples_field, i, n), text));
@@ -137,7 +137,7 @@ static int parse_signals(const uint8_t *bytes, struct edf_header *header, struct
 		signal->is_annotation = strcmp(signal->label, "EDF Annotations") == 0 ||
 					strcmp(signal->label, "BDF Annotations") == 0;
 		header->record_size += signal->samples * header->sample_size;
-		if (header->record_size > most_bytes)
+		if (header->record_size > max_bytes)
 			return ecg_fail_malformed(error, "a data record claims over %d MiB",
 						  EDF_MAX_RECORD_MIB);
 

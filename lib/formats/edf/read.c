@@ -24,7 +24,7 @@ struct stretch {
 struct edf {
 	int fd;
 	struct edf_header header;
-	struct ecg_selection selection;
+	struct ecg_signal_choice selection;
 	double unit_uv[ECG_MAX_LEADS];
 	unsigned record_frames;
 	bool minimum_is_invalid;

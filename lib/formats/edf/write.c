@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "formats/annotation.h"
 #include "formats/edf/edf.h"
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 #include "formats/signals.h"
 
 // EDFlib's limits and units. It drops what goes beyond them without a word.
@@ -14,7 +14,7 @@
 #define MAX_ANNOTATION_SIGNALS 64
 #define ANNOTATION_TICKS_PER_S 1e4
 #define DURATION_TICKS_PER_S 1e5
-#define LEAST_DURATION_TICKS 100
+#define MIN_DURATION_TICKS 100
 #define SUBSECOND_TICKS_PER_MS 10000
 // Of the 80 bytes of the patient field, what the sex, the birth date and spaces leave.
 #define IDENTITY_SIZE 60
@@ -32,7 +32,7 @@ struct writer {
 	struct ecg_encoder *encoder;
 	int handle; // negative while the annotations are only counted
 	int32_t counts;
-	struct ecg_scale scale;
+	struct ecg_quantiser scale;
 	struct ecg_extent respiration;
 	unsigned record_frames, record_ticks;
 	size_t n_records, n_annotations;
@@ -99,7 +99,7 @@ static void annotate_all(struct writer *writer)
 static int choose_records(struct writer *writer, struct ecg_error *error)
 {
 	const struct ecg_record *record = writer->encoder->record;
-	double rate_hz = record->info.rate_hz, least_cost = INFINITY;
+	double rate_hz = record->info.rate_hz, min_cost = INFINITY;
 	double tolerance = rate_hz == round(rate_hz) ? 1e-12 : 5e-6;
 
 	for (unsigned frames = 1; frames <= MIN(MAX_RECORD_FRAMES, LONGEST_RECORD_S * rate_hz);
@@ -109,10 +109,10 @@ static int choose_records(struct writer *writer, struct ecg_error *error)
 		double cost =
 			fabs(log(frames / rate_hz)) + (record->n_frames % frames ? log(20) : 0);
 
-		if (cost < least_cost && ticks >= LEAST_DURATION_TICKS &&
+		if (cost < min_cost && ticks >= MIN_DURATION_TICKS &&
 		    fabs(ticks - round(ticks)) <= tolerance * ticks &&
 		    n_records * MAX_ANNOTATION_SIGNALS >= writer->n_annotations) {
-			least_cost = cost;
+			min_cost = cost;
 			writer->record_frames = frames;
 			writer->record_ticks = (unsigned)lround(ticks);
 			writer->n_records = n_records;
@@ -258,7 +258,7 @@ static int count_at(const struct writer *writer, size_t frame, unsigned signal)
 	struct ecg_extent range = writer->respiration;
 
 	if (frame < record->n_frames && signal < record->info.n_leads)
-		return ecg_scale_count(&writer->scale, record, frame, signal, -writer->counts);
+		return ecg_quantiser_count(&writer->scale, record, frame, signal, -writer->counts);
 	if (frame >= record->n_frames || !isfinite(record->respiration[frame]))
 		return -writer->counts;
 	return (int)lrint(
@@ -316,18 +316,18 @@ static int verify(const struct writer *writer, struct ecg_error *error)
 	return 0;
 }
 
-static int write_file(struct ecg_encoder *encoder, int type, const struct ecg_scale_choice *choice,
-		      struct ecg_error *error)
+static int write_file(struct ecg_encoder *encoder, int type,
+		      const struct ecg_quantiser_choice *choice, struct ecg_error *error)
 {
 	const struct ecg_record_info *info = &encoder->record->info;
 	unsigned n_signals = info->n_leads + info->has_respiration;
 	struct writer writer = {
 		.encoder = encoder,
 		.handle = -1,
-		.counts = choice->most_counts + 1,
+		.counts = choice->max_counts + 1,
 		.identity_in_notes = !identity_fits(&info->patient),
 	};
-	int r = ecg_scale_fit(encoder->record, choice, 1, &writer.scale, error);
+	int r = ecg_quantiser_fit(encoder->record, choice, 1, &writer.scale, error);
 
 	if (r < 0)
 		return r;
@@ -346,15 +346,15 @@ static int write_file(struct ecg_encoder *encoder, int type, const struct ecg_sc
 
 int ecg_write_edf(struct ecg_encoder *encoder, struct ecg_error *error)
 {
-	static const struct ecg_scale_choice choice = {EDF_COUNTS - 1, 0.25, ECG_COARSEST_STEP_UV,
-						       true};
+	static const struct ecg_quantiser_choice choice = {EDF_COUNTS - 1, 0.25,
+							   ECG_COARSEST_STEP_UV, true};
 
 	return write_file(encoder, EDFLIB_FILETYPE_EDFPLUS, &choice, error);
 }
 
 int ecg_write_bdf(struct ecg_encoder *encoder, struct ecg_error *error)
 {
-	static const struct ecg_scale_choice choice = {BDF_COUNTS - 1, 0.05, 1, false};
+	static const struct ecg_quantiser_choice choice = {BDF_COUNTS - 1, 0.05, 1, false};
 
 	return write_file(encoder, EDFLIB_FILETYPE_BDFPLUS, &choice, error);
 }

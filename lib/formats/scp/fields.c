@@ -12,7 +12,7 @@
 #define SPIKE_SIZE 4
 #define SPIKE_DETAIL_SIZE 6
 #define STATEMENTS_HEADER_SIZE 9
-#define LEAST_SPECIAL_VALUE 19999
+#define MIN_SPECIAL_VALUE 19999
 
 // Tags and statements alike are a number, a length and the value.
 static bool next_field(struct ecg_bytes *rest, unsigned *tag, struct ecg_bytes *value)
@@ -25,13 +25,13 @@ static bool next_field(struct ecg_bytes *rest, unsigned *tag, struct ecg_bytes *
 	return take_bytes(rest, get_le16(head.data + 1), value);
 }
 
-static struct ecg_bytes find_field(struct ecg_bytes section, enum scp_tag wanted, size_t least_size)
+static struct ecg_bytes find_field(struct ecg_bytes section, enum scp_tag wanted, size_t min_size)
 {
 	struct ecg_bytes value;
 	unsigned tag;
 
 	while (next_field(&section, &tag, &value) && tag != SCP_TAG_END)
-		if (tag == wanted && value.size >= least_size)
+		if (tag == wanted && value.size >= min_size)
 			return value;
 	return (struct ecg_bytes){0};
 }
@@ -122,7 +122,7 @@ static double measured(const uint8_t *bytes)
 {
 	int32_t value = sign_extend(get_le16(bytes), 16);
 
-	return value >= LEAST_SPECIAL_VALUE ? (double)NAN : value;
+	return value >= MIN_SPECIAL_VALUE ? (double)NAN : value;
 }
 
 // The times are those of P onset and end, QRS onset and end, and T end in the reference beat.

@@ -100,14 +100,14 @@ int scp_huffman_new(struct ecg_bytes section, struct scp_huffman **ret, struct e
 
 	bool standard = get_le16(count.data) == SCP_DEFAULT_TABLE;
 	size_t n_tables = standard ? 1 : get_le16(count.data);
-	size_t most_codes = standard ? DEFAULT_CODES : section.size / CODE_SIZE;
-	if (most_codes > SCP_MAX_CODES)
+	size_t max_codes = standard ? DEFAULT_CODES : section.size / CODE_SIZE;
+	if (max_codes > SCP_MAX_CODES)
 		return ecg_fail(error, -EFBIG, "there are over %d Huffman codes", SCP_MAX_CODES);
 
 	CLEANUP(freep)
 	struct scp_huffman *huffman =
 		calloc(1, sizeof(*huffman) +
-				  (n_tables + most_codes * MAX_PREFIX_BITS) * sizeof(struct node));
+				  (n_tables + max_codes * MAX_PREFIX_BITS) * sizeof(struct node));
 	if (!huffman)
 		return ecg_fail_memory(error);
 	huffman->n_tables = huffman->n_nodes = n_tables;

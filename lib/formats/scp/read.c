@@ -59,7 +59,7 @@ static int find_sections(struct ecg_bytes file, struct ecg_bytes *sections, stru
 
 static void restore_offset(struct ecg_decoder *decoder, const char *value)
 {
-	struct ecg_tracks *tracks = decoder->state;
+	struct ecg_file_tracks *tracks = decoder->state;
 	char *rest;
 	unsigned long lead = strtoul(value, &rest, 10);
 	double offset_uv = (double)strtol(rest, NULL, 10);
@@ -93,7 +93,7 @@ static int read_notes(struct ecg_decoder *decoder, struct ecg_bytes section,
 
 static int scp_open(struct ecg_decoder *decoder, struct ecg_error *error)
 {
-	struct ecg_tracks *tracks = ecg_tracks_new(decoder);
+	struct ecg_file_tracks *tracks = ecg_file_tracks_new(decoder);
 	struct ecg_bytes sections[SCP_N_SECTIONS] = {0};
 	size_t size;
 
@@ -105,7 +105,7 @@ static int scp_open(struct ecg_decoder *decoder, struct ecg_error *error)
 	if (r >= 0)
 		r = scp_read_signal(decoder, sections, error);
 	if (r >= 0)
-		r = ecg_tracks_finish(decoder, error);
+		r = ecg_file_tracks_finish(decoder, error);
 	if (r < 0)
 		return r;
 	scp_read_fields(&decoder->record->info, sections);
@@ -119,5 +119,5 @@ static bool scp_probe(const uint8_t *head)
 		      SCP_MAGIC, strlen(SCP_MAGIC)) == 0;
 }
 
-const struct ecg_read_format ecg_read_scp = {"SCP-ECG", {".scp"},	 scp_probe,
-					     scp_open,	ecg_tracks_read, ecg_tracks_close};
+const struct ecg_read_format ecg_read_scp = {
+	"SCP-ECG", {".scp"}, scp_probe, scp_open, ecg_file_tracks_read, ecg_file_tracks_close};

@@ -124,7 +124,7 @@ static int open_reference(struct signal *signal, const struct ecg_bytes *section
 struct expansion {
 	const int32_t *stored;
 	size_t n_stored, n_done;
-	struct ecg_track *track;
+	struct ecg_file_track *track;
 	double step_uv;
 };
 
@@ -152,7 +152,7 @@ static bool expand(struct expansion *lead, size_t end, unsigned factor)
 }
 
 // The index in the track of this sample number, kept within its ends.
-static size_t index_of(const struct ecg_track *track, int64_t number)
+static size_t index_of(const struct ecg_file_track *track, int64_t number)
 {
 	return (size_t)CLAMP(number - (int64_t)track->first, 0, (int64_t)track->n_samples);
 }
@@ -173,7 +173,7 @@ static bool lay_out(const struct signal *signal, struct expansion *lead)
 	return expand(lead, lead->track->n_samples, signal->decimation);
 }
 
-static int add_reference_beat(struct signal *signal, struct ecg_track *track,
+static int add_reference_beat(struct signal *signal, struct ecg_file_track *track,
 			      struct ecg_error *error)
 {
 	struct ecg_bytes zones = signal->zones, zone;
@@ -204,10 +204,10 @@ static int add_reference_beat(struct signal *signal, struct ecg_track *track,
 	return MIN(n_beat, 0);
 }
 
-static int read_lead(struct signal *signal, const uint8_t *definition, struct ecg_tracks *tracks,
-		     struct ecg_error *error)
+static int read_lead(struct signal *signal, const uint8_t *definition,
+		     struct ecg_file_tracks *tracks, struct ecg_error *error)
 {
-	struct ecg_track *track = ecg_tracks_add(tracks, error);
+	struct ecg_file_track *track = ecg_file_tracks_add(tracks, error);
 	uint32_t first = get_le32(definition), last = get_le32(definition + 4);
 	char label[ECG_LABEL_SIZE];
 

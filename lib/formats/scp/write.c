@@ -4,14 +4,14 @@
 
 #include "formats/lead-codes.h"
 #include "formats/notes.h"
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 #include "formats/scp/huffman.h"
 
 #define MAX_LEAD_BYTES (UINT16_MAX - 1)
 #define SIMULTANEOUS_SHIFT 3
 
 // The format has no baseline, so offsets come last: other programs read the signal without them.
-static const struct ecg_scale_choice choices[] = {
+static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 0.25, ECG_COARSEST_STEP_UV, false},
 	{INT16_MAX, 0.25, ECG_COARSEST_STEP_UV, true},
 };
@@ -19,7 +19,7 @@ static const struct ecg_scale_choice choices[] = {
 struct writer {
 	const struct ecg_encoder *encoder;
 	struct ecg_datetime start;
-	struct ecg_scale scale;
+	struct ecg_quantiser scale;
 	unsigned interval_us;
 	bool coded;
 	unsigned lead_bytes[ECG_MAX_LEADS];
@@ -44,7 +44,7 @@ static uint64_t code_lead(const struct writer *writer, unsigned lead, FILE *file
 
 	for (size_t frame = 0; frame < record->n_frames && bits.n_bits <= 8 * MAX_LEAD_BYTES;
 	     frame++) {
-		int32_t count = ecg_scale_count(&writer->scale, record, frame, lead, 0);
+		int32_t count = ecg_quantiser_count(&writer->scale, record, frame, lead, 0);
 
 		if (abs(count - before) > INT16_MAX)
 			return UINT64_MAX;
@@ -74,16 +74,16 @@ static bool measure_leads(struct writer *writer)
 static int choose_coding(struct writer *writer, struct ecg_error *error)
 {
 	const struct ecg_record *record = writer->encoder->record;
-	int r = ecg_scale_fit(record, choices, ARRAY_SIZE(choices), &writer->scale, error);
+	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &writer->scale, error);
 
 	if (r < 0)
 		return r;
 
-	struct ecg_scale_choice choice = choices[r];
+	struct ecg_quantiser_choice choice = choices[r];
 	writer->coded = 2 * record->n_frames > MAX_LEAD_BYTES;
 	while (!measure_leads(writer)) {
 		choice.finest_uv = nextafter(writer->scale.step_uv, INFINITY);
-		if (ecg_scale_fit(record, &choice, 1, &writer->scale, NULL) < 0)
+		if (ecg_quantiser_fit(record, &choice, 1, &writer->scale, NULL) < 0)
 			return ecg_fail(error, -EFBIG,
 					"%.0f s at %g Hz do not fit the format's 64 KiB a lead; "
 					"WFDB, BDF and DICOM hold more",
@@ -116,8 +116,8 @@ static void put_rhythm(const struct writer *writer, FILE *file)
 		if (writer->coded)
 			code_lead(writer, i, file);
 		for (size_t frame = 0; !writer->coded && frame < record->n_frames; frame++)
-			put_le16(file,
-				 (unsigned)ecg_scale_count(&writer->scale, record, frame, i, 0));
+			put_le16(file, (unsigned)ecg_quantiser_count(&writer->scale, record, frame,
+								     i, 0));
 	}
 }
 

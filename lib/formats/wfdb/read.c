@@ -36,7 +36,7 @@ static int choose_columns(struct ecg_decoder *decoder, const struct wfdb_header 
 {
 	const struct ecg_record_info *info = &decoder->record->info;
 	struct ecg_signal signals[ECG_MAX_FILE_SIGNALS];
-	struct ecg_selection selection;
+	struct ecg_signal_choice selection;
 	unsigned fastest = 0;
 
 	for (unsigned i = 0; i < header->n_signals; i++) {

@@ -4,14 +4,14 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 #include "formats/signals.h"
 #include "formats/wfdb/annotations.h"
 
 #define NAME_SIZE 64
 #define LONGEST_LINE 254 // that the WFDB library reads
 
-static const struct ecg_scale_choice choices[] = {
+static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 0.25, 1},
 	{INT32_MAX, 0.05, ECG_COARSEST_STEP_UV},
 };
@@ -19,7 +19,7 @@ static const struct ecg_scale_choice choices[] = {
 struct layout {
 	char name[NAME_SIZE];
 	unsigned bits;
-	struct ecg_scale scale;
+	struct ecg_quantiser scale;
 	double respiration_gain;
 	int32_t first[ECG_MAX_LEADS + 1];
 	uint32_t sum[ECG_MAX_LEADS + 1];
@@ -50,12 +50,12 @@ static void name_record(const char *path, char name[static NAME_SIZE])
 }
 
 // A power of ten that uses most of the counts.
-static double fit_respiration(const struct ecg_record *record, int32_t most_counts)
+static double fit_respiration(const struct ecg_record *record, int32_t max_counts)
 {
 	struct ecg_extent extent = ecg_extent_of(record->respiration, record->n_frames, 1);
 	double largest = MAX(-extent.low, extent.high);
 
-	return largest > 0 ? pow(10, MIN(floor(log10(most_counts / largest)), 12)) : 1;
+	return largest > 0 ? pow(10, MIN(floor(log10(max_counts / largest)), 12)) : 1;
 }
 
 static void write_samples(const struct ecg_encoder *encoder, struct layout *layout, FILE *file)
@@ -69,7 +69,8 @@ static void write_samples(const struct ecg_encoder *encoder, struct layout *layo
 			int32_t count = invalid;
 
 			if (i < n_leads)
-				count = ecg_scale_count(&layout->scale, record, frame, i, invalid);
+				count = ecg_quantiser_count(&layout->scale, record, frame, i,
+							    invalid);
 			else if (isfinite(record->respiration[frame]))
 				count = (int32_t)lrint(record->respiration[frame] *
 						       layout->respiration_gain);
@@ -157,11 +158,11 @@ int ecg_write_wfdb(struct ecg_encoder *encoder, struct ecg_error *error)
 	bool annotated = record->n_events > 0 || encoder->spans.n > 0;
 	struct layout layout = {0};
 	char path[PATH_MAX];
-	int choice = ecg_scale_fit(record, choices, ARRAY_SIZE(choices), &layout.scale, error);
+	int choice = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &layout.scale, error);
 
 	if (choice < 0)
 		return choice;
-	layout.bits = choices[choice].most_counts == INT16_MAX ? 16 : 32;
+	layout.bits = choices[choice].max_counts == INT16_MAX ? 16 : 32;
 	if (record->info.has_respiration) {
 		layout.bits = 32;
 		layout.respiration_gain = fit_respiration(record, INT32_MAX);

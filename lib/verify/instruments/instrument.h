@@ -15,7 +15,7 @@ struct ecg_request {
 };
 
 // Both records have the true rate. Only `unfiltered` has the events.
-struct ecg_capture {
+struct ecg_trial {
 	struct ecg_record *filtered, *unfiltered;
 
 	// For the instrument.
@@ -23,19 +23,18 @@ struct ecg_capture {
 	int64_t from_ns, length_ns, latest_start_ns;
 };
 
-// These build a capture, which starts as all zeros. It begins at `from_ns` or, unless the request
+// These build a trial, which starts as all zeros. It begins at `from_ns` or, unless the request
 // is about a recovery, once the baseline has settled. Those that can fail return 0 or -ENOMEM.
-void ecg_capture_aim(struct ecg_capture *capture, const struct ecg_request *request,
-		     int64_t from_ns);
-int64_t ecg_capture_end_ns(const struct ecg_capture *capture);
+void ecg_trial_aim(struct ecg_trial *trial, const struct ecg_request *request, int64_t from_ns);
+int64_t ecg_trial_end_ns(const struct ecg_trial *trial);
 // Passes over frames outside that time.
-int ecg_capture_add_frames(struct ecg_capture *capture, const struct ecg_frames *frames);
+int ecg_trial_add_frames(struct ecg_trial *trial, const struct ecg_frames *frames);
 // Passes over an event outside the frames so far.
-int ecg_capture_add_event(struct ecg_capture *capture, const struct ecg_event *event);
-void ecg_capture_done(struct ecg_capture *capture);
+int ecg_trial_add_event(struct ecg_trial *trial, const struct ecg_event *event);
+void ecg_trial_done(struct ecg_trial *trial);
 
 struct ecg_instrument_identity {
-	bool simulated; // any part of it, which the protocol then says on every page
+	bool simulated; // any part of it, which the verification then says on every page
 	char device[256];
 	char version[32];
 	char checksum[ECG_CHECKSUM_SIZE];
@@ -49,8 +48,8 @@ struct ecg_instrument {
 	bool can_rig;  // wires can be left open, and the respiration channel driven
 
 	// -ECANCELED skips the row, with the error as the reason. Any other failure ends the run.
-	int (*capture)(struct ecg_instrument *instrument, const struct ecg_request *request,
-		       struct ecg_capture *capture, struct ecg_error *error);
+	int (*trial)(struct ecg_instrument *instrument, const struct ecg_request *request,
+		     struct ecg_trial *trial, struct ecg_error *error);
 	int (*self_test)(struct ecg_instrument *instrument, struct ecg_self_test_result *ret,
 			 struct ecg_error *error);
 };

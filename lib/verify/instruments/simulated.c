@@ -38,7 +38,7 @@ struct rig {
 	float uv[ECG_FRONT_END_BLOCK * ECG_MAX_LEADS];
 	int64_t time_ns[ECG_FRONT_END_BLOCK];
 
-	struct ecg_capture *capture;
+	struct ecg_trial *trial;
 	enum ecg_lead_id first_lead; // frames of the leads before a change are not wanted
 	struct ecg_event *events;
 	size_t n_events, event_capacity;
@@ -142,7 +142,7 @@ static void on_frames(void *userdata, const struct ecg_frames *frames)
 	struct rig *rig = userdata;
 
 	if (frames->format->leads[0].id == rig->first_lead &&
-	    ecg_capture_add_frames(rig->capture, frames) < 0)
+	    ecg_trial_add_frames(rig->trial, frames) < 0)
 		rig->out_of_memory = true;
 }
 
@@ -167,10 +167,10 @@ static void run_until(struct rig *rig, double time_s)
 }
 
 // Puts a faster high-pass in the place of the chain's, but leaves the chain to settle.
-static void shorten_time_constant(struct ecg_capture *capture)
+static void shorten_time_constant(struct ecg_trial *trial)
 {
-	const struct ecg_record *in = capture->unfiltered;
-	float *out = capture->filtered->uv;
+	const struct ecg_record *in = trial->unfiltered;
+	float *out = trial->filtered->uv;
 	float keep = (float)exp(-1 / (FAULTY_TIME_CONSTANT_S * in->info.rate_hz));
 	size_t step = in->info.n_leads;
 
@@ -179,8 +179,8 @@ static void shorten_time_constant(struct ecg_capture *capture)
 			out[i] = keep * out[i - step] + (in->uv[i] - in->uv[i - step]);
 }
 
-static int capture(struct ecg_instrument *instrument, const struct ecg_request *request,
-		   struct ecg_capture *result, struct ecg_error *error)
+static int trial(struct ecg_instrument *instrument, const struct ecg_request *request,
+		 struct ecg_trial *result, struct ecg_error *error)
 {
 	const struct ecg_simulated *simulated = (struct ecg_simulated *)instrument;
 	CLEANUP(rig_freep) struct rig *rig = NULL;
@@ -202,7 +202,7 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 		.userdata = rig,
 	};
 
-	rig->capture = result;
+	rig->trial = result;
 	config.settings.lead_system = request->leads_before;
 	if (request->stimulus.waveform == ECG_WAVEFORM_CALIBRATOR)
 		ecg_front_end_select(rig->front_end, ECG_INPUT_TEST_SIGNAL);
@@ -218,14 +218,14 @@ static int capture(struct ecg_instrument *instrument, const struct ecg_request *
 	if (r < 0)
 		return r;
 	rig->first_lead = ecg_chain_format(rig->chain)->leads[0].id;
-	ecg_capture_aim(result, request, (int64_t)(request->wait_s * NS_PER_S));
-	for (int64_t end_ns = 0; end_ns < ecg_capture_end_ns(result);) {
-		end_ns = ecg_capture_end_ns(result);
+	ecg_trial_aim(result, request, (int64_t)(request->wait_s * NS_PER_S));
+	for (int64_t end_ns = 0; end_ns < ecg_trial_end_ns(result);) {
+		end_ns = ecg_trial_end_ns(result);
 		run_until(rig, (double)end_ns / NS_PER_S + RUN_ON_S);
 	}
 
 	for (size_t i = 0; i < rig->n_events; i++)
-		if (ecg_capture_add_event(result, &rig->events[i]) < 0)
+		if (ecg_trial_add_event(result, &rig->events[i]) < 0)
 			rig->out_of_memory = true;
 	if (rig->out_of_memory)
 		return ecg_fail_memory(error);
@@ -263,7 +263,7 @@ int ecg_simulated_prepare(struct ecg_simulated *simulated, struct ecg_error *err
 	struct ecg_instrument instrument = {
 		.identity = {.simulated = true, .version = ECG_VERSION, .generator = "simulated"},
 		.can_rig = true,
-		.capture = capture,
+		.trial = trial,
 		.self_test = self_test,
 	};
 	struct ecg_instrument_identity *identity = &instrument.identity;

@@ -52,10 +52,10 @@ static bool analyse(struct ecg_check *check, const char *name, struct analysed *
 
 	request.stimulus.ecg = name;
 
-	const struct ecg_capture *capture = ecg_check_capture(check, &request);
+	const struct ecg_trial *trial = ecg_check_trial(check, &request);
 
-	return capture && ecg_check_reference(check, &request.stimulus, &ret->reference) &&
-	       ecg_check_ok(check, ecg_resting_analyse(capture->unfiltered, NULL, &ret->analysis,
+	return trial && ecg_check_reference(check, &request.stimulus, &ret->reference) &&
+	       ecg_check_ok(check, ecg_resting_analyse(trial->unfiltered, NULL, &ret->analysis,
 						       &check->error));
 }
 

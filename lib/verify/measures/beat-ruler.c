@@ -17,7 +17,7 @@ bool ecg_check_reference(struct ecg_check *check, const struct ecg_stimulus *sti
 	return true;
 }
 
-bool ecg_known_beat_find(struct ecg_check *check, const struct ecg_capture *capture,
+bool ecg_known_beat_find(struct ecg_check *check, const struct ecg_trial *trial,
 			 struct ecg_known_beat *ret)
 {
 	CLEANUP(ecg_generator_done) struct ecg_generator generator = {0};
@@ -43,11 +43,11 @@ bool ecg_known_beat_find(struct ecg_check *check, const struct ecg_capture *capt
 	double late_s =
 		exact.n > 0 ? remainder(exact.times_s[0] - ret->reference.first_qrs_s, rr_s) : NAN;
 
-	ecg_cycles_find((struct ecg_lane){capture->unfiltered, 0}, 1,
+	ecg_cycles_find((struct ecg_lane){trial->unfiltered, 0}, 1,
 			ret->reference.leads[0].peak_to_peak_uv / 2, &ret->cycles);
 	for (unsigned i = 0; i < ret->cycles.n; i++)
 		ret->cycles.times_s[i] -= late_s;
-	ecg_cycles_keep(&ret->cycles, capture->unfiltered, figures[ECG_FIGURE_PR] / 1000,
+	ecg_cycles_keep(&ret->cycles, trial->unfiltered, figures[ECG_FIGURE_PR] / 1000,
 			figures[ECG_FIGURE_QT] / 1000);
 	return true;
 }

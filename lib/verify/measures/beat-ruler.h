@@ -6,11 +6,11 @@
 
 struct ecg_known_beat {
 	struct ecg_reference reference;
-	struct ecg_cycles cycles; // at each QRS onset in the capture
+	struct ecg_cycles cycles; // at each QRS onset in the trial
 };
 
 // For the check's stimulus. False ends the row.
-bool ecg_known_beat_find(struct ecg_check *check, const struct ecg_capture *capture,
+bool ecg_known_beat_find(struct ecg_check *check, const struct ecg_trial *trial,
 			 struct ecg_known_beat *ret);
 
 // On the mean beat, between these times from QRS onset, against the level just before it.

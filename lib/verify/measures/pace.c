@@ -8,7 +8,7 @@
 // The pulses that the instrument reported, with this much of the recording around them.
 static void find_pulses(const struct ecg_check *check, double margin_s, struct ecg_cycles *ret)
 {
-	const struct ecg_record *record = check->capture->unfiltered;
+	const struct ecg_record *record = check->trial->unfiltered;
 
 	ret->n = 0;
 	for (size_t i = 0; i < record->n_events && ret->n < ECG_MAX_CYCLES; i++)
@@ -24,12 +24,12 @@ static void report_drift(struct ecg_check *check, unsigned lead)
 }
 
 // NULL ends the row.
-static const struct ecg_capture *capture_unpaced(struct ecg_check *check)
+static const struct ecg_trial *trial_unpaced(struct ecg_check *check)
 {
 	struct ecg_request request = check->request;
 
 	request.stimulus.pace.mv = request.stimulus.pace.ms = 0;
-	return ecg_check_capture(check, &request);
+	return ecg_check_trial(check, &request);
 }
 
 static struct ecg_sine cycle_about(struct ecg_lane lane, double hz, double time_s)
@@ -39,7 +39,7 @@ static struct ecg_sine cycle_about(struct ecg_lane lane, double hz, double time_
 
 void ecg_measure_paced_sine(struct ecg_check *check)
 {
-	const struct ecg_capture *unpaced = capture_unpaced(check);
+	const struct ecg_trial *unpaced = trial_unpaced(check);
 	double hz = check->request.stimulus.hz, after_s = check->row->parameter / 1000;
 	struct ecg_cycles pulses;
 
@@ -78,8 +78,8 @@ static double find_waves(struct ecg_check *check, struct ecg_known_beat *beat)
 	double late_s = length_s * 3 / 8; // three quarters of the way up a triangle
 
 	if (!check->request.stimulus.ecg) {
-		ecg_check_cycles(check, check->capture, length_s, length_s, &beat->cycles);
-	} else if (ecg_known_beat_find(check, check->capture, beat)) {
+		ecg_check_cycles(check, check->trial, length_s, length_s, &beat->cycles);
+	} else if (ecg_known_beat_find(check, check->trial, beat)) {
 		late_s = figures[ECG_FIGURE_PR] / 1000;
 		length_s = late_s + figures[ECG_FIGURE_QRS] / 1000;
 	} else {
@@ -126,7 +126,7 @@ void ecg_measure_paced_wave(struct ecg_check *check)
 void ecg_measure_pulses(struct ecg_check *check)
 {
 	double every_s = 60 / check->request.stimulus.pace.per_minute;
-	double due = floor(ecg_record_duration_s(check->capture->filtered) / every_s) - 1;
+	double due = floor(ecg_record_duration_s(check->trial->filtered) / every_s) - 1;
 	struct ecg_cycles pulses;
 
 	find_pulses(check, 0, &pulses);

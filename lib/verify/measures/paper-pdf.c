@@ -96,11 +96,11 @@ static double line_width_mm(void)
 	return ink_height_mm(&sheet);
 }
 
-static void draw_capture(const struct ecg_check *check, const struct sheet *sheet,
-			 struct ecg_scale scale)
+static void draw_trial(const struct ecg_check *check, const struct sheet *sheet,
+		       struct ecg_scale scale)
 {
 	unsigned lead = ecg_check_best_lead(check);
-	struct ecg_trace trace = ecg_trace_of(check->capture->filtered, lead, 0, 1);
+	struct ecg_trace trace = ecg_trace_of(check->trial->filtered, lead, 0, 1);
 
 	trace.zero_uv = ecg_ruler_levels(ecg_check_lane(check, lead), 0, 1).mean;
 	ecg_draw_wave(&sheet->canvas, 0, MIDDLE_MM, &trace, scale, ECG_INK_TRACE);
@@ -121,7 +121,7 @@ static void measure_gain(struct ecg_check *check)
 	for (const double *gain = ecg_gains_mm_per_mv; *gain > 0; gain++) {
 		CLEANUP(sheet_done) struct sheet sheet = sheet_new();
 
-		draw_capture(check, &sheet, (struct ecg_scale){50, *gain});
+		draw_trial(check, &sheet, (struct ecg_scale){50, *gain});
 		report_at(check, *gain, "mm/mV",
 			  ecg_percent(ink_height_mm(&sheet) - line_mm,
 				      *gain * check->request.stimulus.mv));
@@ -135,7 +135,7 @@ static void measure_speed(struct ecg_check *check)
 		struct crossings crossings;
 		double period_mm = NAN;
 
-		draw_capture(check, &sheet, (struct ecg_scale){*speed, 10});
+		draw_trial(check, &sheet, (struct ecg_scale){*speed, 10});
 		find_crossings(&sheet, MIDDLE_MM, &crossings);
 		if (crossings.n >= 5) { // the first and last may be the trace's ends
 			unsigned n_periods = (crossings.n - 3) / 2;

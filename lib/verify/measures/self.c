@@ -37,12 +37,12 @@ void ecg_measure_notice(struct ecg_check *check)
 
 void ecg_measure_paper(struct ecg_check *check)
 {
-	check->protocol->measure_ink(check);
+	check->verification->measure_ink(check);
 }
 
 const struct ecg_row ecg_rows_self[] = {
 	{"1", "Test signal and shorted inputs", .measure = ecg_measure_self_test,
-	 .own_captures = true, .periodic = true,
+	 .own_trials = true, .periodic = true,
 	 .note = "The test signal comes from the chip's own reference, so this shows neither an "
 		 "error "
 		 "of that reference nor a fault in the cable."},

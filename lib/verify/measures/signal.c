@@ -14,12 +14,12 @@ static double expected_uv(const struct ecg_check *check, unsigned lead)
 	return 1000 * check->request.stimulus.mv * ecg_check_gain(check, lead);
 }
 
-static double sine_uv(const struct ecg_capture *capture, unsigned lead, double hz)
+static double sine_uv(const struct ecg_trial *trial, unsigned lead, double hz)
 {
-	struct ecg_lane lane = {capture->filtered, lead};
+	struct ecg_lane lane = {trial->filtered, lead};
 
 	// Near half the frame rate and beyond it no sine can be fitted.
-	if (hz > 0.4 * capture->filtered->info.rate_hz) {
+	if (hz > 0.4 * trial->filtered->info.rate_hz) {
 		struct ecg_levels levels = ecg_ruler_levels(lane, 0, INFINITY);
 
 		return levels.high - levels.low;
@@ -39,36 +39,36 @@ static double step_uv(const struct ecg_cycles *cycles, struct ecg_lane lane, dou
 }
 
 // From peak to peak, negative where the lead is inverted.
-static double size_uv(const struct ecg_check *check, const struct ecg_capture *capture,
+static double size_uv(const struct ecg_check *check, const struct ecg_trial *trial,
 		      const struct ecg_stimulus *stimulus, unsigned lead)
 {
-	struct ecg_lane lane = {capture->filtered, lead};
+	struct ecg_lane lane = {trial->filtered, lead};
 	double period_s = 1 / stimulus->hz, width_s = stimulus->width_ms / 1000;
 	struct ecg_cycles cycles;
 
 	switch (stimulus->waveform) {
 	case ECG_WAVEFORM_SINE:
 		// A cycle's moment is a sixth of a period before the peak.
-		ecg_check_cycles(check, capture, period_s / 3, period_s / 6, &cycles);
-		return sine_uv(capture, lead, stimulus->hz) *
+		ecg_check_cycles(check, trial, period_s / 3, period_s / 6, &cycles);
+		return sine_uv(trial, lead, stimulus->hz) *
 		       (cycles.n == 0
 				? NAN
 				: copysign(1, level_uv(&cycles, lane, period_s / 6) -
 						      level_uv(&cycles, lane, -period_s / 3)));
 	case ECG_WAVEFORM_TRIANGLE:
-		ecg_check_cycles(check, capture, period_s * 3 / 8, period_s / 8, &cycles);
+		ecg_check_cycles(check, trial, period_s * 3 / 8, period_s / 8, &cycles);
 		return level_uv(&cycles, lane, period_s / 8) -
 		       level_uv(&cycles, lane, -period_s * 3 / 8);
 	case ECG_WAVEFORM_PULSE:
 		// An inverted pulse rises too, but at its end, and then does not fall back in time.
-		ecg_check_cycles(check, capture, EDGE_FAR_S, width_s + EDGE_FAR_S, &cycles);
+		ecg_check_cycles(check, trial, EDGE_FAR_S, width_s + EDGE_FAR_S, &cycles);
 		return (step_uv(&cycles, lane, 0) - step_uv(&cycles, lane, width_s)) / 2;
 	case ECG_WAVEFORM_SPIKE:
-		ecg_check_cycles(check, capture, width_s, width_s, &cycles);
+		ecg_check_cycles(check, trial, width_s, width_s, &cycles);
 		return ecg_cycles_levels(&cycles, lane, 0, width_s / 4).high -
 		       ecg_cycles_levels(&cycles, lane, -width_s, -0.6 * width_s).mean;
 	default:
-		ecg_check_cycles(check, capture, EDGE_FAR_S, EDGE_FAR_S, &cycles);
+		ecg_check_cycles(check, trial, EDGE_FAR_S, EDGE_FAR_S, &cycles);
 		return step_uv(&cycles, lane, 0);
 	}
 }
@@ -78,7 +78,7 @@ void ecg_measure_size(struct ecg_check *check)
 	const struct ecg_stimulus *stimulus = &check->request.stimulus;
 
 	FOR_SHOWN_LEADS(check, lead) {
-		double uv = size_uv(check, check->capture, stimulus, lead);
+		double uv = size_uv(check, check->trial, stimulus, lead);
 
 		if (ecg_check_gain(check, lead) != 0)
 			ecg_check_report_lead(check, "error of size", lead,
@@ -95,7 +95,7 @@ void ecg_measure_triangle(struct ecg_check *check)
 	double period_s = 1 / check->request.stimulus.hz, middle_s = -period_s / 8;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, period_s / 4, period_s / 4, &cycles);
+	ecg_check_cycles(check, check->trial, period_s / 4, period_s / 4, &cycles);
 	FOR_DRIVEN_LEADS(check, lead) {
 		struct ecg_lane lane = ecg_check_lane(check, lead);
 		double zero_uv =
@@ -132,28 +132,28 @@ void ecg_measure_sine_uv(struct ecg_check *check)
 		if (fabs(ecg_check_gain(check, lead)) > 0.99)
 			ecg_check_report_lead(
 				check, "size", lead,
-				sine_uv(check->capture, lead, check->request.stimulus.hz));
+				sine_uv(check->trial, lead, check->request.stimulus.hz));
 }
 
 // NULL ends the row.
-static const struct ecg_capture *capture_at(struct ecg_check *check, double hz, unsigned lowpass_hz)
+static const struct ecg_trial *trial_at(struct ecg_check *check, double hz, unsigned lowpass_hz)
 {
 	struct ecg_request request = check->request;
 
 	request.stimulus.hz = hz;
 	request.settings.lowpass_hz = lowpass_hz;
-	return ecg_check_capture(check, &request);
+	return ecg_check_trial(check, &request);
 }
 
 void ecg_measure_response(struct ecg_check *check)
 {
-	const struct ecg_capture *reference = capture_at(check, REFERENCE_HZ, 0);
+	const struct ecg_trial *reference = trial_at(check, REFERENCE_HZ, 0);
 	double hz = check->request.stimulus.hz;
 
 	if (!reference)
 		return;
 	FOR_DRIVEN_LEADS(check, lead) {
-		double change = ecg_percent(sine_uv(check->capture, lead, hz),
+		double change = ecg_percent(sine_uv(check->trial, lead, hz),
 					    sine_uv(reference, lead, REFERENCE_HZ));
 
 		ecg_check_report_lead(check, "change from 10 Hz", lead, change);
@@ -164,16 +164,16 @@ void ecg_measure_response(struct ecg_check *check)
 void ecg_measure_lowpass(struct ecg_check *check)
 {
 	double hz = check->request.stimulus.hz;
-	const struct ecg_capture *on_low =
-		capture_at(check, REFERENCE_HZ, check->request.settings.lowpass_hz);
-	const struct ecg_capture *off_low = capture_at(check, REFERENCE_HZ, 0);
-	const struct ecg_capture *off = capture_at(check, hz, 0);
+	const struct ecg_trial *on_low =
+		trial_at(check, REFERENCE_HZ, check->request.settings.lowpass_hz);
+	const struct ecg_trial *off_low = trial_at(check, REFERENCE_HZ, 0);
+	const struct ecg_trial *off = trial_at(check, hz, 0);
 
 	if (!on_low || !off_low || !off)
 		return;
 	ecg_check_plot(check, ECG_CURVE_TREMOR, REFERENCE_HZ, 100);
 	FOR_DRIVEN_LEADS(check, lead) {
-		double share = 100 * sine_uv(check->capture, lead, hz) /
+		double share = 100 * sine_uv(check->trial, lead, hz) /
 			       sine_uv(on_low, lead, REFERENCE_HZ) *
 			       sine_uv(off_low, lead, REFERENCE_HZ) / sine_uv(off, lead, hz);
 
@@ -190,7 +190,7 @@ static void compare(struct ecg_check *check, const struct ecg_stimulus *other, c
 
 	request.stimulus = *other;
 
-	const struct ecg_capture *reference = ecg_check_capture(check, &request);
+	const struct ecg_trial *reference = ecg_check_trial(check, &request);
 
 	if (!reference)
 		return;
@@ -198,12 +198,11 @@ static void compare(struct ecg_check *check, const struct ecg_stimulus *other, c
 		double gain = ecg_stimulus_gain(other, reference->filtered->info.leads[lead].id);
 
 		if (fabs(gain) > 0.1)
-			ecg_check_report_lead(
-				check, quantity, lead,
-				ecg_percent(size_uv(check, check->capture, own, lead) /
-						    expected_uv(check, lead),
-					    size_uv(check, reference, other, lead) /
-						    (1000 * other->mv * gain)));
+			ecg_check_report_lead(check, quantity, lead,
+					      ecg_percent(size_uv(check, check->trial, own, lead) /
+								  expected_uv(check, lead),
+							  size_uv(check, reference, other, lead) /
+								  (1000 * other->mv * gain)));
 	}
 }
 
@@ -233,7 +232,7 @@ void ecg_measure_crosstalk(struct ecg_check *check)
 	double period_s = 1 / check->request.stimulus.hz;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, 0, period_s, &cycles);
+	ecg_check_cycles(check, check->trial, 0, period_s, &cycles);
 	FOR_SHOWN_LEADS(check, lead) {
 		if (ecg_check_gain(check, lead) != 0)
 			continue;
@@ -251,7 +250,7 @@ static void find_cycles_in(const struct ecg_check *check, unsigned lead, struct 
 {
 	double uv = expected_uv(check, lead);
 
-	ecg_cycles_find((struct ecg_lane){check->capture->unfiltered, lead}, copysign(1, uv),
+	ecg_cycles_find((struct ecg_lane){check->trial->unfiltered, lead}, copysign(1, uv),
 			fabs(uv) / 2, ret);
 }
 
@@ -291,10 +290,10 @@ void ecg_measure_frame_rate(struct ecg_check *check)
 	struct ecg_cycles cycles;
 
 	// Frames are counted against the generator's clock, not the instrument's.
-	ecg_check_cycles(check, check->capture, 0, 0, &cycles);
+	ecg_check_cycles(check, check->trial, 0, 0, &cycles);
 
-	double frames_per_s = ecg_cycles_period_s(&cycles) *
-			      check->capture->filtered->info.rate_hz * check->request.stimulus.hz;
+	double frames_per_s = ecg_cycles_period_s(&cycles) * check->trial->filtered->info.rate_hz *
+			      check->request.stimulus.hz;
 
 	ecg_check_report(check, "frames a second", NULL,
 			 100 * frames_per_s / check->request.settings.output_rate_hz,
@@ -336,12 +335,12 @@ static double fixture_loss(struct ecg_check *check)
 
 	direct.stimulus.fixture = NULL;
 
-	const struct ecg_capture *reference = ecg_check_capture(check, &direct);
+	const struct ecg_trial *reference = ecg_check_trial(check, &direct);
 	double before_uv = reference ? sine_uv(reference, lead, direct.stimulus.hz) : NAN;
 
 	if (!(before_uv > fabs(expected_uv(check, lead)) / 2))
 		return NAN;
-	return 1 - sine_uv(check->capture, lead, direct.stimulus.hz) / before_uv;
+	return 1 - sine_uv(check->trial, lead, direct.stimulus.hz) / before_uv;
 }
 
 void ecg_measure_loss(struct ecg_check *check)

@@ -14,7 +14,7 @@ static struct ecg_study *run_study(struct ecg_check *check, const char *name,
 
 	options.resting.lead_system = check->request.settings.lead_system;
 
-	int r = ecg_study_run(name, check->capture->unfiltered, &options, &study, &check->error);
+	int r = ecg_study_run(name, check->trial->unfiltered, &options, &study, &check->error);
 
 	if (r != -ENODATA)
 		return ecg_check_ok(check, r) ? study : NULL;
@@ -107,7 +107,7 @@ void ecg_measure_qt(struct ecg_check *check)
 	struct ecg_study *study = run_study(check, "qt", (struct ecg_study_options){0});
 	CLEANUP(freep) struct ecg_analysis *resting = NULL;
 
-	if (!study || !ecg_check_ok(check, ecg_resting_analyse(check->capture->unfiltered, NULL,
+	if (!study || !ecg_check_ok(check, ecg_resting_analyse(check->trial->unfiltered, NULL,
 							       &resting, &check->error)))
 		return;
 	for (unsigned i = 0; i < 2; i++) {
@@ -122,7 +122,7 @@ void ecg_measure_qt(struct ecg_check *check)
 
 void ecg_measure_breaths(struct ecg_check *check)
 {
-	const struct ecg_record *record = check->capture->unfiltered;
+	const struct ecg_record *record = check->trial->unfiltered;
 	unsigned n = 0;
 
 	for (size_t i = 0; i < record->n_events; i++)

@@ -16,11 +16,11 @@ static void for_each_known_lead(struct ecg_check *check, lead_fn *measure)
 {
 	struct ecg_known_beat beat;
 
-	if (!ecg_known_beat_find(check, check->capture, &beat))
+	if (!ecg_known_beat_find(check, check->trial, &beat))
 		return;
 	FOR_SHOWN_LEADS(check, lead) {
 		const struct ecg_reference_lead *known = ecg_reference_lead(
-			&beat.reference, check->capture->filtered->info.leads[lead].id);
+			&beat.reference, check->trial->filtered->info.leads[lead].id);
 
 		if (known)
 			measure(check, &beat, lead, known);
@@ -127,9 +127,9 @@ void ecg_measure_st_change(struct ecg_check *check)
 
 	plain.settings = ecg_settings_default;
 
-	const struct ecg_capture *reference = ecg_check_capture(check, &plain);
+	const struct ecg_trial *reference = ecg_check_trial(check, &plain);
 
-	if (!reference || !ecg_known_beat_find(check, check->capture, &with) ||
+	if (!reference || !ecg_known_beat_find(check, check->trial, &with) ||
 	    !ecg_known_beat_find(check, reference, &without))
 		return;
 	FOR_SHOWN_LEADS(check, lead) {
@@ -154,7 +154,7 @@ void ecg_measure_st_change(struct ecg_check *check)
 
 void ecg_measure_heart_rate(struct ecg_check *check)
 {
-	const struct ecg_record *record = check->capture->unfiltered;
+	const struct ecg_record *record = check->trial->unfiltered;
 	struct ecg_reference reference;
 	double rate_error = 0, rr_error_ms = 0;
 	unsigned n_beats = 0;
@@ -180,11 +180,11 @@ void ecg_measure_heart_rate(struct ecg_check *check)
 
 void ecg_measure_r_wave(struct ecg_check *check)
 {
-	const struct ecg_record *record = check->capture->unfiltered;
+	const struct ecg_record *record = check->trial->unfiltered;
 	struct ecg_known_beat beat;
 	unsigned n_wrong = 0;
 
-	if (!ecg_known_beat_find(check, check->capture, &beat))
+	if (!ecg_known_beat_find(check, check->trial, &beat))
 		return;
 	for (unsigned i = 0; i < beat.cycles.n; i++) {
 		unsigned n = 0;

@@ -25,7 +25,7 @@ void ecg_measure_time_constant(struct ecg_check *check)
 	bool drift = check->request.settings.highpass == ECG_HIGHPASS_DRIFT;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, half_s, half_s, &cycles);
+	ecg_check_cycles(check, check->trial, half_s, half_s, &cycles);
 	FOR_DRIVEN_LEADS(check, lead) {
 		double uv[DECAY_STEPS], sign = copysign(1, ecg_check_gain(check, lead)),
 					rise_uv = 0;
@@ -62,7 +62,7 @@ void ecg_measure_overshoot(struct ecg_check *check)
 	double half_s = 0.5 / check->request.stimulus.hz;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, half_s, half_s, &cycles);
+	ecg_check_cycles(check, check->trial, half_s, half_s, &cycles);
 	FOR_DRIVEN_LEADS(check, lead) {
 		struct ecg_lane lane = ecg_check_lane(check, lead);
 		struct ecg_levels all = ecg_ruler_levels(lane, 0, 4 * half_s);
@@ -81,7 +81,7 @@ void ecg_measure_hysteresis(struct ecg_check *check)
 	double half_s = 0.5 / check->request.stimulus.hz;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, half_s, half_s, &cycles);
+	ecg_check_cycles(check, check->trial, half_s, half_s, &cycles);
 	FOR_DRIVEN_LEADS(check, lead)
 		ecg_check_report_lead(
 			check, "between the lines of return", lead,
@@ -93,7 +93,7 @@ void ecg_measure_impulse(struct ecg_check *check)
 	double end_s = check->request.stimulus.width_ms / 1000 + EDGE_S;
 	struct ecg_cycles cycles;
 
-	ecg_check_cycles(check, check->capture, 0.2, 2, &cycles);
+	ecg_check_cycles(check, check->trial, 0.2, 2, &cycles);
 	FOR_DRIVEN_LEADS(check, lead) {
 		struct ecg_lane lane = ecg_check_lane(check, lead);
 		const char *name = ecg_check_lead_name(check, lead);
@@ -146,7 +146,7 @@ static double upset_s(const struct ecg_record *record)
 
 void ecg_measure_recovery(struct ecg_check *check)
 {
-	double end_s = upset_s(check->capture->unfiltered) + check->request.stimulus.upset.seconds;
+	double end_s = upset_s(check->trial->unfiltered) + check->request.stimulus.upset.seconds;
 
 	FOR_SHOWN_LEADS(check, lead)
 		ecg_check_report_lead(check, "time to recover", lead,
@@ -156,8 +156,8 @@ void ecg_measure_recovery(struct ecg_check *check)
 void ecg_measure_lead_switch(struct ecg_check *check)
 {
 	check->request.leads_before = ECG_LEADS_FRANK;
-	check->capture = ecg_check_capture(check, &check->request);
-	if (!check->capture)
+	check->trial = ecg_check_trial(check, &check->request);
+	if (!check->trial)
 		return;
 	FOR_SHOWN_LEADS(check, lead)
 		ecg_check_report_lead(check, "time to recover", lead, recovered_s(check, lead, 0));
@@ -182,7 +182,7 @@ void ecg_measure_overload(struct ecg_check *check)
 		double uv = ecg_ruler_sine(ecg_check_lane(check, lead), stimulus->hz, 0, INFINITY)
 				    .size_uv;
 		// So large an offset also trips the lead-off comparators of a real chip.
-		bool shown = lasting_flags(check->capture->filtered, lead) &
+		bool shown = lasting_flags(check->trial->filtered, lead) &
 			     (ECG_SAMPLE_OVERLOAD | ECG_SAMPLE_LEAD_OFF);
 
 		n_silent +=
@@ -193,7 +193,7 @@ void ecg_measure_overload(struct ecg_check *check)
 
 void ecg_measure_lead_off(struct ecg_check *check)
 {
-	const struct ecg_record *record = check->capture->filtered;
+	const struct ecg_record *record = check->trial->filtered;
 	struct ecg_stimulus on_open_wire = {.wires = check->request.stimulus.open};
 	unsigned n_wrong = 0;
 

@@ -44,7 +44,7 @@ const struct ecg_row ecg_rows_dstu[] = {
 	 BETWEEN(-50, 5, "%")},
 	{"10.3.7", "Calibrator", {CALIBRATOR}, ecg_measure_size, WITHIN(5, "%"), .periodic = true},
 	{"10.3.7", "Calibration pulse on paper", ON_PAPER(CALIBRATION), .limit = WITHIN(5, "%"),
-	 .own_captures = true, .periodic = true},
+	 .own_trials = true, .periodic = true},
 	{"10.3.8", "Skew", {SINE(2, 0.5), ON_R}, ecg_measure_skew, WITHIN(200, "ms")},
 	{"10.3.9", "Time constant", {SQUARE(4, 0.1), ON_R}, ecg_measure_time_constant,
 	 AT_LEAST(3.2, "s")},

@@ -30,7 +30,7 @@ const struct ecg_row ecg_rows_gost[] = {
 	{"4.9", "Common-mode rejection", {COMMON_MODE_FIXTURE}, ecg_measure_rejection,
 	 AT_LEAST(88.94, "dB"), {BOTH_OFFSETS}, .seconds = 15, .kind = ECG_ROW_BENCH},
 	{"4.10", "Width of the line", ON_PAPER(LINE), .limit = BETWEEN(0.1, 1, "mm"),
-	 .own_captures = true},
+	 .own_trials = true},
 	{"4.11", "Time constant", {SQUARE(4, 0.2)}, ecg_measure_time_constant, AT_LEAST(3.2, "s")},
 	{"4.12", "Time intervals", {SQUARE(0.5, 0)}, ecg_measure_period, WITHIN(10, "%"),
 	 {EACH(HZ, 2.5, 5)}, .seconds = 8},

@@ -19,10 +19,10 @@ const struct ecg_row ecg_rows_iec[] = {
 	 .parameter = 300, .note = SOFTWARE_PART},
 
 	{"201.12.1.101.2", "Amplitudes of the test ECGs", {TEST_ECG("CAL-like and ANE-like")},
-	 ecg_measure_iec_amplitudes, .own_captures = true,
+	 ecg_measure_iec_amplitudes, .own_trials = true,
 	 .note = "The two largest errors of the whole set are dropped."},
 	{"201.12.1.101.3.1", "Intervals of the test ECGs", {TEST_ECG("CAL-like and ANE-like")},
-	 ecg_measure_iec_intervals, .own_captures = true,
+	 ecg_measure_iec_intervals, .own_trials = true,
 	 .note = "The four errors furthest from each mean are dropped."},
 	{UNMEASURED(NOT_RUN, "201.12.1.101.3.2", "Intervals of real ECGs",
 		    "Needs the 100 ECGs of the CSE set (table GG.2), which is not open.")},
@@ -45,7 +45,7 @@ const struct ecg_row ecg_rows_iec[] = {
 	{"201.12.4.102.4", "Recovery after a change of leads",
 	 {SINE(0.1, 10), .wires = WIRE(R), .offset_mv = 300},
 	 ecg_measure_lead_switch, AT_MOST(2, "s"), .wait_s = 61, .seconds = 4, .parameter = 300,
-	 .own_captures = true,
+	 .own_trials = true,
 	 .note = "All twelve leads always run, so the change is to them from Frank's."},
 
 	{"201.12.4.103", "Input impedance at 0.67 Hz", {SINE(3, 0.67), SERIES_FIXTURE},
@@ -67,7 +67,7 @@ const struct ecg_row ecg_rows_iec[] = {
 	 .note = "The clause sets no time; that for defibrillation is used."},
 	{"201.12.4.105.3", "Notice of filters", .measure = ecg_measure_notice, AT_MOST(0, ""),
 	 {EACH_TEXT(SETTINGS, "highpass=drift", "lowpass=75", "lowpass=35", "output-rate=250")},
-	 .own_captures = true},
+	 .own_trials = true},
 	{"201.12.4.105.3", "Mains filter", {TEST_ECG("ANE20000")},
 	 ecg_measure_st_change, AT_MOST(50, "µV"), {EACH_TEXT(SETTINGS, "mains=50", "mains=60")}},
 
@@ -127,7 +127,7 @@ const struct ecg_row ecg_rows_iec[] = {
 	 .seconds = 2},
 	{"201.12.4.108.3.2", "Recording speed", {SINE(2, 5), .wires = WIRE(R)}, ON_PAPER(SPEED),
 	 .limit = WITHIN(5, "%")},
-	{"201.12.4.108.3.3", "Grid", ON_PAPER(GRID), .limit = WITHIN(2, "%"), .own_captures = true},
+	{"201.12.4.108.3.3", "Grid", ON_PAPER(GRID), .limit = WITHIN(2, "%"), .own_trials = true},
 	{BENCH("201.12.4.108.3", "The printer",
 	       "Measure speed, gain and grid on a printed report.")},
 
@@ -141,7 +141,7 @@ const struct ecg_row ecg_rows_iec[] = {
 	 ecg_measure_pulses, BETWEEN(588, 612, "ms"), {EACH_WIRE(WIRES), EACH(PACE_MS, 0.5, 2)},
 	 .seconds = 10},
 	{"201.12.4.109", "The pacemaker mark", ON_PAPER(PACE), .limit = AT_LEAST(2, "mm"),
-	 .own_captures = true},
+	 .own_trials = true},
 
 	{BENCH("202.6.1", "Emissions", "By IEC 60601-1-2.")},
 	{BENCH("202.6.2", "Immunity",

@@ -8,8 +8,8 @@ import analysis_accuracy as accuracy  # noqa: E402
 
 # IEC 60601-2-25 table 201.105: mean and standard deviation of the error in ms.
 LIMITS = {"P": (10, 15), "PR": (10, 10), "QRS": (10, 10), "QT": (25, 30)}
-LEAST_F1 = {"AFIB": 90, "SBRAD": 90, "STACH": 90, "1AVB": 80, "CRBBB": 85, "CLBBB": 85,
-            "LAFB": 70, "PVC": 80}
+MIN_F1 = {"AFIB": 90, "SBRAD": 90, "STACH": 90, "1AVB": 80, "CRBBB": 85, "CLBBB": 85,
+           "LAFB": 70, "PVC": 80}
 
 
 def analyses(folder):
@@ -24,7 +24,7 @@ def test_intervals_keep_the_limits_for_real_ecgs():
 def test_statements_agree_with_the_diagnoses():
     pairs = analyses("statements")
     scores = {row[0].strip("`"): float(row[-1]) for row in accuracy.statement_rows(pairs)}
-    assert {code: scores[code] for code in LEAST_F1 if scores[code] < LEAST_F1[code]} == {}
+    assert {code: scores[code] for code in MIN_F1 if scores[code] < MIN_F1[code]} == {}
     assert sum(bool(got["suspected_swap"]) for _, got in pairs) <= 0.005 * len(pairs)
 
 

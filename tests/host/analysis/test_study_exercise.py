@@ -109,8 +109,8 @@ def test_under_electrode_motion_it_withholds_what_it_cannot_tell(errors_under):
     assert abs(given).max() < 50  # half the depression that counts as ischaemic
 
 
-@pytest.mark.parametrize("name, least_given", [("bw", 0.95), ("ma", 0.9), ("em", 0.3)])
-def test_the_live_level_is_withheld_where_noise_would_decide_it(tmp_path, name, least_given):
+@pytest.mark.parametrize("name, min_given", [("bw", 0.95), ("ma", 0.9), ("em", 0.3)])
+def test_the_live_level_is_withheld_where_noise_would_decide_it(tmp_path, name, min_given):
     errors, starts_s = [], range(0, 900, 150)
     for start_s in starts_s:
         path = write_wfdb(tmp_path / "r.hea", ramp() + recorded_noise(name, start_s), RATE, LEADS)
@@ -120,7 +120,7 @@ def test_the_live_level_is_withheld_where_noise_would_decide_it(tmp_path, name, 
     given = len(errors) / (len(starts_s) * len(LEADS) * SECONDS / 5)
     print(f"live, {name}: {given:.0%} given, 95th centile {np.percentile(errors, 95):.0f} µV,",
           f"worst {max(errors):.0f} µV")
-    assert given > least_given
+    assert given > min_given
     assert np.percentile(errors, 99) < 50 and max(errors) < 100  # which counts as ischaemic
 
 

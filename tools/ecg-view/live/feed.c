@@ -12,7 +12,7 @@
 #define RETRY_NS (500 * NS_PER_MS)
 #define REWIND_MS 30000
 #define LAG_DECAY_S 0.0001 // a frame; 6 ms a second is too slow to see
-#define MOST_LEAD_S 0.15   // of the newest frame over the sweep
+#define MAX_LEAD_S 0.15	   // of the newest frame over the sweep
 #define BREATH_VALID_NS (20 * NS_PER_S)
 
 struct open_job {
@@ -129,7 +129,7 @@ static void advance_head(struct feed *feed, double now_s)
 {
 	double age_s = now_s - history_end_s(&feed->history);
 
-	feed->lag_s = CLAMP(feed->lag_s - LAG_DECAY_S, age_s, age_s + MOST_LEAD_S);
+	feed->lag_s = CLAMP(feed->lag_s - LAG_DECAY_S, age_s, age_s + MAX_LEAD_S);
 	feed->head_s = fmax(feed->head_s, now_s - feed->lag_s);
 }
 

@@ -156,14 +156,14 @@ static struct tile pressure_tile(const struct app *app)
 // Against the usual estimate of the highest rate, 220 less the age.
 static struct tile target_tile(const struct app *app)
 {
-	double most_bpm =
+	double max_bpm =
 		220 - floor(ecg_patient_age(&app->patient,
 					    ecg_datetime_from_unix(app->clock_s * NS_PER_S).date));
-	double percent = app->feed.live ? 100 * property(app, "HeartRate") / most_bpm : NAN;
+	double percent = app->feed.live ? 100 * property(app, "HeartRate") / max_bpm : NAN;
 	struct tile tile = {0.13, percent >= 85 ? ECG_INK_WARNING : ECG_INK_TEXT, {"Age unknown"}};
 
-	if (isfinite(most_bpm))
-		snprintf(tile.label.text, sizeof(tile.label.text), "Of %.0f/min", most_bpm);
+	if (isfinite(max_bpm))
+		snprintf(tile.label.text, sizeof(tile.label.text), "Of %.0f/min", max_bpm);
 	if (isfinite(percent))
 		ecg_caption_add(&tile.value, "", "%.0f %%", percent);
 	return tile;

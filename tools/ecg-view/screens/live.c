@@ -4,7 +4,7 @@
 #include "ecg-view/screens/exercise.h"
 #include "ecg-view/screens/screens.h"
 
-#define LEAST_HEIGHT_FOR_ALL 330.0
+#define MIN_HEIGHT_FOR_ALL 330.0
 
 // Traces that have stopped moving could pass for the patient's, so none are shown.
 static void draw_absence(struct app *app, struct ecg_box box)
@@ -30,7 +30,7 @@ static struct ecg_arrangement arrange(const struct app *app, struct ecg_box box)
 	const struct ecg_record_info *info = &app->feed.history.record->info;
 	struct ecg_selection few;
 
-	if (app->status.phase != ECG_PHASE_IDLE && box.height < LEAST_HEIGHT_FOR_ALL &&
+	if (app->status.phase != ECG_PHASE_IDLE && box.height < MIN_HEIGHT_FOR_ALL &&
 	    app->view.layout == ECG_LAYOUT_3X4 &&
 	    ecg_selection_parse("II,V2,V5", info->leads, info->n_leads, &few, NULL) == 0)
 		return ecg_arrange(ECG_LAYOUT_12X1, info->leads, &few, &few);

@@ -11,7 +11,7 @@
 #define THUMBNAILS_HEIGHT 52.0
 #define HANDLES_HEIGHT 34.0
 #define STEP_MS 2
-#define LEAST_WAVE_MS 4
+#define MIN_WAVE_MS 4
 
 static struct {
 	const struct fetched *fetched;
@@ -46,9 +46,9 @@ static void place_marker(double ms)
 
 	for (int i = 0; i < ECG_N_MARKERS; i++) {
 		if (i < medians.marker)
-			low = fmax(low, medians.markers_ms[i] + LEAST_WAVE_MS);
+			low = fmax(low, medians.markers_ms[i] + MIN_WAVE_MS);
 		if (i > medians.marker)
-			high = fmin(high, medians.markers_ms[i] - LEAST_WAVE_MS);
+			high = fmin(high, medians.markers_ms[i] - MIN_WAVE_MS);
 	}
 	medians.markers_ms[medians.marker] = round(CLAMP(ms, low, high));
 	medians.moved |= BIT(medians.marker);

@@ -16,9 +16,9 @@ struct point {
 
 static struct {
 	double from_s, seconds, page_s;
-	double least_s, most_s; // of from_s
-	struct ecg_box sheet;	// on the paper
-	struct ecg_box slider;	// on the canvas
+	double min_s, max_s;   // of from_s
+	struct ecg_box sheet;  // on the paper
+	struct ecg_box slider; // on the canvas
 	bool measuring;
 	int active;
 	struct point calipers[2];
@@ -38,14 +38,14 @@ void viewer_span(double *from_s, double *to_s)
 
 static void turn_page(UNUSED struct app *app, int pages)
 {
-	viewer.from_s = CLAMP(viewer.from_s + pages * viewer.page_s, viewer.least_s, viewer.most_s);
+	viewer.from_s = CLAMP(viewer.from_s + pages * viewer.page_s, viewer.min_s, viewer.max_s);
 }
 
 static void drag_slider(UNUSED struct app *app, double x, UNUSED double y, UNUSED bool began)
 {
 	double part = CLAMP((x - viewer.slider.x) / viewer.slider.width, 0, 1);
 
-	viewer.from_s = viewer.least_s + part * (viewer.most_s - viewer.least_s);
+	viewer.from_s = viewer.min_s + part * (viewer.max_s - viewer.min_s);
 }
 
 static void toggle_calipers(struct app *app, UNUSED int unused)
@@ -118,7 +118,7 @@ static void draw_calipers(struct app *app, struct ecg_box readout)
 static void draw_controls(struct app *app, struct ecg_box bar, struct viewed viewed)
 {
 	struct ui *ui = &app->ui;
-	double range_s = viewer.most_s - viewer.least_s;
+	double range_s = viewer.max_s - viewer.min_s;
 	struct ecg_caption text = {""};
 
 	ui_button(ui, ui_slot_right(&bar, 84), "Calipers", viewer.measuring ? UI_CHOSEN : UI_PLAIN,
@@ -128,14 +128,14 @@ static void draw_controls(struct app *app, struct ecg_box bar, struct viewed vie
 	if (viewer.measuring || range_s <= 0)
 		return;
 	icon_button(ui, ui_slot_left(&bar, 48), ICON_LEFT,
-		    viewer.from_s > viewer.least_s ? UI_PLAIN : UI_DISABLED, turn_page, -1);
+		    viewer.from_s > viewer.min_s ? UI_PLAIN : UI_DISABLED, turn_page, -1);
 	icon_button(ui, ui_slot_right(&bar, 48), ICON_RIGHT,
-		    viewer.from_s < viewer.most_s ? UI_PLAIN : UI_DISABLED, turn_page, 1);
+		    viewer.from_s < viewer.max_s ? UI_PLAIN : UI_DISABLED, turn_page, 1);
 	ui_add_target(ui, (struct ui_target){bar, .drag = drag_slider});
 
 	if (viewed.frozen)
 		ecg_caption_add(&text, "", "Ends %.1f s before the freeze",
-				viewer.most_s - viewer.from_s);
+				viewer.max_s - viewer.from_s);
 	else
 		ecg_caption_add(&text, "", "%s – %s of %s",
 				ecg_caption_duration(viewer.from_s).text,
@@ -146,7 +146,7 @@ static void draw_controls(struct app *app, struct ecg_box bar, struct viewed vie
 	viewer.slider = bar = ecg_box_inset(bar, 8, bar.height / 2 - 2);
 	ecg_fill_box(&ui->canvas, bar, ECG_INK_RULE);
 	ecg_set_ink(&ui->canvas, ECG_INK_ACCENT);
-	cairo_arc(ui->canvas.cr, bar.x + bar.width * (viewer.from_s - viewer.least_s) / range_s,
+	cairo_arc(ui->canvas.cr, bar.x + bar.width * (viewer.from_s - viewer.min_s) / range_s,
 		  bar.y + 2, 7, 0, 2 * M_PI);
 	cairo_fill(ui->canvas.cr);
 }
@@ -170,10 +170,10 @@ void viewer_draw(struct app *app, struct ecg_box box, struct ecg_box toolbar, st
 	if (!viewed.frozen)
 		viewer.seconds = fmin(viewer.seconds, viewed.total_s);
 	viewer.page_s = viewer.seconds * 0.9 / (viewed.frozen ? n_columns : 1);
-	viewer.most_s = viewed.total_s - viewer.seconds;
-	viewer.least_s = fmin(viewer.most_s,
-			      viewed.frozen ? viewer.seconds / n_columns - viewer.seconds : 0);
-	viewer.from_s = CLAMP(viewer.from_s, viewer.least_s, viewer.most_s);
+	viewer.max_s = viewed.total_s - viewer.seconds;
+	viewer.min_s =
+		fmin(viewer.max_s, viewed.frozen ? viewer.seconds / n_columns - viewer.seconds : 0);
+	viewer.from_s = CLAMP(viewer.from_s, viewer.min_s, viewer.max_s);
 
 	sheet.from_s = viewer.from_s - viewed.offset_s;
 	sheet.seconds = viewer.seconds;
@@ -203,7 +203,7 @@ bool viewer_key(struct app *app, SDL_Keycode key, bool shift)
 	else if (dx || pages)
 		turn_page(app, dx + pages);
 	else if (key == SDLK_HOME || key == SDLK_END)
-		viewer.from_s = key == SDLK_HOME ? viewer.least_s : viewer.most_s;
+		viewer.from_s = key == SDLK_HOME ? viewer.min_s : viewer.max_s;
 	else
 		return false;
 	return true;

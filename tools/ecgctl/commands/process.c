@@ -9,7 +9,7 @@
 
 enum { OPTION_EVENTS = 0x100, OPTION_LEAD, OPTION_SETTING };
 
-#define MOST_OPTIONS 64
+#define MAX_OPTIONS 64
 
 struct job {
 	struct input input;
@@ -66,7 +66,7 @@ static int take_setting(const struct ecg_setting *setting, struct ecg_settings *
 
 static int parse_options(int argc, char **argv, struct job *job)
 {
-	struct option options[MOST_OPTIONS] = {
+	struct option options[MAX_OPTIONS] = {
 		INPUT_OPTIONS,
 		{"events", required_argument, NULL, OPTION_EVENTS},
 		{"lead", required_argument, NULL, OPTION_LEAD},
@@ -77,7 +77,7 @@ static int parse_options(int argc, char **argv, struct job *job)
 
 	while (options[n].name)
 		n++;
-	for (int i = 0; ecg_settings_table[i].name && n + 1 < MOST_OPTIONS; i++)
+	for (int i = 0; ecg_settings_table[i].name && n + 1 < MAX_OPTIONS; i++)
 		options[n++] = (struct option){ecg_settings_table[i].name, required_argument, NULL,
 					       OPTION_SETTING + i};
 
@@ -86,7 +86,7 @@ static int parse_options(int argc, char **argv, struct job *job)
 			job->events_path = optarg;
 		else if (c == OPTION_LEAD)
 			status = add_lead(&job->config, optarg);
-		else if (c >= OPTION_SETTING && c < OPTION_SETTING + MOST_OPTIONS)
+		else if (c >= OPTION_SETTING && c < OPTION_SETTING + MAX_OPTIONS)
 			status = take_setting(&ecg_settings_table[c - OPTION_SETTING],
 					      &job->config.settings);
 		else

@@ -96,7 +96,7 @@ static int parse_option(struct request *request, int option, struct ecg_error *e
 		request->cabrera = true;
 		return 0;
 	case OPTION_RHYTHM:
-		report->strips = optarg;
+		report->rhythm_rows = optarg;
 		return 0;
 	case OPTION_SIMULTANEOUS:
 		report->simultaneous = true;

@@ -10,7 +10,7 @@
 #define MAX_STANDARDS 16
 
 struct job {
-	struct ecg_protocol protocol;
+	struct ecg_verification verification;
 	struct ecg_simulated simulated;
 	struct external external;
 	char clauses[512];
@@ -21,7 +21,7 @@ struct job {
 static void job_done(struct job *job)
 {
 	external_close(&job->external);
-	ecg_protocol_done(&job->protocol);
+	ecg_verification_done(&job->verification);
 }
 
 static void print_reading(const struct ecg_reading *reading)
@@ -39,20 +39,21 @@ static void print_detail(const char *text)
 		printf("%18s%s\n", "", text);
 }
 
-static void print_heading(const struct ecg_protocol *protocol, const struct ecg_result *result)
+static void print_heading(const struct ecg_verification *verification,
+			  const struct ecg_result *result)
 {
-	if (result == protocol->results || result->standard != result[-1].standard)
+	if (result == verification->results || result->standard != result[-1].standard)
 		printf("\n%s (%s)\n", result->standard->title, result->standard->key);
 }
 
-static void print_result(const struct ecg_protocol *protocol, const struct ecg_result *result,
-			 bool verbose)
+static void print_result(const struct ecg_verification *verification,
+			 const struct ecg_result *result, bool verbose)
 {
 	const struct ecg_reading *worst = ecg_result_worst(result);
 	bool in_full = verbose || result->verdict == ECG_VERDICT_FAIL;
-	char method[ECG_PROTOCOL_TEXT_SIZE];
+	char method[ECG_VERIFICATION_TEXT_SIZE];
 
-	print_heading(protocol, result);
+	print_heading(verification, result);
 	printf("%-17s %s %s%s",
 	       result->verdict == ECG_VERDICT_FAIL ? "FAIL" : ecg_verdict_names[result->verdict],
 	       result->row->clause, result->row->title, worst && !in_full ? " - " : "\n");
@@ -74,24 +75,26 @@ static void print_result(const struct ecg_protocol *protocol, const struct ecg_r
 	fflush(stdout);
 }
 
-static void print_briefly(const struct ecg_protocol *protocol, const struct ecg_result *result)
+static void print_briefly(const struct ecg_verification *verification,
+			  const struct ecg_result *result)
 {
-	print_result(protocol, result, false);
+	print_result(verification, result, false);
 }
 
-static void print_fully(const struct ecg_protocol *protocol, const struct ecg_result *result)
+static void print_fully(const struct ecg_verification *verification,
+			const struct ecg_result *result)
 {
-	print_result(protocol, result, true);
+	print_result(verification, result, true);
 }
 
-static void print_list(const struct ecg_protocol *protocol)
+static void print_list(const struct ecg_verification *verification)
 {
-	char text[ECG_PROTOCOL_TEXT_SIZE];
+	char text[ECG_VERIFICATION_TEXT_SIZE];
 
-	for (size_t i = 0; i < protocol->n_results; i++) {
-		const struct ecg_row *row = protocol->results[i].row;
+	for (size_t i = 0; i < verification->n_results; i++) {
+		const struct ecg_row *row = verification->results[i].row;
 
-		print_heading(protocol, &protocol->results[i]);
+		print_heading(verification, &verification->results[i]);
 		printf("%-17s %s%s\n", row->clause, row->title, row->periodic ? " (periodic)" : "");
 		print_detail(ecg_row_method(row, text));
 		if (row->limit.unit)
@@ -102,11 +105,11 @@ static void print_list(const struct ecg_protocol *protocol)
 
 static int print_end(const struct job *job, struct ecg_error *error)
 {
-	char text[ECG_PROTOCOL_TEXT_SIZE];
+	char text[ECG_VERIFICATION_TEXT_SIZE];
 	const char *notices[4];
 
 	if (job->json) {
-		CLEANUP(freep) char *json = ecg_protocol_to_json(&job->protocol);
+		CLEANUP(freep) char *json = ecg_verification_to_json(&job->verification);
 
 		if (!json)
 			return ecg_fail_memory(error);
@@ -114,22 +117,22 @@ static int print_end(const struct job *job, struct ecg_error *error)
 		return 0;
 	}
 	putchar('\n');
-	for (size_t i = 0, n = ecg_protocol_notices(&job->protocol, notices); i < n; i++)
+	for (size_t i = 0, n = ecg_verification_notices(&job->verification, notices); i < n; i++)
 		puts(notices[i]);
-	puts(ecg_protocol_conclusion(&job->protocol, text));
+	puts(ecg_verification_conclusion(&job->verification, text));
 	return 0;
 }
 
-static int check_verdict(const struct ecg_protocol *protocol, struct ecg_error *error)
+static int check_verdict(const struct ecg_verification *verification, struct ecg_error *error)
 {
-	for (const struct ecg_result *result = protocol->results;
-	     result < protocol->results + protocol->n_results; result++)
+	for (const struct ecg_result *result = verification->results;
+	     result < verification->results + verification->n_results; result++)
 		if (result->verdict == ECG_VERDICT_FAIL)
-			return ecg_fail(error, -ERANGE,
-					"%u of %zu rows failed, the first being %s %s",
-					protocol->counts[ECG_VERDICT_FAIL], protocol->n_results,
-					result->standard->key, result->row->clause);
-	if (strcmp(ecg_protocol_verdict(protocol), "incomplete") == 0)
+			return ecg_fail(
+				error, -ERANGE, "%u of %zu rows failed, the first being %s %s",
+				verification->counts[ECG_VERDICT_FAIL], verification->n_results,
+				result->standard->key, result->row->clause);
+	if (strcmp(ecg_verification_verdict(verification), "incomplete") == 0)
 		return ecg_fail(error, -ECANCELED, "rows were skipped");
 	return 0;
 }
@@ -143,7 +146,7 @@ static int verify(struct job *job)
 	const struct drawing *drawing = drawing_for(job->pdf ? job->pdf : "protocol.pdf", &error);
 	if (job->pdf && !drawing)
 		return usage_error("%s", error.message);
-	job->protocol.measure_ink = drawing ? drawing->measure_ink : NULL;
+	job->verification.measure_ink = drawing ? drawing->measure_ink : NULL;
 	if (!job->use_daemon && ecg_simulated_prepare(&job->simulated, &error) < 0)
 		return usage_error("%s", error.message);
 	if (job->use_daemon && external_open(&job->external, &error) < 0)
@@ -152,18 +155,19 @@ static int verify(struct job *job)
 		printf(ECG_NAME " %s, checksum %s, on %s\n", instrument->identity.version,
 		       instrument->identity.checksum, instrument->identity.device);
 
-	int r = ecg_protocol_run(&job->protocol, instrument,
-				 job->json	? NULL
-				 : job->verbose ? print_fully
-						: print_briefly,
-				 &cause);
+	int r = ecg_verification_run(&job->verification, instrument,
+				     job->json	    ? NULL
+				     : job->verbose ? print_fully
+						    : print_briefly,
+				     &cause);
 
 	// What was measured before a failure is still written down.
 	if (print_end(job, &error) < 0 ||
-	    (drawing && job->pdf && drawing->save_protocol(&job->protocol, job->pdf, &error) < 0))
+	    (drawing && job->pdf &&
+	     drawing->save_verification(&job->verification, job->pdf, &error) < 0))
 		return fail(&error);
 	fflush(stdout);
-	if (r < 0 || check_verdict(&job->protocol, &cause) < 0)
+	if (r < 0 || check_verdict(&job->verification, &cause) < 0)
 		return fail(&cause);
 	return EXIT_SUCCESS;
 }
@@ -188,7 +192,7 @@ static int choose_standards(char *list, struct job *job, struct ecg_error *error
 
 	for (unsigned i = 0; i < MAX_STANDARDS && ecg_standards[i].key; i++)
 		keys[i] = ecg_standards[i].key;
-	return choose_bits(keys, list, &job->protocol.selection.standards, error);
+	return choose_bits(keys, list, &job->verification.selection.standards, error);
 }
 
 static int fill_form(char *text, struct job *job, struct ecg_error *error)
@@ -200,7 +204,7 @@ static int fill_form(char *text, struct job *job, struct ecg_error *error)
 	if (!text)
 		return ecg_fail(error, -EINVAL, "needs the form FIELD=TEXT");
 	ecg_text_make_printable(text);
-	job->protocol.form[index] = text;
+	job->verification.form[index] = text;
 	return 0;
 }
 
@@ -234,11 +238,11 @@ static int take_option(int option, struct job *job, struct ecg_error *error)
 	case 'c':
 		ecg_text_add(job->clauses, sizeof(job->clauses), "", "%s%s",
 			     job->clauses[0] ? "," : "", optarg);
-		job->protocol.selection.clauses = job->clauses;
+		job->verification.selection.clauses = job->clauses;
 		return 0;
 	case 'p':
 	case 'P':
-		job->protocol.selection.periodic = option == 'p';
+		job->verification.selection.periodic = option == 'p';
 		return 0;
 	case 'l':
 		job->list = true;
@@ -310,11 +314,11 @@ static int run(int argc, char **argv)
 			"--fault, --wiring, --chip-rate and --chip-gain are for the simulation");
 	if (job.list && (job.json || job.pdf))
 		return usage_error("--list goes with neither --json nor --pdf");
-	if (ecg_protocol_plan(&job.protocol, &error) < 0)
+	if (ecg_verification_plan(&job.verification, &error) < 0)
 		return usage_error("%s", error.message);
 	if (!job.list)
 		return verify(&job);
-	print_list(&job.protocol);
+	print_list(&job.verification);
 	return EXIT_SUCCESS;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "formats/scale.h"
+#include "formats/quantiser.h"
 
 // Most divide the steps that recorders use (0.5, 1, 1.25, 2.5 and 5 µV), which then stay exact.
 static const double steps_uv[] = {0.05, 0.25, 0.5, 1, 2, 2.5, 4, 5, ECG_COARSEST_STEP_UV};
@@ -17,9 +17,9 @@ struct ecg_extent ecg_extent_of(const float *values, size_t n_values, size_t str
 }
 
 static bool fits(const struct ecg_extent *extents, unsigned n_leads,
-		 const struct ecg_scale_choice *choice, struct ecg_scale *scale)
+		 const struct ecg_quantiser_choice *choice, struct ecg_quantiser *scale)
 {
-	double reach_uv = choice->most_counts * scale->step_uv;
+	double reach_uv = choice->max_counts * scale->step_uv;
 
 	if (scale->step_uv < choice->finest_uv || scale->step_uv > choice->coarsest_uv)
 		return false;
@@ -35,8 +35,8 @@ static bool fits(const struct ecg_extent *extents, unsigned n_leads,
 	return true;
 }
 
-int ecg_scale_fit(const struct ecg_record *record, const struct ecg_scale_choice *choices,
-		  size_t n_choices, struct ecg_scale *ret, struct ecg_error *error)
+int ecg_quantiser_fit(const struct ecg_record *record, const struct ecg_quantiser_choice *choices,
+		      size_t n_choices, struct ecg_quantiser *ret, struct ecg_error *error)
 {
 	unsigned n_leads = record->info.n_leads, widest = 0;
 	struct ecg_extent extents[ECG_MAX_LEADS] = {0};
@@ -48,7 +48,7 @@ int ecg_scale_fit(const struct ecg_record *record, const struct ecg_scale_choice
 	}
 	for (size_t choice = 0; choice < n_choices; choice++)
 		for (size_t step = 0; step < ARRAY_SIZE(steps_uv); step++) {
-			struct ecg_scale scale = {.step_uv = steps_uv[step]};
+			struct ecg_quantiser scale = {.step_uv = steps_uv[step]};
 
 			if (fits(extents, n_leads, &choices[choice], &scale)) {
 				*ret = scale;
