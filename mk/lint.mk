@@ -2,7 +2,7 @@
 # Lint for user space. Kernel code, which is GPL-2.0, has the kernel's own tools.
 
 PACKAGES += git clang-format clang-tidy flake8 mypy shellcheck
-LINT_TARGETS += lint-format lint-tidy lint-scripts
+LINT_TARGETS += lint-layout lint-format lint-tidy lint-scripts
 
 # LINT_FILES narrows every check to some files.
 LINT_FILES = $(wildcard $(shell git ls-files --cached --others --exclude-standard 2>/dev/null))
@@ -13,9 +13,12 @@ LINT_PYTHON = $(filter %.py,$(LINT_ALL))
 LINT_TYPED = $(filter-out tests/%,$(LINT_PYTHON))
 LINT_SHELL = $(call lint_grep,-lE '^#!.*(/| )(ba)?sh$$|^. shellcheck shell=',$(filter-out %.md %.py,$(LINT_ALL)))
 
-.PHONY: format lint-format lint-tidy lint-scripts lint-changed
+.PHONY: format lint-layout lint-format lint-tidy lint-scripts lint-changed
 format:
 	$(if $(LINT_C),$(Q)clang-format -i $(LINT_C))
+
+lint-layout:
+	$(Q)$(PYTHON) tests/lint/layout.py
 
 lint-format:
 	$(if $(LINT_C),$(Q)clang-format --dry-run -Werror $(LINT_C))
@@ -37,5 +40,5 @@ lint-scripts:
 # Only the files that differ from where this branch left BASE.
 BASE ?= main
 lint-changed:
-	@$(MAKE) --no-print-directory -k lint-format lint-tidy lint-scripts LINT_FILES="$(wildcard \
+	@$(MAKE) --no-print-directory -k lint-layout lint-format lint-tidy lint-scripts LINT_FILES="$(wildcard \
 		$(shell git diff --name-only --merge-base $(BASE); git ls-files -o --exclude-standard))"
