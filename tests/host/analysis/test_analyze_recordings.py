@@ -9,7 +9,7 @@ import analysis_accuracy as accuracy  # noqa: E402
 # IEC 60601-2-25 table 201.105: mean and standard deviation of the error in ms.
 LIMITS = {"P": (10, 15), "PR": (10, 10), "QRS": (10, 10), "QT": (25, 30)}
 MIN_F1 = {"AFIB": 90, "SBRAD": 90, "STACH": 90, "1AVB": 80, "CRBBB": 85, "CLBBB": 85,
-           "LAFB": 70, "PVC": 80}
+          "LAFB": 70, "PVC": 80}
 
 
 def analyses(folder):
