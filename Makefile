@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: MIT
 #
-# make setup     install the Debian packages that everything below needs
-# make           build $(O)/bin/{ecgd,ecgctl,ecg-view} and libecg-client
-# make demo      show the simulated patient
-# make test      test-host, then test-board
+# make setup GOAL   install the Debian packages that GOAL needs, then make it
+# make setup        install those of every goal
+# make              build $(O)/bin/{ecgd,ecgctl,ecg-view} and libecg-client
+# make demo         show the simulated patient
+# make test         the tests that run on this machine
+# make test-all     those, the emulated board, the packages and the rest of docs/testing.md
 # make lint, format, bench, board, install, uninstall, deb, clean
 #
 # O=DIR                        where to build
@@ -12,8 +14,8 @@
 # WITH_REPORTS=0               leave out all that draws, ecg-view too
 # SANITIZE=address,undefined   or thread; use it with an O= of its own
 #
-# Each area has a file in mk/, which may use the variables of mk/build.mk and add to PACKAGES,
-# INSTALLED, LINT_TARGETS, TEST_TARGETS, TEST_HOST_TARGETS and BENCH_TARGETS.
+# Each area has a file in mk/, which may use the variables of mk/build.mk and add to INSTALLED,
+# LINT_TARGETS, TEST_HOST_TARGETS, TEST_ALL_TARGETS, BENCH_TARGETS and the lists of mk/setup.mk.
 
 O ?= build
 PYTHON ?= /usr/bin/python3
@@ -25,6 +27,11 @@ export ECG_DATA
 .SUFFIXES:
 MAKEFLAGS += --no-builtin-rules
 
+# These goals use every core unless -j says otherwise. Others, such as `clean all`, have an order.
+ifeq ($(MAKELEVEL)$(filter-out setup all demo deb board lint% test%,$(MAKECMDGOALS)),0)
+MAKEFLAGS += $(if $(findstring -j,$(shell echo "$$MAKEFLAGS")),,-j$(shell nproc))
+endif
+
 # The rules below ask pkg-config as they are read, so in `make setup demo` they must be read
 # again once the packages are there.
 AFTER_SETUP := $(if $(filter setup,$(MAKECMDGOALS)),$(filter-out setup,$(MAKECMDGOALS)))
@@ -34,7 +41,7 @@ ifneq ($(AFTER_SETUP),)
 $(AFTER_SETUP): setup
 	@:
 setup:
-	@$(MAKE) --no-print-directory setup
+	@$(MAKE) --no-print-directory setup FOR='$(AFTER_SETUP)'
 	@$(MAKE) --no-print-directory $(AFTER_SETUP)
 
 else
@@ -42,18 +49,12 @@ else
 include mk/build.mk
 include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
 
-.PHONY: all setup test test-host test-board lint bench clean
+$(if $(PACKAGES),$(error $(PACKAGES): name a purpose, as in TEST_PACKAGES; see mk/setup.mk))
 
-SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
-setup:
-	@# Debian would start this DICOM server on every interface. The tests run their own.
-	if [ -d /run/systemd/system ] && [ ! -e /usr/sbin/Orthanc ]; then \
-		$(SUDO) systemctl mask orthanc.service; fi
-	$(SUDO) apt-get update
-	$(SUDO) env DEBIAN_FRONTEND=noninteractive \
-		apt-get install -y --no-install-recommends $(sort $(PACKAGES))
+.PHONY: all test test-all test-host test-board lint bench clean
 
-test: test-host test-board $(TEST_TARGETS)
+test: test-host
+test-all: test-host test-board $(TEST_ALL_TARGETS)
 test-host: $(TEST_HOST_TARGETS)
 lint: $(LINT_TARGETS)
 

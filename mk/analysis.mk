@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # The resting analysis: its speed, and its accuracy on public recordings.
 
-PACKAGES += python3-numpy
+BENCH_PACKAGES += python3-numpy
 BENCH_TARGETS += bench-analysis accuracy-analysis
 
 # Its loops over samples are written to run in vectors. A debugging build is left alone.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Beats and rhythm: their speed, and their accuracy on the MIT-BIH records.
 
-PACKAGES += python3-numpy python3-scipy time
+BENCH_PACKAGES += python3-numpy python3-scipy time
 BENCH_TARGETS += bench-beats
 
 .PHONY: bench-beats

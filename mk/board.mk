@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # The emulated arm64 board (docs/board.md).
 
-PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross linux-source-6.12 bc bison flex xz-utils \
+BOARD_PACKAGES += gcc-aarch64-linux-gnu libc6-dev-arm64-cross linux-source-6.12 bc bison flex xz-utils \
 	cpio kmod device-tree-compiler mmdebstrap qemu-system-arm qemu-user python3-pytest \
 	python3-pytest-xdist python3-numpy python3-scipy
 LINT_TARGETS += lint-board

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: MIT
 # Compiling and linking. Sources are found by wildcard.
 
-PACKAGES += build-essential pkg-config libsystemd-dev libiio-dev libevdev-dev \
-	libcap-dev libinih-dev libsqlite3-dev libjson-c-dev libedf-dev libxml2-dev libcairo2-dev \
-	libpango1.0-dev libsdl2-dev
+BUILD_PACKAGES += gcc libc6-dev make pkg-config libsystemd-dev libiio-dev libevdev-dev \
+	libcap-dev libinih-dev libsqlite3-dev libjson-c-dev libedf-dev libxml2-dev
 
 VERSION := $(shell sed -n 's/^\#define ECG_VERSION "\(.*\)"/\1/p' lib/base/version.h)
 

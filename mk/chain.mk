@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # The signal chain: its benchmark beside liquid-dsp.
 
-PACKAGES += libliquid-dev
+BENCH_PACKAGES += libliquid-dev
 BENCH_TARGETS += bench-chain
 
 # Loops over frames vectorise at this level and not below. A debugging build is left alone.

@@ -17,14 +17,16 @@ $(O)/bin/ecgd-demo: tools/ecgd-demo
 all: $(O)/bin/ecgd-demo
 INSTALLED += 755:tools/ecgd-demo:$(bindir)/ecgd-demo
 
+DEMO_PACKAGES += dbus-daemon
+
 .PHONY: demo
 demo: all
 	@$(O)/bin/ecgd-demo $(SOURCE)
 
-PACKAGES += python3-dbus
+TEST_PACKAGES += python3-dbus
 $(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/acquire/,flow.o publisher.o)
 
-PACKAGES += iceoryx libiceoryx-binding-c-dev
+BENCH_PACKAGES += iceoryx libiceoryx-binding-c-dev
 BENCH_TARGETS += bench-daemon bench-ring
 
 $(O)/obj/bench/ring.o $(O)/tidy/bench/ring.ok: \

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: MIT
 # Reports and the display.
 
-PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xdotool pngquant
+BUILD_PACKAGES += $(if $(RENDER_PKGS),libcairo2-dev libpango1.0-dev) $(if $(VIEW_PKGS),libsdl2-dev)
+TEST_PACKAGES += fonts-noto-core fonts-wqy-microhei poppler-utils python3-pil xvfb xdotool
+BENCH_PACKAGES += fonts-noto-core xvfb
+IMAGES_PACKAGES += fonts-noto-core poppler-utils pngquant
 
 DRAWING += $(if $(filter 1,$(WITH_REPORTS)),,tests/unit/test-render.c tests/unit/test-view.c)
 $(O)/tests/test-view: $(addprefix $(O)/obj/tools/ecg-view/,\

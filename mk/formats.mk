@@ -3,9 +3,10 @@
 #
 # make fuzz [FUZZ_SECONDS=600]   run every libFuzzer target; with -j, at once
 
-PACKAGES += libedf-dev libxml2-dev clang libclang-rt-dev dicom3tools dcmtk orthanc biosig-tools \
-	python3-pydicom python3-mne iproute2 util-linux
-TEST_HOST_TARGETS += fuzz
+TEST_PACKAGES += dicom3tools dcmtk orthanc biosig-tools python3-pydicom python3-mne iproute2 \
+	util-linux
+FUZZ_PACKAGES += clang libclang-rt-dev libcmocka-dev python3-numpy
+TEST_ALL_TARGETS += fuzz
 
 $(O)/helpers/write-example: $(O)/obj/tests/unit/support/example-record.o
 

@@ -6,10 +6,10 @@
 # make install-dkms            the driver's source, for `dkms install ecgd/VERSION`
 
 DEBIAN_ARCH := $(shell dpkg --print-architecture 2>/dev/null)
-PACKAGES += linux-headers-$(DEBIAN_ARCH) libelf1 linux-source-6.12 \
+KERNEL_PACKAGES += linux-headers-$(DEBIAN_ARCH) libelf1 linux-source-6.12 \
 	xz-utils sparse device-tree-compiler dt-schema yamllint
 LINT_TARGETS += lint-kernel
-TEST_HOST_TARGETS += test-overlays
+TEST_ALL_TARGETS += test-overlays
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 DRIVER_FILES := kernel/Kbuild $(wildcard kernel/*.[ch])

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 # Lint for user space. Kernel code, which is GPL-2.0, has the kernel's own tools.
 
-PACKAGES += git clang-format clang-tidy flake8 mypy shellcheck
+LINT_PACKAGES += git clang-format clang-tidy flake8 mypy shellcheck
 LINT_TARGETS += lint-layout lint-format lint-tidy lint-scripts
 
 # LINT_FILES narrows every check to some files.

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: MIT
 # Debian packages, and the checks that what is released stays as it is.
 
-PACKAGES += debhelper dh-dkms lintian abigail-tools man-db
+DEB_PACKAGES += build-essential debhelper dh-dkms
+TEST_PACKAGES += abigail-tools
+ROOT_PACKAGES += git lintian man-db mmdebstrap
 TEST_HOST_TARGETS += test-abi
-TEST_TARGETS += test-install
+TEST_ALL_TARGETS += test-install
 
 # From a copy, because dpkg-buildpackage writes into its source folder and beside it.
 .PHONY: deb

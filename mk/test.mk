@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: MIT
 # Tests that run on this machine: cmocka for libraries, pytest for whole programs.
 
-PACKAGES += libcmocka-dev dbus systemd python3-pytest python3-pytest-xdist python3-numpy python3-scipy
-TEST_HOST_TARGETS += test-unit test-programs
+TEST_PACKAGES += g++ libcmocka-dev dbus systemd python3-pytest python3-pytest-xdist python3-numpy \
+	python3-scipy
+TEST_HOST_TARGETS += test-programs test-unit
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/tests/%,\
 	$(filter-out $(DRAWING),$(sort $(wildcard tests/unit/test-*.c))))

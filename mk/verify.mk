@@ -1,4 +1,4 @@
 # SPDX-License-Identifier: MIT
 # The standards' test procedures. tests/host/test_verify.py runs them, and reads their protocol.
 
-PACKAGES += poppler-utils
+TEST_PACKAGES += poppler-utils
