@@ -5,7 +5,7 @@
 #include <math.h>
 #include <time.h>
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 #include "chain/chain.h"
 #include "formats/reader.h"
 #include "sim/test-signal.h"

@@ -10,8 +10,8 @@
 #include "analysis/signal/clean.h"
 #include "analysis/signal/delineate.h"
 #include "analysis/signal/measure.h"
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/shapes.h"
+#include "base/numbers.h"
 #include "chain/chain.h"
 
 #define MIN_SECONDS 4

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "beats/class/median.h"
+#include "base/numbers.h"
 
 #define FEWEST_BEATS 3
 #define USUAL_BEATS 15
@@ -80,7 +80,7 @@ float beat_st_uv(const struct beat_st *st, unsigned lead, int64_t now_ns)
 	float sorted[ST_BEATS] = {0}, sum_uv = 0;
 
 	for (unsigned i = 0; i < n; i++)
-		beat_sort_in(sorted, i, own->level_uv[(own->n_beats - 1 - i) % ST_BEATS]);
+		ecg_sort_in(sorted, i, own->level_uv[(own->n_beats - 1 - i) % ST_BEATS]);
 	// Motion in step with the heart makes no jitter, but spreads the levels.
 	sd_uv = MAX(sd_uv, SD_PER_QUARTILE_RANGE * (sorted[end - 1] - sorted[first]));
 	if (sd_uv > USABLE_UV * sqrtf((float)n))

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "base/numbers.h"
 #include "render/caption.h"
 
 #define PAPER_TEXT_MM 3.3
@@ -35,21 +36,15 @@ struct ecg_scale ecg_lead_scale(struct ecg_scale scale, bool half_chest, enum ec
 	return scale;
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-	return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 // The median, which for an ECG is near the isoelectric level.
 static double resting_level(const struct ecg_trace *trace)
 {
 	float values[LEVEL_SAMPLES];
-	size_t n = 0;
+	unsigned n = 0;
 
 	for (size_t i = 0; i < trace->n; i += trace->n / LEVEL_SAMPLES + 1)
 		if (isfinite(trace->uv[i * trace->stride]))
-			values[n++] = trace->uv[i * trace->stride];
-	qsort(values, n, sizeof(*values), compare_floats);
+			ecg_sort_in(values, n++, trace->uv[i * trace->stride]);
 	return n ? values[n / 2] : 0;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting/activity.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define SIDE_STEPS 5
 #define SIDE_MS (SIDE_STEPS * ACTIVITY_STEP_MS)

@@ -3,7 +3,7 @@
 
 #include "analysis/resting/activity.h"
 #include "analysis/resting/p-train.h"
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define MAX_P_STEPS 64
 #define QUIET_UV 3.0 // no lead is trusted as if it had less noise than this

@@ -2,7 +2,7 @@
 #include "analysis/resting/facts.h"
 
 #include "analysis/signal/measure.h"
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 #include "base/text.h"
 
 #define QRS_START_MS 30

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting/p-train.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 // In steps.
 enum {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting/quality.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define MAX_MISSING 0.3
 #define BLOCK_MS 250

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting/rhythm.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define EARLY 0.83	 // of the usual RR
 #define PULSE_LEAD_MS 25 // a later pulse did not start the complex

@@ -4,7 +4,7 @@
 #include "analysis/resting/swap.h"
 
 #include "analysis/signal/measure.h"
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define EARLY_QRS_MS 40
 #define SMALL_UV 5.0 // a wave this small says little

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/resting/window.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define STEP_S 0.01
 #define FLAT_UV 20

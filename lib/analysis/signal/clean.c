@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/signal/clean.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define HUM_CYCLE_MS 100  // holds whole periods of both mains frequencies
 #define HUM_BLOCK_MS 1000 // short enough to follow mains that is 0.2 Hz off

@@ -2,8 +2,8 @@
 // The P wave is the stretch before the QRS complex in which the leads move faster than around it.
 #include "analysis/signal/delineate.h"
 
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
+#include "base/numbers.h"
 
 #define P_SMOOTH_MS 12
 #define P_EARLIEST_MS 480 // before QRS onset

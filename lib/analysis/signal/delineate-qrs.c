@@ -2,8 +2,8 @@
 // The QRS complex lasts for as long as the leads move fast.
 #include "analysis/signal/delineate.h"
 
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
+#include "base/numbers.h"
 
 #define QRS_SMOOTH_MS 4
 #define QRS_REACH_MS 190

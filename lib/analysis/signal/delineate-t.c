@@ -2,8 +2,8 @@
 // The T wave ends where its last return towards the baseline slows down.
 #include "analysis/signal/delineate.h"
 
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
+#include "base/numbers.h"
 
 #define T_SMOOTH_MS 24
 #define T_AFTER_J_MS 60

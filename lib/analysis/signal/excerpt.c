@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/signal/excerpt.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 // From here up a straight line between samples is close enough, and unlike a curve cannot ring.
 #define LINEAR_FROM_HZ 400
@@ -9,12 +9,6 @@
 
 #define GAP_MS 40 // could hide a QRS complex
 #define MAX_INTERVALS 256
-
-// Catmull-Rom, between b and c.
-static float curve(float a, float b, float c, float d, float u)
-{
-	return b + u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a))) / 2;
-}
 
 static void resample(struct ecg_excerpt *excerpt, const struct ecg_record *record, double start_s)
 {
@@ -39,8 +33,9 @@ static void resample(struct ecg_excerpt *excerpt, const struct ecg_record *recor
 			const float *a = b - n, *d = c + n;
 
 			for (size_t l = 0; l < n; l++)
-				excerpt->uv[l][t] = curve(a[l] - offset[l], b[l] - offset[l],
-							  c[l] - offset[l], d[l] - offset[l], u);
+				excerpt->uv[l][t] =
+					ecg_cubic(a[l] - offset[l], b[l] - offset[l],
+						  c[l] - offset[l], d[l] - offset[l], u);
 		} else {
 			for (size_t l = 0; l < n; l++)
 				excerpt->uv[l][t] = b[l] - offset[l] + u * (c[l] - b[l]);

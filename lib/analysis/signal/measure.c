@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/signal/measure.h"
 
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
 #include "analysis/signal/waves.h"
+#include "base/numbers.h"
 
 #define AXIS_MIN_UV 5		// mean size of the frontal vector
 #define QRS_AXIS_MIN_SHARE 0.08 // of the net area in the whole area

@@ -3,7 +3,7 @@
 
 #include "analysis/signal/clean.h"
 #include "analysis/signal/delineate.h"
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define NEIGHBOUR_MS 70 // kept clear of the marks of the beats before and after
 #define QRS_REACH_MS 200

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/signal/shapes.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define HALF_MS 80  // of the part that is compared
 #define SHIFT_MS 48 // the most by which a mark is moved

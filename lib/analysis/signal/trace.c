@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/signal/trace.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define MAX_HALF_MS 32
 #define OUTSIDE_MS 6

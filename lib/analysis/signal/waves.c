@@ -2,8 +2,8 @@
 #include "analysis/signal/waves.h"
 
 #include "analysis/signal/delineate.h"
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
+#include "base/numbers.h"
 
 // FF.5
 #define WAVE_MIN_UV 30

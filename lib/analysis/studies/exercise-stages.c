@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-#include "analysis/signal/numbers.h"
 #include "analysis/studies/exercise.h"
+#include "base/numbers.h"
 
 #define RATE_REACH_S 5
 #define MAX_RATE_BEATS 64

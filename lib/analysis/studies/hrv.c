@@ -2,10 +2,10 @@
 // Heart-rate variability, as the Task Force of the ESC and NASPE (1996) and Baevsky define it.
 #include <math.h>
 
-#include "analysis/signal/numbers.h"
 #include "analysis/studies/normal-intervals.h"
 #include "analysis/studies/rr-spectrum.h"
 #include "analysis/studies/study.h"
+#include "base/numbers.h"
 #include "chain/chain.h"
 
 #define MIN_S 30

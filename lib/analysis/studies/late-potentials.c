@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 // Ventricular late potentials, by the standard of the ESC, AHA and ACC (Breithardt et al., 1991).
 #include "analysis/signal/delineate.h"
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/trace.h"
 #include "analysis/studies/signal-average.h"
 #include "analysis/studies/study.h"
+#include "base/numbers.h"
 #include "chain/chain.h"
 
 #define MIN_RATE_HZ 480 // for a band that ends at 250 Hz, with a clock that may be slow

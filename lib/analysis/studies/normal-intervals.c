@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define NEIGHBOURS 4 // on each side
 // Sinus rhythm does not shorten by this much from one beat to the next (Malik et al., 1989).

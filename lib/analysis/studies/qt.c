@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 // QT dispersion: how far apart the T waves of the leads end, on the resting analysis's median beat.
-#include "analysis/signal/numbers.h"
 #include "analysis/studies/study.h"
+#include "base/numbers.h"
 
 #define MIN_LEADS 6
 #define MIN_T_UV 100 // the end of a smaller wave cannot be placed well enough

@@ -2,8 +2,8 @@
 // Breaths and their rate, from the record's respiration channel or else from its ECG.
 #include <math.h>
 
-#include "analysis/signal/numbers.h"
 #include "analysis/studies/study.h"
+#include "base/numbers.h"
 #include "chain/chain.h"
 
 #define MIN_MEASURED_S 8

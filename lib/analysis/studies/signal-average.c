@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "analysis/studies/signal-average.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define BEFORE_MS (ECG_MEDIAN_CENTRE - AVERAGE_FIRST)
 #define AFTER_MS (AVERAGE_END - ECG_MEDIAN_CENTRE)

@@ -2,9 +2,9 @@
 // Each beat gives an ST level, and its difference from its neighbours says how far to trust it.
 #include "analysis/signal/clean.h"
 #include "analysis/signal/delineate.h"
-#include "analysis/signal/numbers.h"
 #include "analysis/signal/shapes.h"
 #include "analysis/studies/st-trend.h"
+#include "base/numbers.h"
 
 #define MARGIN_S 2.5	 // beyond a block, for its first and last beats' neighbours
 #define MARKER_BLOCKS 15 // the QRS limits are the middle ones of this many blocks

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 // Motion in step with the heart makes neighbouring beats alike, and so passes for quiet. It shows
 // as a few seconds whose mean beat is unlike that of the minutes around.
-#include "analysis/signal/numbers.h"
 #include "analysis/studies/st-trend.h"
+#include "base/numbers.h"
 
 #define NEAR_S 5.0
 #define FAR_S 60.0

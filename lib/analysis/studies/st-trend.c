@@ -3,7 +3,7 @@
 // more beats as the noise demands.
 #include "analysis/studies/st-trend.h"
 
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 // Standard errors: the stretch grows until it reaches the first; beyond the second it says nothing.
 #define GOOD_UV 4.0

@@ -42,7 +42,8 @@ float qrs_peak(const struct beat_shape *shape)
 			top = i;
 		}
 	}
-	return (float)(top - PEAK_REACH - 1) + peak_offset(size[top - 1], size[top], size[top + 1]);
+	return (float)(top - PEAK_REACH - 1) +
+	       ecg_peak_offset(size[top - 1], size[top], size[top + 1]);
 }
 
 // Walks from the centre until the slope stays under the limit.

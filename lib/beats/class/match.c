@@ -39,7 +39,7 @@ static int align(const struct beat_shape *shape, const struct qrs_finder *finder
 	for (int i = 2; i < N_SHIFTS - 1; i++)
 		if (sums[i] > sums[best])
 			best = i;
-	*ret_part = peak_offset(sums[best - 1], sums[best], sums[best + 1]);
+	*ret_part = ecg_peak_offset(sums[best - 1], sums[best], sums[best + 1]);
 	return best;
 }
 

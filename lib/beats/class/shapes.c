@@ -42,17 +42,6 @@ float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_fi
 	return best;
 }
 
-// Catmull and Rom's weights for the four ticks around a point `part` beyond the second.
-static void cubic_weights(float part, float weights[static 4])
-{
-	float rest = 1 - part;
-
-	weights[0] = -0.5F * part * rest * rest;
-	weights[1] = rest * (1 + part - 1.5F * part * part);
-	weights[2] = part * (1 + rest - 1.5F * rest * rest);
-	weights[3] = -0.5F * rest * part * part;
-}
-
 // Each average is a Kalman filter, so a noisy beat barely moves a shape learnt from clean ones.
 static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 		    const struct beat_signal *signal, const struct qrs_candidate *beat,
@@ -61,7 +50,7 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 	int64_t tick = (int64_t)floor(centre);
 	float w[4];
 
-	cubic_weights((float)(centre - (double)tick), w);
+	ecg_cubic_weights((float)(centre - (double)tick), w);
 	FOR_EACH_LEAD(lead, beat->leads) {
 		const bands_t *in = beat_signal_bands(signal, lead, tick - SHAPE_TICKS / 2 - 1);
 		const float *uv = beat_signal_uv(signal, lead, tick - WAVE_BEFORE - 1);

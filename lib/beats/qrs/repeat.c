@@ -48,7 +48,7 @@ struct qrs_repeat qrs_repeat_find(const struct beat_signal *signal, int64_t tick
 			if (fit[0] < fit[-1] || fit[0] < fit[1])
 				continue;
 			residue = 1 - fit[0] -
-				  (fit[1] - fit[-1]) * peak_offset(fit[-1], fit[0], fit[1]) / 4;
+				  (fit[1] - fit[-1]) * ecg_peak_offset(fit[-1], fit[0], fit[1]) / 4;
 			if (residue < best.residue - MULTIPLE_MARGIN)
 				best = (struct qrs_repeat){lag, fmaxf(residue, 0)};
 		}

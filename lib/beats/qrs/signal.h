@@ -2,6 +2,7 @@
 // The last seconds of every lead on a grid of 8 ms "ticks": as it is, and split into bands.
 #pragma once
 
+#include "base/numbers.h"
 #include "beats/qrs/bands.h"
 #include "model/frames.h"
 
@@ -92,12 +93,4 @@ static inline int64_t beat_signal_time_ns(const struct beat_signal *signal, doub
 static inline float without_hum(const float *uv)
 {
 	return 0.2764F * (uv[-1] + uv[1]) + 0.4472F * uv[0];
-}
-
-// Where, from -0.5 to 0.5, the parabola through three values peaks; the middle one is largest.
-static inline float peak_offset(float before, float at, float after)
-{
-	float bend = before - 2 * at + after;
-
-	return bend < 0 ? CLAMP(0.5F * (before - after) / bend, -0.5F, 0.5F) : 0;
 }

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "beats/class/median.h"
+#include "base/numbers.h"
 
 #define LONGEST_PATTERN 3 // atrial bigeminy and trigeminy repeat after this many intervals
 
@@ -24,7 +24,7 @@ static float scatter(const struct rhythm_af *af)
 		for (unsigned i = 0; i + lag < AF_BEATS; i++)
 			steps[i] = 2 * fabsf(af->rr_ms[i] - af->rr_ms[i + lag]) /
 				   (af->rr_ms[i] + af->rr_ms[i + lag]);
-		least = fminf(least, beat_median(steps, AF_BEATS - lag));
+		least = fminf(least, ecg_short_median(steps, AF_BEATS - lag));
 	}
 	return least;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "analysis/signal/numbers.h"
+#include "base/numbers.h"
 
 #define LANES 8 // separate sums, which the compiler may keep in vectors
 
