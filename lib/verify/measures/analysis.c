@@ -288,11 +288,29 @@ void ecg_measure_st_level(struct ecg_check *check)
 		report_waves(check, &analysed, ECG_WAVE_ST60_UV, check->row->limit.high);
 }
 
+// Every test ECG is in sinus rhythm, whose usual limits are 60 and 100 a minute.
+static const char *sinus_code(double rate_bpm)
+{
+	return rate_bpm < 60 ? "SBRAD" : rate_bpm > 100 ? "STACH" : "SR";
+}
+
+// Remarks such as "Age unknown" are made of any recording, so they do not count.
 void ecg_measure_statements(struct ecg_check *check)
 {
 	CLEANUP(analysed_done) struct analysed analysed = {0};
+	unsigned n_findings = 0, n_right = 0;
 
-	if (analyse(check, check->request.stimulus.ecg, &analysed))
-		ecg_check_report(check, "statements", NULL, analysed.analysis->n_statements,
-				 check->row->limit);
+	if (!analyse(check, check->request.stimulus.ecg, &analysed))
+		return;
+
+	const char *rhythm = sinus_code(analysed.reference.figures[ECG_FIGURE_HEART_RATE]);
+
+	for (unsigned i = 0; i < analysed.analysis->n_statements; i++) {
+		const struct ecg_statement *statement = &analysed.analysis->statements[i];
+
+		n_findings += statement->severity != ECG_CLASS_NONE;
+		n_right += strcmp(statement->code, rhythm) == 0;
+	}
+	ecg_check_report(check, "statements", NULL, n_findings, check->row->limit);
+	ecg_check_report(check, "statements of the right rhythm", NULL, n_right, check->row->limit);
 }
