@@ -1,4 +1,5 @@
 """ecg-view on an X server of its own, driven by real key presses and clicks."""
+import re
 import signal
 import subprocess
 
@@ -7,7 +8,7 @@ import pytest
 from PIL import Image, ImageGrab
 
 from picture import measure_square_wave, write_square_wave
-from support import BUILD, wait_for
+from support import BUILD, ROOT, wait_for
 
 VIEW = BUILD / "bin/ecg-view"
 TRACE, ACCENT, WARNING, ALARM = (62, 232, 137), (90, 180, 255), (255, 187, 51), (255, 90, 95)
@@ -308,3 +309,16 @@ def test_an_exercise_test_by_touch(daemon, display):
     wait_property("Phase", '"recovery"')
     screen.tap(end, (170, 342))
     assert wait_for(lambda: records(daemon), "the record")[0]["kind"] == "exercise"
+
+
+def test_no_screen_keeps_state_in_a_static():
+    """Only main.c has variables that last: the application, and the flag that a signal sets."""
+    found = set()
+    for source in (ROOT / "tools/ecg-view").rglob("*.c"):
+        symbols = subprocess.check_output(
+            ["nm", "--format=sysv", BUILD / "obj" / source.relative_to(ROOT).with_suffix(".o")],
+            text=True)
+        # A sanitizer's own variables begin with a dot or two underscores.
+        found |= {(source.name, name) for name in re.findall(
+            r"^(?!__)(\w+).*\|\.t?(?:bss|data(?!\.rel\.ro))\S*$", symbols, re.M)}
+    assert found == {("main.c", "app"), ("main.c", "interrupted")}

@@ -3,11 +3,10 @@
 
 #include <math.h>
 
-#include "ecg-view/commands.h"
+#include "ecg-view/core/commands.h"
 #include "ecg-view/function-keys.h"
-#include "ecg-view/menus.h"
-#include "ecg-view/screens/screens.h"
-#include "ecg-view/screens/torso.h"
+#include "ecg-view/parts/menus.h"
+#include "ecg-view/parts/torso.h"
 
 #define HEADER_HEIGHT 44.0
 #define ALERT_HEIGHT 26.0
@@ -85,8 +84,7 @@ static void draw_recording(const struct app *app, struct ecg_box *box)
 
 static void draw_header(struct app *app, struct ecg_box box)
 {
-	const struct ecg_record_info *subject =
-		app->screen->subject ? app->screen->subject() : NULL;
+	const struct ecg_record_info *subject = screen_subject(app);
 	const struct ecg_patient *patient = subject ? &subject->patient : &app->patient;
 	struct ecg_datetime now = ecg_datetime_from_unix(app->clock_s * NS_PER_S);
 	enum ecg_origin origin = subject ? subject->origin : app->status.origin;
@@ -108,7 +106,7 @@ static void draw_header(struct app *app, struct ecg_box box)
 		draw_recording(app, &box);
 	if (subject)
 		ui_tag(ui, &box, ECG_INK_ACCENT,
-		       app->screen == &screen_frozen ? "FROZEN" : "STORED RECORD");
+		       screen_is(app, SCREEN_FROZEN) ? "FROZEN" : "STORED RECORD");
 
 	ui_label(ui, ecg_box_cut_top(&box, 28), ECG_FONT(17, true), ecg_caption_name(patient).text);
 	box.y -= 4;
@@ -123,9 +121,9 @@ static void draw_conditions(const struct app *app, struct ecg_box box)
 	struct ecg_font font = {UI_SMALL, false, ECG_INK_MUTED, ECG_ALIGN_RIGHT};
 	struct ecg_caption text = {""};
 
-	if (!app->true_scale && app->screen != &screen_electrodes)
+	if (!app->true_scale && !screen_is(app, SCREEN_ELECTRODES))
 		ecg_caption_add(&text, "", "Screen size unknown: measure by the grid");
-	if (app->status.present && app->screen == &screen_live) {
+	if (app->status.present && screen_is(app, SCREEN_LIVE)) {
 		ecg_caption_add(&text, ECG_CAPTION_DOT, "%s%s",
 				app->status.diagnostic ? "" : "Not diagnostic: ",
 				ecg_caption_filters(&app->status.settings).text);
@@ -239,7 +237,7 @@ static void draw_trend(struct app *app, struct ecg_box box)
 
 static void show_electrodes(struct app *app, UNUSED int unused)
 {
-	app_show(app, app->screen == &screen_electrodes ? &screen_live : &screen_electrodes);
+	screen_show(app, screen_is(app, SCREEN_ELECTRODES) ? SCREEN_LIVE : SCREEN_ELECTRODES);
 }
 
 static void show_menu(struct app *app, int unused)

@@ -2,7 +2,7 @@
 // What surrounds every screen: patient, clock, alerts, heart rate and function keys.
 #pragma once
 
-#include "ecg-view/app.h"
+#include "ecg-view/core/app.h"
 
 // Returns the room that is left for the screen.
 struct ecg_box chrome_draw(struct app *app);

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "ecg-view/function-keys.h"
 
-#include "ecg-view/commands.h"
-#include "ecg-view/menus.h"
-#include "ecg-view/screens/screens.h"
+#include "ecg-view/core/commands.h"
+#include "ecg-view/parts/menus.h"
 #include "ecg-view/ui/icon.h"
 
 // In the order of the Poly-Spectrum-8/EX.
@@ -59,7 +58,7 @@ static struct face face_of(const struct app *app, int key)
 	case KEY_START:
 		if (status->stopped)
 			return (struct face){"Start", ICON_PLAY, UI_PRIMARY};
-		if (app->screen != &screen_live)
+		if (!screen_is(app, SCREEN_LIVE))
 			return (struct face){"Live", ICON_PLAY, UI_CHOSEN};
 		return (struct face){"Freeze", ICON_PAUSE, style_if(live, UI_PLAIN)};
 	case KEY_RECORD:
@@ -69,7 +68,7 @@ static struct face face_of(const struct app *app, int key)
 	case KEY_PRINT:
 		return (struct face){
 			"Print", ICON_PRINT,
-			style_if(app->screen->print && (live || app->screen != &screen_live),
+			style_if(app->screen->print && (live || !screen_is(app, SCREEN_LIVE)),
 				 UI_PLAIN)};
 	case KEY_SPEED:
 		return valued(app, "mm/s", &menu_speed, NULL, app->view.scale.mm_per_s);
@@ -82,7 +81,7 @@ static struct face face_of(const struct app *app, int key)
 			      status->settings.lowpass_hz ? NULL : "Full",
 			      status->settings.lowpass_hz);
 		// They act on the live signal, not on a record.
-		face.style = style_if(status->present && app->screen == &screen_live, face.style);
+		face.style = style_if(status->present && screen_is(app, SCREEN_LIVE), face.style);
 		return face;
 	case KEY_TO_ARCHIVE:
 		if (!strcmp(status->capturing, "rhythm"))
@@ -101,10 +100,10 @@ static void start_or_freeze(struct app *app)
 {
 	if (app->status.stopped)
 		command_run(app, COMMAND_START);
-	if (app->status.stopped || app->screen != &screen_live)
-		app_show(app, &screen_live);
+	if (app->status.stopped || !screen_is(app, SCREEN_LIVE))
+		screen_show(app, SCREEN_LIVE);
 	else
-		frozen_open(app);
+		screen_show(app, SCREEN_FROZEN);
 }
 
 void function_key_press(struct app *app, int index, int step)
@@ -123,7 +122,7 @@ void function_key_press(struct app *app, int index, int step)
 	} else if (menus[index]) {
 		popup_press(app, menus[index], step);
 	} else if (index == KEY_PATIENT) {
-		patient_open(app, &app->patient, 0);
+		screen_show(app, SCREEN_PATIENT);
 	} else if (index == KEY_START) {
 		start_or_freeze(app);
 	} else if (index == KEY_RECORD) {
@@ -131,7 +130,7 @@ void function_key_press(struct app *app, int index, int step)
 	} else if (index == KEY_PRINT) {
 		app->screen->print(app);
 	} else if (index == KEY_FROM_ARCHIVE) {
-		archive_open(app);
+		screen_show(app, SCREEN_ARCHIVE);
 	} else {
 		command_run(app, COMMAND_SETTLE);
 	}

@@ -2,7 +2,7 @@
 // F1 to F12, on the keyboard and along the foot of the screen.
 #pragma once
 
-#include "ecg-view/app.h"
+#include "ecg-view/core/app.h"
 
 #define FUNCTION_KEYS_HEIGHT 58.0
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
-// Where touches and keys go.
+#include "ecg-view/input.h"
+
 #include <SDL_keyboard.h>
 
 #include "base/text.h"
-#include "ecg-view/app.h"
+#include "ecg-view/core/popup.h"
 #include "ecg-view/function-keys.h"
-#include "ecg-view/screens/screens.h"
-#include "ecg-view/ui/popup.h"
+#include "ecg-view/loop.h"
 
 #define ECHO_NS (250 * NS_PER_MS)
 
@@ -57,23 +57,18 @@ static void navigate(struct app *app, SDL_Keycode key, bool shift)
 	else if (key == SDLK_ESCAPE && app->popup)
 		popup_close(app, 0);
 	else if (key == SDLK_ESCAPE)
-		app_show(app, &screen_live);
+		screen_show(app, SCREEN_LIVE);
 }
 
 // Where the screen's own input also reads the front panel, each of its keys arrives twice.
-static bool is_echo(const struct app *app, SDL_Keycode key, bool from_panel)
+static bool is_echo(struct app *app, SDL_Keycode key, bool from_panel)
 {
-	static struct {
-		SDL_Keycode key;
-		bool from_panel;
-		int64_t time_ns;
-	} last;
-	bool echo = key == last.key && from_panel != last.from_panel &&
-		    app->now_ns - last.time_ns < ECHO_NS;
+	bool echo = key == app->last_key.key && from_panel != app->last_key.from_panel &&
+		    app->now_ns - app->last_key.time_ns < ECHO_NS;
 
-	last.key = echo ? SDLK_UNKNOWN : key;
-	last.from_panel = from_panel;
-	last.time_ns = app->now_ns;
+	app->last_key.key = echo ? SDLK_UNKNOWN : key;
+	app->last_key.from_panel = from_panel;
+	app->last_key.time_ns = app->now_ns;
 	return echo;
 }
 

@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "ecg-view/loop.h"
 #include "ecg-view/window.h"
 
 #define EXIT_USAGE 2

@@ -3,6 +3,9 @@
 
 #include <SDL.h>
 
+#include "ecg-view/input.h"
+#include "ecg-view/loop.h"
+
 struct window {
 	struct app *app;
 	SDL_Window *sdl;

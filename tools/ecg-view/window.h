@@ -2,7 +2,7 @@
 // The SDL window: shows the picture and passes on keys and touches.
 #pragma once
 
-#include "ecg-view/app.h"
+#include "ecg-view/core/app.h"
 
 struct window;
 

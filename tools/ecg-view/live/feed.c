@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "ecg-view/live/sweep.h"
-#include "ecg-view/screens/exercise.h"
 #include "ring/convert.h"
 
 #define SILENCE_NS (600 * NS_PER_MS) // without a frame, before the signal counts as gone
@@ -14,35 +12,6 @@
 #define LAG_DECAY_S 0.0001 // a frame; 6 ms a second is too slow to see
 #define MAX_LEAD_S 0.15	   // of the newest frame over the sweep
 #define BREATH_VALID_NS (20 * NS_PER_S)
-
-struct open_job {
-	struct job job;
-	struct ecg_stream *stream;
-};
-
-static int open_stream(struct job *job, struct ecg_client *client)
-{
-	return ecg_stream_open(client, &((struct open_job *)job)->stream);
-}
-
-static void stream_opened(struct app *app, struct job *job)
-{
-	struct feed *feed = &app->feed;
-
-	feed->opening = false;
-	feed->seen_ns = feed->history.last.time_ns;
-	feed->retry_ns = app->now_ns + RETRY_NS;
-	feed->stream = TAKE_PTR(((struct open_job *)job)->stream);
-	if (feed->stream)
-		ecg_stream_rewind(feed->stream, REWIND_MS);
-	else if (app->status.present)
-		app_failed(app, "No signal", job);
-}
-
-static void release_stream(struct job *job)
-{
-	ecg_stream_free(((struct open_job *)job)->stream);
-}
 
 static void add_beat(struct feed *feed, const struct ecg_stream_event *event)
 {
@@ -63,12 +32,9 @@ static void disown_beats(struct feed *feed, int64_t from_ns)
 		feed->beats[i].code = ECG_BEAT_UNKNOWN;
 }
 
-static void take_event(struct app *app, const struct ecg_stream_event *event)
+static void take_event(struct feed *feed, const struct status *status,
+		       const struct ecg_stream_event *event)
 {
-	struct feed *feed = &app->feed;
-
-	if (event->time_ns <= feed->seen_ns)
-		return;
 	switch (event->type) {
 	case ECG_STREAM_EVENT_BREATH:
 		feed->breaths_per_min = event->value[1];
@@ -76,51 +42,44 @@ static void take_event(struct app *app, const struct ecg_stream_event *event)
 		break;
 	case ECG_STREAM_EVENT_SETTINGS:
 		feed->changed_ns = MAX(feed->changed_ns, event->time_ns);
-		return;
-	case ECG_STREAM_EVENT_PRESSURE:
-		exercise_pressure_entered(event);
-		return;
-	case ECG_STREAM_EVENT_GAP:
-		if (feed->live)
-			app_say(app, ECG_INK_WARNING, "Gap in the signal: %.0f ms lost",
-				event->value[0]);
-		return;
+		break;
 	case ECG_STREAM_EVENT_BEAT:
 		add_beat(feed, event);
-		if (app->status.episodes & BIT(ECG_EPISODE_ATRIAL_FIBRILLATION))
+		if (status->episodes & BIT(ECG_EPISODE_ATRIAL_FIBRILLATION))
 			disown_beats(feed, event->time_ns);
 		break;
 	case ECG_STREAM_EVENT_EPISODE_START:
 		if (event->code == ECG_EPISODE_ATRIAL_FIBRILLATION)
 			disown_beats(feed, event->time_ns);
 		break;
-	case ECG_STREAM_EVENT_PACE:
-	case ECG_STREAM_EVENT_MARK:
-		break;
 	default:
-		return;
+		break;
 	}
-	if (history_add_event(&feed->history, event) == 0)
-		sweep_touch(&app->sweep, (double)event->time_ns / 1e9);
+	if (history_keeps(event))
+		history_add_event(&feed->history, event);
 }
 
-static int read_stream(struct app *app)
+static int read_stream(struct feed *feed, const struct status *status, int64_t now_ns,
+		       struct feed_listener listener)
 {
-	struct feed *feed = &app->feed;
 	struct ecg_stream_frame frames[128];
 	struct ecg_stream_event events[32];
 	int n = ecg_stream_wait(feed->stream, 0);
 
 	while (n >= 0 &&
 	       (n = ecg_stream_read(feed->stream, frames, ARRAY_SIZE(frames), NULL)) > 0) {
-		feed->arrival_ns = app->now_ns;
+		feed->arrival_ns = now_ns;
 		n = history_add(&feed->history, ecg_stream_get_format(feed->stream), frames,
 				(size_t)n);
 	}
 	while (n >= 0 &&
 	       (n = ecg_stream_read_events(feed->stream, events, ARRAY_SIZE(events), NULL)) > 0)
-		for (int i = 0; i < n; i++)
-			take_event(app, &events[i]);
+		for (int i = 0; i < n; i++) {
+			if (events[i].time_ns <= feed->seen_ns)
+				continue;
+			take_event(feed, status, &events[i]);
+			listener.event(listener.userdata, &events[i]);
+		}
 	return n;
 }
 
@@ -133,30 +92,36 @@ static void advance_head(struct feed *feed, double now_s)
 	feed->head_s = fmax(feed->head_s, now_s - feed->lag_s);
 }
 
-void feed_update(struct app *app)
+bool feed_wants_stream(const struct feed *feed, int64_t now_ns)
 {
-	struct feed *feed = &app->feed;
-	double now_s = (double)app->now_ns / 1e9;
-	bool was_live = feed->live;
+	return !feed->stream && !feed->opening && now_ns >= feed->retry_ns;
+}
 
-	if (feed->stream && read_stream(app) < 0)
+void feed_attach(struct feed *feed, struct ecg_stream *stream, int64_t now_ns)
+{
+	feed->opening = false;
+	feed->seen_ns = feed->history.last.time_ns;
+	feed->retry_ns = now_ns + RETRY_NS;
+	feed->stream = stream;
+	if (stream)
+		ecg_stream_rewind(stream, REWIND_MS);
+}
+
+void feed_update(struct feed *feed, const struct status *status, int64_t now_ns,
+		 struct feed_listener listener)
+{
+	double now_s = (double)now_ns / 1e9;
+
+	if (feed->stream && read_stream(feed, status, now_ns, listener) < 0)
 		ecg_stream_free(TAKE_PTR(feed->stream));
-	if (!feed->stream && !feed->opening && app->status.present &&
-	    app->now_ns >= feed->retry_ns) {
-		feed->opening = true;
-		worker_submit(app->commands,
-			      job_new(sizeof(struct open_job),
-				      (struct job){open_stream, stream_opened, release_stream}));
-	}
 
 	feed->live = feed->stream && feed->history.record &&
-		     app->now_ns - feed->arrival_ns < SILENCE_NS &&
+		     now_ns - feed->arrival_ns < SILENCE_NS &&
 		     now_s - history_end_s(&feed->history) < OLDEST_S;
 	if (feed->live)
 		advance_head(feed, now_s);
-	if (!feed->live || !feed->breath_ns || app->now_ns - feed->breath_ns > BREATH_VALID_NS)
+	if (!feed->live || !feed->breath_ns || now_ns - feed->breath_ns > BREATH_VALID_NS)
 		feed->breaths_per_min = NAN;
-	app->redraw |= feed->live != was_live;
 }
 
 void feed_release(struct feed *feed)

@@ -112,6 +112,13 @@ int history_add(struct history *history, const struct ecg_stream_format *format,
 	return history->record ? forget_old(history) : 0;
 }
 
+bool history_keeps(const struct ecg_stream_event *event)
+{
+	return event->type == ECG_STREAM_EVENT_BEAT || event->type == ECG_STREAM_EVENT_PACE ||
+	       event->type == ECG_STREAM_EVENT_MARK || event->type == ECG_STREAM_EVENT_BREATH ||
+	       event->type == ECG_STREAM_EVENT_EPISODE_START;
+}
+
 int history_add_event(struct history *history, const struct ecg_stream_event *event)
 {
 	struct ecg_event copy = stream_event_to_model(event);

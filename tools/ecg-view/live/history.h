@@ -24,6 +24,8 @@ void history_clear(struct history *history);
 int history_add(struct history *history, const struct ecg_stream_format *format,
 		const struct ecg_stream_frame *frames, size_t n);
 int history_add_event(struct history *history, const struct ecg_stream_event *event);
+// Whether it is an event that is drawn on the traces.
+bool history_keeps(const struct ecg_stream_event *event);
 
 static inline double history_start_s(const struct history *history)
 {

@@ -99,6 +99,12 @@ void ui_round_box(const struct ui *ui, struct ecg_box box, enum ecg_ink ink)
 	cairo_fill(ui->canvas.cr);
 }
 
+void ui_disc(const struct ui *ui, double x, double y, double radius)
+{
+	cairo_arc(ui->canvas.cr, x, y, radius, 0, 2 * M_PI);
+	cairo_fill(ui->canvas.cr);
+}
+
 void ui_outline(const struct ui *ui, struct ecg_box box, enum ecg_ink ink)
 {
 	ui_round_path(ui, ecg_box_inset(box, 1, 1), RADIUS - 1);
@@ -198,6 +204,11 @@ void ui_button(struct ui *ui, struct ecg_box box, const char *label, enum ui_sty
 
 	ui_label(ui, ecg_box_inset(box, 2, 0),
 		 ECG_FONT(UI_TEXT, ink == ECG_INK_BACKGROUND, ink, ECG_ALIGN_CENTRE), label);
+}
+
+struct ecg_box ui_cut_toolbar(struct ecg_box *box)
+{
+	return ecg_box_inset(ecg_box_cut_bottom(box, UI_TOOLBAR_HEIGHT), UI_GAP, UI_GAP - 1);
 }
 
 struct ecg_box ui_slot_left(struct ecg_box *bar, double width)

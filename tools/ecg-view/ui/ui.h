@@ -8,6 +8,7 @@
 #define UI_MAX_TARGETS 160
 #define UI_MAX_DAMAGE 32
 #define UI_GAP 6.0
+#define UI_TOOLBAR_HEIGHT 48.0
 
 // Text sizes.
 #define UI_SMALL 12.0
@@ -62,6 +63,8 @@ void ui_damage(struct ui *ui, cairo_rectangle_int_t pixels);
 void ui_round_path(const struct ui *ui, struct ecg_box box, double radius);
 void ui_round_box(const struct ui *ui, struct ecg_box box, enum ecg_ink ink);
 void ui_outline(const struct ui *ui, struct ecg_box box, enum ecg_ink ink);
+// In the ink last set.
+void ui_disc(const struct ui *ui, double x, double y, double radius);
 // One line in the middle of the box's height, shortened to its width. Returns the room it takes.
 struct ecg_box ui_label(const struct ui *ui, struct ecg_box box, const struct ecg_font *font,
 			const char *text);
@@ -82,6 +85,8 @@ void ui_add_target(struct ui *ui, struct ui_target target);
 enum ecg_ink ui_face(struct ui *ui, struct ui_target target, enum ui_style style);
 void ui_button(struct ui *ui, struct ecg_box box, const char *label, enum ui_style style,
 	       ui_action *action, int argument);
+// Cuts a bar for buttons from the foot of a screen.
+struct ecg_box ui_cut_toolbar(struct ecg_box *box);
 // Cuts a box for a button, and a gap, from one end of a toolbar.
 struct ecg_box ui_slot_left(struct ecg_box *bar, double width);
 struct ecg_box ui_slot_right(struct ecg_box *bar, double width);
