@@ -100,10 +100,8 @@ static bool same_leads(const struct ecg_frame_format *a, const struct ecg_frame_
 void ecg_beats_configure(struct ecg_beats *beats, const struct ecg_frame_format *format,
 			 const struct ecg_settings *settings)
 {
-	if (!same_leads(format, &beats->format)) {
-		ecg_beats_finish(beats);
-		memset(&beats->learnt, 0, sizeof(beats->learnt));
-	}
+	if (!same_leads(format, &beats->format))
+		ecg_beats_forget(beats);
 	if (settings->st_point_ms != beats->st_point_ms)
 		memset(&beats->learnt.st, 0, sizeof(beats->learnt.st));
 	beats->format = *format;
@@ -151,7 +149,8 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 	*beat = (struct beat){.qrs = *qrs, .rr_ms = NAN, .next_rr_ms = NAN};
 	beat->shape = beat_shapes_learn(&learnt->shapes, &learnt->finder, &beats->signal, qrs,
 					&beat->centre);
-	qrs_finder_learn(&learnt->finder, &beats->signal, qrs);
+	qrs_finder_learn(&learnt->finder, &beats->signal, qrs,
+			 beat->shape->n_beats >= FAMILIAR_BEATS);
 	qrs_trigger_learn(&learnt->trigger, &learnt->finder, &beats->signal, qrs);
 
 	beat->time_ns = beat_signal_time_ns(&beats->signal, beat->centre + beat->shape->peak);
@@ -353,6 +352,13 @@ void ecg_beats_finish(struct ecg_beats *beats)
 	beats->running = beats->has_interval = false;
 	beats->fibrillating = beats->seemed_fibrillating = false;
 	beats->rate.n_intervals = 0;
+}
+
+void ecg_beats_forget(struct ecg_beats *beats)
+{
+	ecg_beats_finish(beats);
+	memset(&beats->learnt, 0, sizeof(beats->learnt));
+	beats->pace.n_pulses = 0;
 }
 
 void ecg_beats_get_status(const struct ecg_beats *beats, struct ecg_beats_status *ret)

@@ -31,4 +31,7 @@ void ecg_beats_pace(struct ecg_beats *beats, int64_t time_ns);
 // At the end of the input: reports the beats still undecided and ends open episodes.
 void ecg_beats_finish(struct ecg_beats *beats);
 
+// For another patient: finishes, and then knows nothing but its configuration.
+void ecg_beats_forget(struct ecg_beats *beats);
+
 void ecg_beats_get_status(const struct ecg_beats *beats, struct ecg_beats_status *ret);

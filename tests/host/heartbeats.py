@@ -51,6 +51,15 @@ def ecg(beats, seconds, rate=500, leads=("II", "V1"), *, ventricular=(), lone_p=
     return time, microvolts + np.random.default_rng(seed).normal(0, noise, microvolts.shape)
 
 
+def motion(shape, rms_uv, seed, rate=500):
+    """Like moving electrodes: lurches of every size, three a second, that fade in 0.3 s."""
+    random = np.random.default_rng(seed)
+    lurches = random.laplace(size=shape) * (random.random(shape) < 3 / rate)
+    response = np.convolve(np.exp(-np.arange(rate) / (0.3 * rate)), np.hanning(rate // 12))
+    noise = np.column_stack([np.convolve(lead, response)[:len(lead)] for lead in lurches.T])
+    return rms_uv * noise / noise.std()
+
+
 class Events:
     """The events of `ecgctl process` for a file."""
 

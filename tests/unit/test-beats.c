@@ -280,6 +280,25 @@ static void other_leads_are_learnt_afresh(void **state)
 			assert_int_equal(bench->events[i].code, ECG_BEAT_NORMAL);
 }
 
+static void the_next_patient_is_learnt_afresh(void **state)
+{
+	BENCH(bench);
+
+	(void)state;
+	run(bench, 12.4);
+	ecg_beats_forget(bench->beats);
+	assert_int_equal(count(bench, ECG_EVENT_BEAT, 0.1, 13), 16);
+	bench->r_uv = -300;
+	bench->qrs_s = 0.14;
+	assert_true(isnan(status_at(bench, 12.5).heart_rate_bpm));
+	run(bench, 24.4);
+	ecg_beats_finish(bench->beats);
+	assert_int_equal(count(bench, ECG_EVENT_BEAT, 12.4, 25), 16);
+	for (size_t i = 0; i < bench->n_events; i++)
+		if (bench->events[i].type == ECG_EVENT_BEAT)
+			assert_int_equal(bench->events[i].code, ECG_BEAT_NORMAL);
+}
+
 // Whatever comes in, beats stay in order, figures are sane or unknown, and episodes end.
 static void any_signal_gives_well_formed_events(void **state)
 {
@@ -334,6 +353,7 @@ int main(void)
 		cmocka_unit_test(a_jump_in_time_is_no_pause),
 		cmocka_unit_test(a_new_limit_applies_without_losing_a_beat),
 		cmocka_unit_test(other_leads_are_learnt_afresh),
+		cmocka_unit_test(the_next_patient_is_learnt_afresh),
 		cmocka_unit_test(any_signal_gives_well_formed_events),
 	};
 

@@ -7,10 +7,10 @@
 #include "beats/class/match.h"
 
 #define MEMORY_BEATS 200.0F
+#define PEAK_CHECKS 4
 #define SAME_SHAPE 0.08F // the greatest distance
 #define DRIFT 0.005F	 // a shape changes from beat to beat by this share of its variation
 
-#define FEWEST_BEATS 3	   // for a shape to be looked for
 #define NOVEL_ODDS (-0.3F) // of a beat that has none of the known shapes
 #define RARITY_WEIGHT 0.7F // of the logarithm of a shape's share of the beats
 // Fits that could not change the outcome are spared.
@@ -25,7 +25,7 @@ float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_fi
 
 	for (unsigned i = 0; i < shapes->n_shapes; i++)
 		total += shapes->shapes[i].weight;
-	if (total <= FEWEST_BEATS + 1)
+	if (total <= FAMILIAR_BEATS + 1)
 		return 0;
 	for (unsigned i = 0; i < shapes->n_shapes && candidate->evidence + best < ENOUGH_EVIDENCE;
 	     i++) {
@@ -34,7 +34,7 @@ float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_fi
 		if (shape->weight < NEGLIGIBLE_SHARE * total ||
 		    (i && candidate->evidence < HOPELESS_EVIDENCE))
 			break;
-		if (shape->n_beats >= FEWEST_BEATS)
+		if (shape->n_beats >= FAMILIAR_BEATS)
 			best = fmaxf(best,
 				     beat_shape_match(shape, finder, signal, candidate).evidence +
 					     RARITY_WEIGHT * logf(shape->weight / total));
@@ -79,6 +79,29 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 	shape->leads |= beat->leads;
 }
 
+static bool is_clean(const struct qrs_candidate *beat)
+{
+	FOR_EACH_LEAD(lead, beat->leads)
+		if (qrs_stands_out(beat, lead))
+			return true;
+	return false;
+}
+
+// The landmark must not wander, so it moves only if it was placed in noise and proves wrong.
+static void place_peak(struct beat_shape *shape, const struct qrs_candidate *beat)
+{
+	if (shape->n_beats == 1) {
+		shape->peak = qrs_peak(shape);
+		shape->peak_checks = is_clean(beat) ? 0 : PEAK_CHECKS;
+	} else if (shape->peak_checks && is_clean(beat)) {
+		float peak = qrs_peak(shape);
+
+		shape->peak_checks--;
+		if (fabsf(peak - shape->peak) > 1)
+			shape->peak = peak;
+	}
+}
+
 struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qrs_finder *finder,
 				     const struct beat_signal *signal,
 				     const struct qrs_candidate *beat, double *ret_centre)
@@ -113,8 +136,7 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 	}
 	if (nearest->n_beats < 8 || nearest->n_beats % 8 == 0)
 		nearest->bounds = qrs_bounds_find(nearest);
-	if (nearest->n_beats == 1)
-		nearest->peak = qrs_peak(nearest);
+	place_peak(nearest, beat);
 	return nearest;
 }
 

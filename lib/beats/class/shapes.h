@@ -10,6 +10,7 @@
 #define SHAPE_TICKS 24 // of the bands, centred on the complex
 #define WAVE_BEFORE 40 // ticks of the plain average before its centre
 #define WAVE_TICKS 68
+#define FAMILIAR_BEATS 3 // a shape with fewer may be noise
 
 // What the classifier has seen of a shape's beats, as means.
 struct shape_record {
@@ -23,8 +24,9 @@ struct shape_record {
 struct beat_shape {
 	uint32_t leads; // 0: an empty place
 	unsigned n_beats;
-	float weight; // its beats, the older counting for less
-	float peak;   // ticks from the centre to the main deflection
+	float weight;	      // its beats, the older counting for less
+	float peak;	      // ticks from the centre to the main deflection
+	unsigned peak_checks; // clean beats at which that is still to be checked
 	struct qrs_bounds bounds;
 	struct shape_record record;
 	struct {

@@ -22,3 +22,10 @@ struct qrs_candidate {
 	float share;	// leads have noise in common, so each one's evidence counts for this much
 	float evidence; // log odds of a beat against noise, P or T
 };
+
+#define STANDS_OUT 10.0F // times the power of the noise
+
+static inline bool qrs_stands_out(const struct qrs_candidate *candidate, unsigned lead)
+{
+	return bands_sum(candidate->power[lead]) > STANDS_OUT * bands_sum(candidate->noise[lead]);
+}

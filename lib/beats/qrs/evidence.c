@@ -19,6 +19,7 @@
 // Where the beats would drown, the rhythm alone must not be enough to invent them.
 #define DROWNED_UNDER 1.5F // times the power of the noise
 #define DROWNED_ODDS 3.0F
+#define AFLOAT_FROM 10.0F // a wave this far above the noise is not drowned, whatever the level
 
 // A P wave is small, round, and has little bulk.
 #define P_SIZE 0.45F
@@ -70,7 +71,9 @@ void qrs_evidence_weigh(struct qrs_candidate *candidate, const struct qrs_level 
 		around += weights[lead] * (noise + MIN_CLUTTER_UV2);
 	}
 	clear = CLEAR_ODDS * logf(bands_sum(found) / bands_sum(around) / CLEAR_FROM);
-	drowned = DROWNED_ODDS * logf(DROWNED_UNDER * bands_sum(noises) / bands_sum(beats));
+	drowned =
+		DROWNED_ODDS * fminf(logf(DROWNED_UNDER * bands_sum(noises) / bands_sum(beats)),
+				     3 * logf(AFLOAT_FROM * bands_sum(noises) / bands_sum(found)));
 
 	candidate->share = powf(2.0F / (float)__builtin_popcount(candidate->leads), LEAD_OVERLAP);
 	candidate->evidence = MAX(usual, wide) * candidate->share +

@@ -260,8 +260,8 @@ bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal
 }
 
 void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signal,
-		      const struct qrs_candidate *beat)
+		      const struct qrs_candidate *beat, bool familiar)
 {
 	FOR_EACH_LEAD(lead, beat->leads)
-		qrs_level_learn(&finder->levels[lead], signal, lead, beat);
+		qrs_level_learn(&finder->levels[lead], signal, lead, beat, familiar);
 }

@@ -33,6 +33,6 @@ void qrs_finder_restart(struct qrs_finder *finder);
 bool qrs_finder_step(struct qrs_finder *finder, const struct beat_signal *signal,
 		     struct qrs_candidate *ret);
 
-// Tells the finder that a candidate was a beat.
+// Tells the finder that a candidate was a beat, and whether several before it had its shape.
 void qrs_finder_learn(struct qrs_finder *finder, const struct beat_signal *signal,
-		      const struct qrs_candidate *beat);
+		      const struct qrs_candidate *beat, bool familiar);

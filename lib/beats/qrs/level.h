@@ -16,6 +16,13 @@ struct qrs_level {
 	bands_t atrial; // the largest wave between a T wave and the next beat
 	bands_t t_wave;
 
+	// The same three when beats last came clean and alike. Noise and P waves can mislead the
+	// levels above, and these are the way back. Zeros until then.
+	struct {
+		bands_t qrs, atrial, t_wave;
+	} proven;
+	unsigned n_alike; // how many such beats there have been of late
+
 	unsigned n_beats;	       // since the lead became valid
 	bands_t before_loss;	       // `qrs` when it was last lost
 	int64_t last_valid, last_beat; // ticks
@@ -25,8 +32,9 @@ struct qrs_level {
 void qrs_level_refresh(struct qrs_level *level, const struct beat_signal *signal, unsigned lead,
 		       int64_t block);
 
+// A beat is familiar if several before it had its shape.
 void qrs_level_learn(struct qrs_level *level, const struct beat_signal *signal, unsigned lead,
-		     const struct qrs_candidate *beat);
+		     const struct qrs_candidate *beat, bool familiar);
 
 // What a beat must stand out from.
 static inline bands_t qrs_level_clutter(const struct qrs_level *level, bands_t noise)
