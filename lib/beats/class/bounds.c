@@ -8,6 +8,7 @@
 #define PEAK_REACH 9
 #define PEAK_SPREAD 4.5F
 #define FAR_MERIT 0.03F
+#define KEPT_SHARE 0.25F // of the square of the main deflection
 #define BOUNDS_REACH 18
 #define PR_TICKS 4
 #define SLOPE_REACH (BOUNDS_REACH + PR_TICKS + 2)
@@ -42,6 +43,9 @@ float qrs_peak(const struct beat_shape *shape)
 			top = i;
 		}
 	}
+	if (shape->n_beats > 1 &&
+	    size[lroundf(shape->peak) + PEAK_REACH + 1] > KEPT_SHARE * size[top])
+		return shape->peak;
 	return (float)(top - PEAK_REACH - 1) +
 	       ecg_peak_offset(size[top - 1], size[top], size[top + 1]);
 }

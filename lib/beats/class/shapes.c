@@ -7,7 +7,6 @@
 #include "beats/class/match.h"
 
 #define MEMORY_BEATS 200.0F
-#define PEAK_CHECKS 4
 #define SAME_SHAPE 0.08F // the greatest distance
 #define DRIFT 0.005F	 // a shape changes from beat to beat by this share of its variation
 
@@ -79,29 +78,6 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 	shape->leads |= beat->leads;
 }
 
-static bool is_clean(const struct qrs_candidate *beat)
-{
-	FOR_EACH_LEAD(lead, beat->leads)
-		if (qrs_stands_out(beat, lead))
-			return true;
-	return false;
-}
-
-// The landmark must not wander, so it moves only if it was placed in noise and proves wrong.
-static void place_peak(struct beat_shape *shape, const struct qrs_candidate *beat)
-{
-	if (shape->n_beats == 1) {
-		shape->peak = qrs_peak(shape);
-		shape->peak_checks = is_clean(beat) ? 0 : PEAK_CHECKS;
-	} else if (shape->peak_checks && is_clean(beat)) {
-		float peak = qrs_peak(shape);
-
-		shape->peak_checks--;
-		if (fabsf(peak - shape->peak) > 1)
-			shape->peak = peak;
-	}
-}
-
 struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qrs_finder *finder,
 				     const struct beat_signal *signal,
 				     const struct qrs_candidate *beat, double *ret_centre)
@@ -134,9 +110,10 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 		shapes->ranking[rank] = shapes->ranking[rank - 1];
 		shapes->ranking[rank - 1] = nearest - shapes->shapes;
 	}
-	if (nearest->n_beats < 8 || nearest->n_beats % 8 == 0)
+	if (nearest->n_beats < 8 || nearest->n_beats % 8 == 0) {
 		nearest->bounds = qrs_bounds_find(nearest);
-	place_peak(nearest, beat);
+		nearest->peak = qrs_peak(nearest);
+	}
 	return nearest;
 }
 

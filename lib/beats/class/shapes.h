@@ -24,9 +24,8 @@ struct shape_record {
 struct beat_shape {
 	uint32_t leads; // 0: an empty place
 	unsigned n_beats;
-	float weight;	      // its beats, the older counting for less
-	float peak;	      // ticks from the centre to the main deflection
-	unsigned peak_checks; // clean beats at which that is still to be checked
+	float weight; // its beats, the older counting for less
+	float peak;   // ticks from the centre to the main deflection
 	struct qrs_bounds bounds;
 	struct shape_record record;
 	struct {
