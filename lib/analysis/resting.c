@@ -170,9 +170,8 @@ static void describe(const struct ecg_record *record, struct work *w)
 	struct ecg_analysis *analysis = w->analysis;
 
 	analysis->duration_s = w->excerpt->length_ms / 1000.0;
-	analysis->age_years = w->options->has_age
-				      ? w->options->age_years
-				      : ecg_patient_age(patient, record->info.start.date);
+	analysis->age_years =
+		w->options->has_age ? w->options->age_years : ecg_record_age(&record->info);
 	analysis->sex = w->options->sex ? w->options->sex : patient->sex;
 	analysis->n_leads = w->excerpt->n_leads;
 	for (unsigned l = 0; l < analysis->n_leads; l++)

@@ -17,3 +17,6 @@ static inline struct timespec ecg_timespec(int64_t ns)
 {
 	return (struct timespec){.tv_sec = ns / NS_PER_S, .tv_nsec = ns % NS_PER_S};
 }
+
+// Whether a clock that shows this time is plainly wrong, as one that lost its battery.
+bool ecg_clock_is_before_build(int64_t unix_ns);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "formats/encoder.h"
 
-#include <sys/random.h>
 #include <time.h>
 
 #include "base/message.h"
@@ -62,13 +61,4 @@ struct ecg_datetime ecg_encoder_start(const struct ecg_encoder *encoder)
 	ecg_encoder_warn(encoder, "the format needs a time of recording; as that is unknown, it "
 				  "has the present time");
 	return ecg_datetime_from_unix(time(NULL) * NS_PER_S);
-}
-
-int ecg_uuid_make(uint8_t uuid[static ECG_UUID_SIZE], struct ecg_error *error)
-{
-	if (getrandom(uuid, ECG_UUID_SIZE, 0) < 0)
-		return ecg_fail_errno(error, "cannot make an identifier");
-	uuid[6] = (uuid[6] & 0x0f) | 0x40;
-	uuid[8] = (uuid[8] & 0x3f) | 0x80;
-	return 0;
 }

@@ -6,7 +6,6 @@
 #include "formats/spans.h"
 #include "formats/writer.h"
 
-#define ECG_UUID_SIZE 16
 // Stands for this software in DICOM and HL7; made from a UUID (ITU-T X.667).
 #define ECG_OID "2.25.119764054829501316677722020816907977234"
 
@@ -39,6 +38,3 @@ const char *ecg_origin_notice(enum ecg_origin origin);
 
 // When the record started, or else now, with a warning: for formats that insist on a time.
 struct ecg_datetime ecg_encoder_start(const struct ecg_encoder *encoder);
-
-// A random UUID (RFC 4122 4.4).
-int ecg_uuid_make(uint8_t uuid[static ECG_UUID_SIZE], struct ecg_error *error);

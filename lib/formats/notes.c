@@ -14,25 +14,9 @@
 // A note refines a rate that the format had to round; it does not overrule another.
 #define RATE_TOLERANCE 0.02
 
-#define FIELD(name)                                                                                \
-	offsetof(struct ecg_record_info, name), sizeof(((struct ecg_record_info *)0)->name)
-
-static const struct field {
-	const char *key;
-	unsigned group; // 0: always
-	bool is_text;	// else a positive double
-	size_t offset, size;
-} fields[] = {
-	{"patient-id", ECG_NOTES_IDENTITY, true, FIELD(patient.id)},
-	{"family-name", ECG_NOTES_IDENTITY, true, FIELD(patient.family_name)},
-	{"given-name", ECG_NOTES_IDENTITY, true, FIELD(patient.given_name)},
-	{"age", ECG_NOTES_BODY, false, FIELD(patient.age_years)},
-	{"height-cm", ECG_NOTES_BODY, false, FIELD(patient.height_cm)},
-	{"weight-kg", ECG_NOTES_BODY, false, FIELD(patient.weight_kg)},
-	{"device", ECG_NOTES_DEVICE, true, FIELD(device)},
-	{"software", ECG_NOTES_DEVICE, true, FIELD(software)},
-	{"comment", 0, true, FIELD(comment)},
-};
+// Of a text that is spread over notes. Those after the first have MORE after their key.
+#define PIECE_SIZE 200 // the WFDB library reads lines of up to 254 bytes
+#define MORE "-more"
 
 struct sink {
 	ecg_note_fn *write;
@@ -55,25 +39,63 @@ static void put(const struct sink *sink, const char *key, const char *format, ..
 	sink->write(sink->userdata, note);
 }
 
+// Takes a piece off `text`. Readers trim a note, so a space at either end is escaped too.
+static const char *escape_piece(const char *text, char piece[static PIECE_SIZE + 8])
+{
+	size_t n = 0;
+
+	while (*text && n < PIECE_SIZE) {
+		size_t length = MAX(ecg_utf8_length(text), 1);
+		bool at_edge = n == 0 || n + 1 >= PIECE_SIZE;
+
+		if (*text == '\n' || *text == '\\' || (*text == ' ' && at_edge)) {
+			piece[n++] = '\\';
+			piece[n++] = (char)(*text == '\n' ? 'n' : *text == ' ' ? 's' : '\\');
+		} else {
+			memcpy(piece + n, text, length);
+			n += length;
+		}
+		text += length;
+	}
+	piece[n] = '\0';
+	return text;
+}
+
+static void put_text(const struct sink *sink, const struct ecg_field *field, const char *text,
+		     bool spread)
+{
+	char piece[ECG_NOTE_SIZE], key[64];
+
+	if (field->kind == ECG_FIELD_LINES) {
+		text = escape_piece(text, piece);
+	} else {
+		ecg_text_copy(piece, spread ? PIECE_SIZE : sizeof(piece), text);
+		for (size_t n = strlen(piece); n > 0 && piece[n - 1] == ' ';)
+			piece[--n] = '\0';
+		text += strlen(piece);
+	}
+	put(sink, field->note, "%s", piece);
+	snprintf(key, sizeof(key), "%s" MORE, field->note);
+	while (*text) {
+		text = escape_piece(text, piece);
+		put(sink, key, "%s", piece);
+	}
+}
+
 static void put_fields(const struct sink *sink, const struct ecg_record_info *info, unsigned groups)
 {
-	const struct ecg_patient *patient = &info->patient;
+	char text[ECG_FIELD_TEXT_SIZE];
 
-	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		const char *at = (const char *)info + field->offset;
-
-		if (field->group & ~groups)
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++) {
+		if (!field->note || !(field->topic & (groups | ECG_TOPIC_REMARKS)) ||
+		    !*ecg_field_format(field, info, text))
 			continue;
-		if (field->is_text && *at)
-			put(sink, field->key, "%s", at);
-		else if (!field->is_text && *(const double *)at > 0)
-			put(sink, field->key, "%g", *(const double *)at);
+		if (field->kind != ECG_FIELD_STATEMENTS)
+			put_text(sink, field, text, groups & ECG_NOTES_SHORT);
+		else
+			for (char *rest = text; rest;)
+				put(sink, field->note, "%s", strsep(&rest, "\n"));
 	}
-	if ((groups & ECG_NOTES_BIRTH) && patient->birth_date.year != 0)
-		put(sink, "birth-date", "%04d-%02d-%02d", patient->birth_date.year,
-		    patient->birth_date.month, patient->birth_date.day);
-	if ((groups & ECG_NOTES_SEX) && patient->sex != ECG_SEX_UNKNOWN)
-		put(sink, "sex", "%s", ecg_sex_names[patient->sex]);
 	if ((groups & ECG_NOTES_ZONE) && info->start.has_zone)
 		put(sink, "zone-minutes", "%d", info->start.zone_minutes);
 	if ((groups & ECG_NOTES_UNDATED) && info->start.date.year == 0)
@@ -101,7 +123,6 @@ void ecg_notes_write(const struct ecg_encoder *encoder, unsigned groups, ecg_not
 	struct ecg_annotation annotation;
 	char text[ECG_SETTING_TEXT_SIZE];
 
-	put(&sink, "origin", "%s", ecg_origin_names[info->origin]);
 	put_fields(&sink, info, groups);
 	for (const struct ecg_setting *s = ecg_settings_table; info->has_settings && s->name; s++)
 		put(&sink, "setting", "%s %s", s->name,
@@ -160,14 +181,6 @@ static double number_of(const char *note, const char *key)
 	return number;
 }
 
-static int choice_of(const char *note, const char *key, const char *const *names, int otherwise)
-{
-	const char *value = ecg_note_value(note, key);
-	int index = value ? ecg_text_choose(names, value, NULL) : -1;
-
-	return index < 0 ? otherwise : index;
-}
-
 // For a value of two parts: copies its first word, and returns the rest or NULL.
 static const char *pair_of(const char *note, const char *key,
 			   char first[static ECG_SETTING_TEXT_SIZE])
@@ -181,25 +194,89 @@ static const char *pair_of(const char *note, const char *key,
 	return space + 1;
 }
 
+static void append_piece(const struct ecg_field *field, char *text, const char *value)
+{
+	char piece[ECG_NOTE_SIZE];
+	size_t n = 0;
+
+	ecg_text_decode(NULL, value, strlen(value), piece, sizeof(piece));
+	for (const char *c = piece; *c; c++)
+		if (*c != '\\' || !c[1] || !strchr("ns\\", c[1]))
+			piece[n++] = *c;
+		else if (*++c == 'n' && field->kind == ECG_FIELD_LINES)
+			piece[n++] = '\n';
+		else
+			piece[n++] = *c == '\\' ? '\\' : ' ';
+	piece[n] = '\0';
+	ecg_text_copy(text + strlen(text), field->size - strlen(text), piece);
+}
+
+// A file has what was once accepted or came from another file, so it is held to less than an entry.
+static void read_value(const struct ecg_field *field, const char *value,
+		       struct ecg_record_info *info)
+{
+	struct ecg_physician_reading *reading = &info->reading;
+	void *at = (char *)info + field->offset;
+	char text[ECG_STATEMENT_SIZE];
+	double number;
+
+	switch (field->kind) {
+	case ECG_FIELD_TEXT:
+		ecg_text_decode(NULL, value, strlen(value), at, field->size);
+		break;
+	case ECG_FIELD_LINES:
+		*(char *)at = '\0';
+		append_piece(field, at, value);
+		break;
+	case ECG_FIELD_NUMBER:
+		if (ecg_text_to_number(value, &number) == 0 && number > 0 &&
+		    number < MAX_BODY_FIGURE)
+			*(double *)at = number;
+		break;
+	case ECG_FIELD_DATE:
+		ecg_date_parse(value, at);
+		break;
+	case ECG_FIELD_STATEMENTS:
+		ecg_text_decode(NULL, value, strlen(value), text, sizeof(text));
+		if (*text && reading->n_statements < ECG_MAX_STATEMENTS)
+			ecg_coded_text_parse(text, &reading->statements[reading->n_statements++]);
+		reading->edited = true;
+		break;
+	default:
+		if (*value)
+			(void)ecg_field_parse(field, value, info, NULL);
+	}
+}
+
+const struct ecg_field *ecg_note_field(const char *note, bool *ret_continues)
+{
+	const char *key = ecg_text_after(note, ECG_NOTE_PREFIX);
+
+	for (const struct ecg_field *field = ecg_field_table; key && field->key; field++) {
+		const char *rest = field->note ? ecg_text_after(key, field->note) : NULL;
+
+		*ret_continues = rest && ecg_text_after(rest, MORE ":");
+		if (rest && (*rest == ':' || *ret_continues))
+			return field;
+	}
+	return NULL;
+}
+
 static void read_field(struct ecg_record_info *info, const char *note)
 {
-	const char *born = ecg_note_value(note, "birth-date");
 	double zone = number_of(note, "zone-minutes"), rate_hz = number_of(note, "rate-hz");
+	bool continues;
+	const struct ecg_field *field = ecg_note_field(note, &continues);
 
-	for (const struct field *field = fields; field < fields + ARRAY_SIZE(fields); field++) {
-		const char *value = ecg_note_value(note, field->key);
-		double number = field->is_text ? NAN : number_of(note, field->key);
-		char *at = (char *)info + field->offset;
+	if (field) {
+		const char *value = note + strcspn(note, ":") + 1;
 
-		if (value && field->is_text)
-			ecg_text_decode(NULL, value, strlen(value), at, field->size);
-		else if (number > 0 && number < MAX_BODY_FIGURE)
-			*(double *)at = number;
+		value += strspn(value, " ");
+		if (!continues)
+			read_value(field, value, info);
+		else if (field->kind == ECG_FIELD_TEXT || field->kind == ECG_FIELD_LINES)
+			append_piece(field, (char *)info + field->offset, value);
 	}
-	info->origin = choice_of(note, "origin", ecg_origin_names, (int)info->origin);
-	info->patient.sex = choice_of(note, "sex", ecg_sex_names, (int)info->patient.sex);
-	if (born)
-		ecg_date_parse(born, &info->patient.birth_date);
 	if (fabs(zone) <= ECG_MAX_ZONE_MINUTES && info->start.date.year != 0) {
 		info->start.has_zone = true;
 		info->start.zone_minutes = (int)zone;

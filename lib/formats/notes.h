@@ -6,24 +6,27 @@
 #include "base/bytes.h"
 #include "formats/decoder.h"
 #include "formats/encoder.h"
+#include "model/record-fields.h"
 
 #define ECG_NOTE_PREFIX "ecgd."
 #define ECG_NOTE_SIZE 640
 
 // A writer asks only for what it cannot write otherwise, so that a program which corrects or
-// removes a field leaves no copy of it behind. The origin, comment and settings always go.
+// removes a field leaves no copy of it behind. It names topics of the field table and these.
+// ECG_TOPIC_REMARKS and the settings always go.
 enum ecg_note_group {
-	ECG_NOTES_IDENTITY = 0x001, // ID and name
-	ECG_NOTES_BIRTH = 0x002,    // birth date
-	ECG_NOTES_SEX = 0x004,
-	ECG_NOTES_BODY = 0x008, // age, height and weight
-	ECG_NOTES_ZONE = 0x010,
-	ECG_NOTES_DEVICE = 0x020,
-	ECG_NOTES_SUMMARY = 0x040,
-	ECG_NOTES_SIGNAL = 0x080,  // the exact rate, and the names of leads without a code
-	ECG_NOTES_TIMED = 0x100,   // events and spans
-	ECG_NOTES_UNDATED = 0x200, // that the time in the file is not that of the recording
+	ECG_NOTES_ZONE = 0x010000,
+	ECG_NOTES_SUMMARY = 0x020000,
+	ECG_NOTES_SIGNAL = 0x040000,  // the exact rate, and the names of leads without a code
+	ECG_NOTES_TIMED = 0x080000,   // events and spans
+	ECG_NOTES_UNDATED = 0x100000, // that the time in the file is not that of the recording
+	ECG_NOTES_SHORT = 0x200000,   // a long text is spread over notes of under 250 bytes
 };
+
+// What only a format for hospitals may have places for.
+#define ECG_NOTES_CLINICAL                                                                         \
+	(ECG_TOPIC_DIAGNOSIS | ECG_TOPIC_STAFF | ECG_TOPIC_PROTOCOL | ECG_TOPIC_ORDER |            \
+	 ECG_TOPIC_UIDS | ECG_TOPIC_READING)
 
 typedef void ecg_note_fn(void *userdata, const char *note);
 
@@ -37,6 +40,9 @@ bool ecg_is_note(const char *text);
 
 // The value if this is the note with that key, else NULL.
 const char *ecg_note_value(const char *note, const char *key);
+
+// The field that the note carries or continues, or NULL.
+const struct ecg_field *ecg_note_field(const char *note, bool *ret_continues);
 
 // For after the file's own fields. An unknown key or an impossible value is passed over.
 int ecg_note_read(struct ecg_decoder *decoder, const char *note, struct ecg_error *error);

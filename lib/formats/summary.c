@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "base/text.h"
-
 // Devices write 0, 29999 or the like for a figure that they did not measure.
 #define LARGEST_FIGURE 19000
 #define LARGEST_ANGLE_DEG 360
@@ -68,33 +66,14 @@ void ecg_summary_set(struct ecg_summary *summary, const struct ecg_summary_figur
 
 void ecg_summary_add_statement(struct ecg_summary *summary, const char *text)
 {
-	char copy[ECG_STATEMENT_SIZE];
-
 	if (!*text || summary->n_statements == ECG_MAX_STATEMENTS)
 		return;
 	ecg_summary_begin(summary);
-	ECG_TEXT_SET(copy, text);
-
-	__typeof__(summary->statements[0]) *statement =
-		&summary->statements[summary->n_statements++];
-	char *bracket = strrchr(copy, '[');
-	size_t length = bracket ? strcspn(bracket + 1, "] ") : 0;
-
-	if (length > 0 && length < sizeof(statement->code) &&
-	    strcmp(bracket + 1 + length, "]") == 0) {
-		bracket[0] = bracket[1 + length] = '\0';
-		ECG_TEXT_SET(statement->code, bracket + 1);
-	}
-	ECG_TEXT_SET(statement->text, ecg_text_trim(copy));
+	ecg_coded_text_parse(text, &summary->statements[summary->n_statements++]);
 }
 
 const char *ecg_summary_statement(const struct ecg_summary *summary, unsigned index,
 				  char text[static ECG_STATEMENT_SIZE])
 {
-	const char *code = summary->statements[index].code;
-
-	snprintf(text, ECG_STATEMENT_SIZE, "%s%s%s%s", summary->statements[index].text,
-		 *code ? " [" : "", code, *code ? "]" : "");
-	ecg_text_make_printable(text);
-	return text;
+	return ecg_coded_text_format(&summary->statements[index], text);
 }

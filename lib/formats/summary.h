@@ -4,8 +4,6 @@
 
 #include "model/record.h"
 
-#define ECG_STATEMENT_SIZE 160
-
 // The order of ecg_summary_figures.
 enum {
 	ECG_SUMMARY_HEART_RATE,

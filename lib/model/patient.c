@@ -27,3 +27,18 @@ double ecg_patient_age(const struct ecg_patient *patient, struct ecg_date on)
 	}
 	return patient->age_years > 0 ? patient->age_years : NAN;
 }
+
+int ecg_birth_check(struct ecg_date born, struct ecg_date today, struct ecg_error *error)
+{
+	if (!ecg_date_is_valid(born) || !ecg_date_is_valid(today))
+		return 0;
+
+	double age = ecg_patient_age(&(struct ecg_patient){.birth_date = born}, today);
+	if (isnan(age))
+		return ecg_fail(error, -EINVAL, "%04d-%02d-%02d is in the future", born.year,
+				born.month, born.day);
+	if (age > ECG_MAX_LIFE_YEARS)
+		return ecg_fail(error, -EINVAL, "%04d-%02d-%02d is more than %d years ago",
+				born.year, born.month, born.day, ECG_MAX_LIFE_YEARS);
+	return 0;
+}

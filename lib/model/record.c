@@ -4,6 +4,11 @@
 #include <math.h>
 #include <time.h>
 
+#include "base/text.h"
+
+// A clock that was never set counts from 1970, which west of Greenwich begins in 1969.
+#define EPOCH_YEAR 1970
+
 const char *const ecg_origin_names[] = {"patient", "simulated", "replayed", NULL};
 
 struct ecg_record *ecg_record_new(const struct ecg_record_info *info)
@@ -86,7 +91,7 @@ struct ecg_record *ecg_record_slice(const struct ecg_record *record, size_t firs
 		return NULL;
 	first = MIN(first, record->n_frames);
 	n_frames = MIN(n_frames, record->n_frames - first);
-	slice->info.start = ecg_datetime_add(record->info.start, (double)first / rate_hz);
+	ecg_record_info_narrow(&slice->info, first, n_frames, record->n_frames);
 
 	size_t at = first * record->info.n_leads;
 	if (n_frames > 0 &&
@@ -106,6 +111,63 @@ struct ecg_record *ecg_record_slice(const struct ecg_record *record, size_t firs
 			return NULL;
 	}
 	return TAKE_PTR(slice);
+}
+
+void ecg_record_info_narrow(struct ecg_record_info *info, size_t first, size_t n_frames,
+			    size_t total)
+{
+	char part[64];
+
+	if (first == 0 && n_frames >= total)
+		return;
+	info->start = ecg_datetime_add(info->start, (double)first / info->rate_hz);
+	info->reading = (struct ecg_physician_reading){0};
+	snprintf(part, sizeof(part), "frames %zu+%zu", first, n_frames);
+	ecg_uid_derive(info->instance_uid, part);
+}
+
+bool ecg_record_clock_is_doubtful(const struct ecg_record_info *info)
+{
+	struct ecg_date day = info->start.date;
+
+	return info->doubtful_clock || day.year == EPOCH_YEAR ||
+	       (day.year == EPOCH_YEAR - 1 && day.month == 12 && day.day == 31);
+}
+
+struct ecg_date ecg_record_day(const struct ecg_record_info *info)
+{
+	return ecg_record_clock_is_doubtful(info) ? (struct ecg_date){0} : info->start.date;
+}
+
+double ecg_record_age(const struct ecg_record_info *info)
+{
+	return ecg_patient_age(&info->patient, ecg_record_day(info));
+}
+
+bool ecg_coded_text_parse(const char *text, struct ecg_coded_text *ret)
+{
+	char copy[ECG_STATEMENT_SIZE];
+	bool whole = ECG_TEXT_SET(copy, text);
+	char *bracket = strrchr(ecg_text_trim(copy), '[');
+	size_t length = bracket ? strcspn(bracket + 1, "] ") : 0;
+
+	*ret = (struct ecg_coded_text){0};
+	if (length > 0 && length < sizeof(ret->code) && strcmp(bracket + 1 + length, "]") == 0) {
+		bracket[0] = bracket[1 + length] = '\0';
+		ECG_TEXT_SET(ret->code, bracket + 1);
+	}
+	return ECG_TEXT_SET(ret->text, ecg_text_trim(copy)) && whole;
+}
+
+const char *ecg_coded_text_format(const struct ecg_coded_text *statement,
+				  char text[static ECG_STATEMENT_SIZE])
+{
+	const char *code = statement->code;
+
+	snprintf(text, ECG_STATEMENT_SIZE, "%s%s%s%s", statement->text, *code ? " [" : "", code,
+		 *code ? "]" : "");
+	ecg_text_make_printable(text);
+	return text;
 }
 
 struct ecg_input_format ecg_record_input_format(const struct ecg_record_info *info)

@@ -2,6 +2,7 @@
 // A recording in memory, with all that is known about it.
 #pragma once
 
+#include "base/uid.h"
 #include "model/frames.h"
 #include "model/input.h"
 #include "model/patient.h"
@@ -19,6 +20,12 @@ struct ecg_datetime {
 };
 
 #define ECG_MAX_STATEMENTS 24
+#define ECG_STATEMENT_SIZE 160 // as one text
+
+struct ecg_coded_text {
+	char code[16]; // may be empty
+	char text[128];
+};
 
 // The results that exchange formats have room for. A figure that is unknown is NaN.
 struct ecg_summary {
@@ -26,10 +33,17 @@ struct ecg_summary {
 	double heart_rate_bpm, rr_ms, p_ms, pr_ms, qrs_ms, qt_ms, qtc_ms;
 	double p_axis_deg, qrs_axis_deg, t_axis_deg;
 	unsigned n_statements;
-	struct {
-		char code[16];
-		char text[128];
-	} statements[ECG_MAX_STATEMENTS];
+	struct ecg_coded_text statements[ECG_MAX_STATEMENTS];
+};
+
+// What a physician made of the ECG. The automatic statements stay in the summary beside it.
+struct ecg_physician_reading {
+	bool edited; // these statements replace the automatic ones, even if there are none
+	unsigned n_statements;
+	struct ecg_coded_text statements[ECG_MAX_STATEMENTS];
+	char text[2048];	// may have several lines
+	char confirmed_by[128]; // empty while unconfirmed
+	struct ecg_datetime confirmed_at;
 };
 
 // All zeros is "nothing known".
@@ -47,9 +61,18 @@ struct ecg_record_info {
 	char comment[512];
 	char protocol[64]; // of an exercise test
 
+	char examination[64];
+	char accession_number[64]; // of the order
+	// The study is the examination, the series the record, and the instance its present state.
+	char study_uid[ECG_UID_SIZE], series_uid[ECG_UID_SIZE], instance_uid[ECG_UID_SIZE];
+	struct ecg_datetime amended; // when it last was
+	bool doubtful_identity;	     // nobody said that this is still the same patient
+	bool doubtful_clock;	     // `start` is what a plainly wrong clock showed
+
 	bool has_settings; // those in force on screen; the samples are unfiltered all the same
 	struct ecg_settings settings;
 	struct ecg_summary summary;
+	struct ecg_physician_reading reading;
 };
 
 struct ecg_record {
@@ -88,6 +111,34 @@ static inline float ecg_record_uv(const struct ecg_record *record, size_t frame,
 static inline double ecg_record_duration_s(const struct ecg_record *record)
 {
 	return (double)record->n_frames / record->info.rate_hz;
+}
+
+// Makes `info` that of `n_frames` from `first` on, out of `total`. A part starts later and is
+// another instance, and what a physician said of the whole does not hold for it.
+void ecg_record_info_narrow(struct ecg_record_info *info, size_t first, size_t n_frames,
+			    size_t total);
+
+// Whether the record is flagged so, or dated where a clock that was never set begins.
+bool ecg_record_clock_is_doubtful(const struct ecg_record_info *info);
+// The day from which to reckon the patient's age: unknown if the clock is doubtful.
+struct ecg_date ecg_record_day(const struct ecg_record_info *info);
+// The patient's age in years when recorded, or NaN.
+double ecg_record_age(const struct ecg_record_info *info);
+
+// A statement travels as "text [CODE]". Parsing cuts what does not fit, and then returns false.
+bool ecg_coded_text_parse(const char *text, struct ecg_coded_text *ret);
+const char *ecg_coded_text_format(const struct ecg_coded_text *statement,
+				  char text[static ECG_STATEMENT_SIZE]);
+
+static inline bool ecg_reading_is_confirmed(const struct ecg_physician_reading *reading)
+{
+	return reading->confirmed_by[0] != '\0';
+}
+
+// Whether a physician has had a hand in it at all.
+static inline bool ecg_reading_is_present(const struct ecg_physician_reading *reading)
+{
+	return reading->edited || reading->text[0] || ecg_reading_is_confirmed(reading);
 }
 
 // Describes the record's leads as input to the chain.

@@ -23,13 +23,17 @@ const char *fields_text(const struct ecg_fields *fields, const char *key)
 void patient_from_fields(const struct ecg_fields *fields, const char *prefix,
 			 struct ecg_patient *ret)
 {
+	struct ecg_record_info info = {0};
 	const char *key;
 
-	*ret = (struct ecg_patient){0};
-	for (size_t i = 0; (key = ecg_fields_get_key(fields, i)); i++)
-		if (ecg_text_after(key, prefix))
-			ecg_patient_set_field(ret, key + strlen(prefix), fields_text(fields, key),
-					      NULL);
+	for (size_t i = 0; (key = ecg_fields_get_key(fields, i)); i++) {
+		const char *name = ecg_text_after(key, prefix);
+		const struct ecg_field *field = name ? ecg_patient_field_find(name) : NULL;
+
+		if (field)
+			(void)ecg_field_parse(field, fields_text(fields, key), &info, NULL);
+	}
+	*ret = info.patient;
 }
 
 int fields_put(void *fields, const char *key, const char *value)
@@ -117,7 +121,7 @@ int stored_load_part(struct ecg_client *client, const struct ecg_stored *stored,
 	double first = fmin(round(from_s * info.rate_hz), total);
 	double n_frames = fmin(seconds * info.rate_hz, total - first);
 
-	info.start = ecg_datetime_add(info.start, from_s);
+	ecg_record_info_narrow(&info, (size_t)first, (size_t)n_frames, (size_t)total);
 	record = ecg_record_new(&info);
 	if (!record)
 		return ecg_fail_memory(error);

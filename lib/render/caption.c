@@ -173,7 +173,7 @@ const char *ecg_origin_tag(enum ecg_origin origin)
 
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info)
 {
-	struct ecg_caption person = ecg_caption_person(&info->patient, info->start.date);
+	struct ecg_caption person = ecg_caption_person(&info->patient, ecg_record_day(info));
 
 	ecg_document_field(document, "Patient", "%s%s%s", ecg_caption_name(&info->patient).text,
 			   *person.text ? "\n" : "", person.text);

@@ -15,7 +15,7 @@ static double draw_identity(const struct ecg_canvas *canvas, struct ecg_box box,
 			    const struct ecg_record_info *info)
 {
 	struct ecg_box right = ecg_box_cut_right(&box, TIME_MM);
-	struct ecg_caption details = ecg_caption_details(&info->patient, info->start.date);
+	struct ecg_caption details = ecg_caption_details(&info->patient, ecg_record_day(info));
 	struct ecg_font font = {.size_mm = 4.6, .bold = true, .width_mm = box.width};
 	double y = ecg_box_bottom(ecg_draw_text(canvas, box.x, box.y, &font, "%s",
 						ecg_caption_name(&info->patient).text));

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "formats/summary.h"
 #include "formats/writer.h"
+#include "model/record-fields.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/example-record.h"
 
@@ -315,6 +316,89 @@ static void test_a_record_in_memory_reads_as_it_is(UNUSED void **state)
 	assert_int_equal(back->n_events, record->n_events);
 }
 
+// A value for each kind, so that a field which is added to the table is tested too.
+static void fill_field(const struct ecg_field *field, struct ecg_record_info *info)
+{
+	size_t index = (size_t)(field - ecg_field_table);
+	char text[ECG_FIELD_TEXT_SIZE];
+	struct ecg_error error;
+
+	switch (field->kind) {
+	case ECG_FIELD_TEXT:
+		snprintf(text, sizeof(text), "Їж %zu <&\">", index);
+		break;
+	case ECG_FIELD_LINES:
+		ECG_TEXT_SET(text, "First line\n\nC:\\new \\s [x]");
+		while (strlen(text) < field->size - 32)
+			ecg_text_add(text, sizeof(text), " ", "без змін %zu", strlen(text));
+		break;
+	case ECG_FIELD_UID:
+		snprintf(text, sizeof(text), "1.2.826.0.1.%zu", index);
+		break;
+	case ECG_FIELD_NUMBER:
+		snprintf(text, sizeof(text), "%zu", 40 + index);
+		break;
+	case ECG_FIELD_FLAG:
+		ECG_TEXT_SET(text, "true");
+		break;
+	case ECG_FIELD_CHOICE:
+		ECG_TEXT_SET(text, field->names[1]);
+		break;
+	case ECG_FIELD_DATE:
+		ECG_TEXT_SET(text, "1957-03-09");
+		break;
+	case ECG_FIELD_TIME:
+		snprintf(text, sizeof(text), "2024-03-01T10:%02zu:07.250-03:30", index);
+		break;
+	case ECG_FIELD_STATEMENTS:
+		ECG_TEXT_SET(text, "Фібриляція передсердь [AFIB]\nNo code; <b>");
+		break;
+	}
+	if (ecg_field_parse(field, text, info, &error) < 0)
+		fail_msg("%s: %s", field->key, error.message);
+}
+
+static void assert_fields_survive(const struct ecg_record *record, const char *extension)
+{
+	SCOPED_RECORD *back = round_trip(record, extension);
+	char text[ECG_FIELD_TEXT_SIZE], expected[ECG_FIELD_TEXT_SIZE];
+
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
+		if (strcmp(ecg_field_format(field, &back->info, text),
+			   ecg_field_format(field, &record->info, expected)) != 0)
+			fail_msg("%s: %s is \"%s\", not \"%s\"", extension, field->key, text,
+				 expected);
+	assert_int_equal(back->info.summary.n_statements, record->info.summary.n_statements);
+}
+
+static void test_every_field_survives_every_format(UNUSED void **state)
+{
+	SCOPED_RECORD *record = example(12, 500);
+
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
+		if (field->topic != ECG_TOPIC_SIGNAL)
+			fill_field(field, &record->info);
+	// DICOM has an age beside a birth date only as that which follows from it.
+	record->info.patient.age_years = 0;
+	for (size_t f = 0; f < N_FULL_FORMATS; f++)
+		assert_fields_survive(record, extensions[f]);
+}
+
+static void test_a_long_text_fits_the_lines_of_a_wfdb_header(UNUSED void **state)
+{
+	SCOPED_RECORD *record = example(2, 100);
+
+	// A space falls on each side of every break in turn.
+	for (size_t shift = 0; shift < 4; shift++) {
+		memset(record->info.comment, 'x', shift + 1);
+		record->info.comment[shift + 1] = '\0';
+		while (strlen(record->info.comment) < 500)
+			ecg_text_add(record->info.comment, sizeof(record->info.comment), " ",
+				     "\\é");
+		assert_fields_survive(record, ".hea");
+	}
+}
+
 static int make_folder(UNUSED void **state)
 {
 	return mkdtemp(folder) ? 0 : -1;
@@ -335,6 +419,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_everything_survives),
+		cmocka_unit_test(test_every_field_survives_every_format),
+		cmocka_unit_test(test_a_long_text_fits_the_lines_of_a_wfdb_header),
 		cmocka_unit_test(test_what_is_unknown_stays_unknown),
 		cmocka_unit_test(test_hostile_names_stay_text),
 		cmocka_unit_test(test_many_events_in_a_short_record),

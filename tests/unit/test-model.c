@@ -151,6 +151,9 @@ static void test_doubtful_patient_fields_are_refused(UNUSED void **state)
 		{"birth_date", "01/02/1980"},
 		{"birth_date", "01.02.80"},
 		{"birth_date", "1981-02-29"},
+		{"birth_date", "31.02.1980"},
+		{"birth_date", "2999-01-01"},
+		{"birth_date", "01.01.1857"},
 		{"height_cm", "1.80"},
 		{"sex", "x"},
 		{"family_name", "a\nb"},
@@ -167,6 +170,52 @@ static void test_doubtful_patient_fields_are_refused(UNUSED void **state)
 	assert_int_equal(patient.birth_date.month, 2);
 	assert_int_equal(ecg_patient_set_field(&patient, "weight_kg", "72,5", NULL), 0);
 	assert_near(patient.weight_kg, 72.5, 0);
+}
+
+static void test_a_stored_birth_date_opens_and_an_amended_one_is_checked(UNUSED void **state)
+{
+	struct ecg_record_info info = {.start.date = {2020, 5, 5}};
+
+	assert_int_equal(ecg_record_set_field(&info, "patient.birth_date", "2999-01-01", NULL), 0);
+	assert_int_equal(ecg_record_enter_field(&info, "patient.birth_date", "06.05.2020", NULL),
+			 -EINVAL);
+	assert_int_equal(info.patient.birth_date.year, 2999);
+	assert_int_equal(ecg_record_enter_field(&info, "patient.birth_date", "05.05.2020", NULL),
+			 0);
+	assert_near(ecg_record_age(&info), 0, 0);
+}
+
+static void test_a_wrong_clock_gives_no_age(UNUSED void **state)
+{
+	struct ecg_record_info info = {.start.date = {1970, 1, 1},
+				       .patient.birth_date = {1957, 1, 1}};
+
+	assert_true(isnan(ecg_record_age(&info)));
+	info.start.date.year = 2000;
+	assert_near(ecg_record_age(&info), 43, 0);
+	info.doubtful_clock = true;
+	assert_true(isnan(ecg_record_age(&info)));
+	info.patient.age_years = 69;
+	assert_near(ecg_record_age(&info), 69, 0);
+}
+
+static void test_a_part_is_another_instance_without_the_reading(UNUSED void **state)
+{
+	const struct ecg_record_info whole = {
+		.rate_hz = 500, .instance_uid = "1.2.3", .reading.confirmed_by = "Dr A"};
+	struct ecg_record_info all = whole, first = whole, again = whole, second = whole;
+
+	ecg_record_info_narrow(&all, 0, 100, 100);
+	ecg_record_info_narrow(&first, 0, 50, 100);
+	ecg_record_info_narrow(&again, 0, 50, 100);
+	ecg_record_info_narrow(&second, 50, 50, 100);
+	assert_string_equal(all.instance_uid, "1.2.3");
+	assert_true(ecg_reading_is_confirmed(&all.reading));
+	assert_true(ecg_uid_is_valid(first.instance_uid));
+	assert_string_equal(first.instance_uid, again.instance_uid);
+	assert_string_not_equal(first.instance_uid, second.instance_uid);
+	assert_string_not_equal(first.instance_uid, "1.2.3");
+	assert_false(ecg_reading_is_present(&first.reading));
 }
 
 static void test_slice_keeps_time_marks_and_events(UNUSED void **state)
@@ -199,6 +248,9 @@ int main(void)
 		cmocka_unit_test(test_wrong_sums_name_their_cause),
 		cmocka_unit_test(test_any_bytes_become_one_printable_line),
 		cmocka_unit_test(test_settings_as_people_type_them),
+		cmocka_unit_test(test_a_stored_birth_date_opens_and_an_amended_one_is_checked),
+		cmocka_unit_test(test_a_wrong_clock_gives_no_age),
+		cmocka_unit_test(test_a_part_is_another_instance_without_the_reading),
 		cmocka_unit_test(test_age_turns_on_the_birthday),
 		cmocka_unit_test(test_doubtful_patient_fields_are_refused),
 		cmocka_unit_test(test_slice_keeps_time_marks_and_events),

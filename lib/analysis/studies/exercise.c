@@ -319,8 +319,7 @@ int ecg_study_exercise(const struct ecg_record *record, const struct ecg_study_o
 	struct extreme depression = find_extreme(&exercise, &trends, -1);
 
 	add_summary(&exercise, &trends,
-		    options->resting.has_age ? options->resting.age_years
-					     : ecg_patient_age(&info->patient, info->start.date));
+		    options->resting.has_age ? options->resting.age_years : ecg_record_age(info));
 	add_extreme(&exercise, depression, "depression");
 	add_extreme(&exercise, find_extreme(&exercise, &trends, 1), "elevation");
 	if (100 - trends.known_percent > CAUTION_UNKNOWN_PERCENT)

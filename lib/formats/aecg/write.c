@@ -251,7 +251,8 @@ static void put_annotations(const struct ecg_encoder *encoder)
 			put_moment(file, &encoder->record->info, &annotation, term);
 	}
 	ecg_notes_write(encoder,
-			ECG_NOTES_BODY | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED,
+			ECG_TOPIC_BODY | ECG_NOTES_CLINICAL | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
+				ECG_NOTES_UNDATED,
 			put_note, file);
 	fputs("</annotationSet></subjectOf>\n", file);
 }

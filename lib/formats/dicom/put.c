@@ -109,26 +109,3 @@ bool dicom_escape(char *to, size_t size, const char *text, const char *reserved)
 	ecg_text_make_printable(to);
 	return !*text;
 }
-
-int dicom_make_uid(char uid[static DICOM_UID_SIZE], struct ecg_error *error)
-{
-	uint8_t number[ECG_UUID_SIZE];
-	char digits[48] = "";
-	size_t at = sizeof(digits) - 1;
-	int r = ecg_uuid_make(number, error);
-
-	for (bool more = r >= 0; more;) {
-		unsigned rest = 0;
-
-		more = false;
-		for (size_t i = 0; i < sizeof(number); i++) {
-			rest = rest << 8 | number[i];
-			number[i] = (uint8_t)(rest / 10);
-			rest %= 10;
-			more |= number[i] != 0;
-		}
-		digits[--at] = (char)('0' + rest);
-	}
-	snprintf(uid, DICOM_UID_SIZE, "2.25.%s", digits + at);
-	return r;
-}

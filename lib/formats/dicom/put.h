@@ -6,8 +6,6 @@
 #include "base/error.h"
 #include "formats/dicom/dicom.h"
 
-#define DICOM_UID_SIZE 65
-
 // The caller writes the value, of even length, after it.
 void dicom_put_header(FILE *file, uint32_t tag, const char *vr, uint32_t length);
 
@@ -29,6 +27,3 @@ void dicom_put_code(FILE *file, uint32_t tag, const char *value, const char *sch
 // Adds `text` to `to`, with stand-ins for the characters in `reserved`, while `to` stays below
 // `size` bytes. Returns false if it was cut.
 bool dicom_escape(char *to, size_t size, const char *text, const char *reserved);
-
-// A new UID from a UUID (PS3.5 B.2).
-int dicom_make_uid(char uid[static DICOM_UID_SIZE], struct ecg_error *error);

@@ -29,7 +29,7 @@ static const struct ecg_quantiser_choice choices[] = {
 };
 
 struct uids {
-	char study[DICOM_UID_SIZE], series[DICOM_UID_SIZE], instance[DICOM_UID_SIZE];
+	char study[ECG_UID_SIZE], series[ECG_UID_SIZE], instance[ECG_UID_SIZE];
 };
 
 static const char *choose_class(const struct ecg_record *record)
@@ -116,7 +116,8 @@ static int put_notes(const struct ecg_encoder *encoder, struct ecg_error *error)
 
 	if (!memory)
 		return ecg_fail_memory(error);
-	ecg_notes_write(encoder, ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED,
+	ecg_notes_write(encoder,
+			ECG_NOTES_CLINICAL | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED,
 			ecg_note_print, memory);
 	if (fclose(memory) != 0)
 		return ecg_fail_memory(error);
@@ -168,7 +169,7 @@ static int put_patient(const struct ecg_encoder *encoder, struct ecg_error *erro
 	dicom_put_bytes(file, TAG_BIRTH_DATE, "DA", born,
 			patient->birth_date.year ? strlen("YYYYMMDD") : 0);
 	dicom_put_text(file, TAG_SEX, "CS", sexes[patient->sex]);
-	put_age(file, ecg_patient_age(patient, info->start.date));
+	put_age(file, ecg_record_age(info));
 	if (patient->height_cm > 0)
 		dicom_put_decimal(file, TAG_HEIGHT, patient->height_cm / 100);
 	if (patient->weight_kg > 0)
@@ -354,11 +355,11 @@ int ecg_write_dicom(struct ecg_encoder *encoder, struct ecg_error *error)
 		return ecg_fail(error, -EFBIG, "the samples are more than the format's 4 GiB");
 	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
 	if (r >= 0)
-		r = dicom_make_uid(uids.study, error);
+		r = ecg_uid_make(uids.study, error);
 	if (r >= 0)
-		r = dicom_make_uid(uids.series, error);
+		r = ecg_uid_make(uids.series, error);
 	if (r >= 0)
-		r = dicom_make_uid(uids.instance, error);
+		r = ecg_uid_make(uids.instance, error);
 	if (r >= 0)
 		r = put_object(encoder, &uids, &scale, error);
 	if (r >= 0 && (record->info.rate_hz < MIN_RATE_HZ || record->info.rate_hz > MAX_RATE_HZ))

@@ -92,9 +92,9 @@ static int finish_text(struct scan *scan, struct ecg_error *error)
 	struct edf *edf = scan->decoder->state;
 	struct ecg_patient *patient = &scan->decoder->record->info.patient;
 	const char *frames = ecg_note_value(scan->text, EDF_FRAMES_KEY);
-	bool identity = ecg_note_value(scan->text, "patient-id") ||
-			ecg_note_value(scan->text, "family-name") ||
-			ecg_note_value(scan->text, "given-name");
+	bool continues;
+	const struct ecg_field *field = ecg_note_field(scan->text, &continues);
+	bool identity = field && field->topic == ECG_TOPIC_IDENTITY;
 	int r = 0;
 
 	if (frames) {

@@ -72,16 +72,16 @@ static void annotate_note(void *userdata, const char *note)
 static void annotate_all(struct writer *writer)
 {
 	const struct ecg_record *record = writer->encoder->record;
-	unsigned groups = ECG_NOTES_BODY | ECG_NOTES_ZONE | ECG_NOTES_DEVICE | ECG_NOTES_SUMMARY |
-			  ECG_NOTES_SIGNAL;
+	unsigned groups = ECG_TOPIC_BODY | ECG_NOTES_ZONE | ECG_TOPIC_DEVICE | ECG_NOTES_SUMMARY |
+			  ECG_NOTES_CLINICAL | ECG_NOTES_SIGNAL;
 	struct ecg_annotations walk = {writer->encoder};
 	struct ecg_annotation annotation;
 	char note[ECG_NOTE_SIZE];
 
 	if (writer->identity_in_notes)
-		groups |= ECG_NOTES_IDENTITY;
+		groups |= ECG_TOPIC_IDENTITY;
 	if (record->info.patient.sex == ECG_SEX_OTHER)
-		groups |= ECG_NOTES_SEX;
+		groups |= ECG_TOPIC_SEX;
 	snprintf(note, sizeof(note), ECG_NOTE_PREFIX EDF_FRAMES_KEY ": %zu", record->n_frames);
 	annotate_note(writer, note);
 	ecg_notes_write(writer->encoder, groups, annotate_note, writer);

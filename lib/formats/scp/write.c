@@ -124,11 +124,11 @@ static void put_rhythm(const struct writer *writer, FILE *file)
 static void put_notes(const struct writer *writer, FILE *file)
 {
 	const struct ecg_record_info *info = &writer->encoder->record->info;
-	unsigned groups = ECG_NOTES_BODY | ECG_NOTES_DEVICE | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
-			  ECG_NOTES_UNDATED;
+	unsigned groups = ECG_TOPIC_BODY | ECG_TOPIC_DEVICE | ECG_NOTES_CLINICAL |
+			  ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED;
 
 	ecg_notes_write(writer->encoder,
-			groups | (info->patient.sex == ECG_SEX_OTHER ? ECG_NOTES_SEX : 0),
+			groups | (info->patient.sex == ECG_SEX_OTHER ? ECG_TOPIC_SEX : 0),
 			ecg_note_print, file);
 	for (unsigned i = 0; i < info->n_leads; i++)
 		if (writer->scale.offset_uv[i] != 0)

@@ -9,7 +9,6 @@
 #include "formats/wfdb/annotations.h"
 
 #define NAME_SIZE 64
-#define LONGEST_LINE 254 // that the WFDB library reads
 
 static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 0.25, 1},
@@ -89,12 +88,8 @@ static void write_samples(const struct ecg_encoder *encoder, struct layout *layo
 static void write_note(void *userdata, const char *note)
 {
 	struct ecg_encoder *encoder = userdata;
-	char line[LONGEST_LINE - 1];
 
-	if (!ECG_TEXT_SET(line, note))
-		ecg_encoder_warn(encoder, "%.*s is cut to fit a line of the header",
-				 (int)strcspn(note, ":"), note);
-	fprintf(encoder->output.file, "# %s\n", line);
+	fprintf(encoder->output.file, "# %s\n", note);
 }
 
 static void write_header(struct ecg_encoder *encoder, const struct layout *layout, bool annotated)
