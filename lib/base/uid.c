@@ -21,12 +21,13 @@ int ecg_uuid_make(uint8_t uuid[static ECG_UUID_SIZE], struct ecg_error *error)
 	return 0;
 }
 
-// Divides `number` down to zero.
-static void spell(uint8_t number[static ECG_UUID_SIZE], char uid[static ECG_UID_SIZE])
+void ecg_uid_from_bytes(const uint8_t uuid[static ECG_UUID_SIZE], char uid[static ECG_UID_SIZE])
 {
+	uint8_t number[ECG_UUID_SIZE];
 	char digits[48] = "";
 	size_t at = sizeof(digits) - 1;
 
+	memcpy(number, uuid, sizeof(number));
 	for (bool more = true; more;) {
 		unsigned rest = 0;
 
@@ -48,7 +49,7 @@ int ecg_uid_make(char uid[static ECG_UID_SIZE], struct ecg_error *error)
 
 	int r = ecg_uuid_make(uuid, error);
 	if (r >= 0)
-		spell(uuid, uid);
+		ecg_uid_from_bytes(uuid, uid);
 	return r;
 }
 
@@ -78,7 +79,7 @@ void ecg_uid_derive(char uid[static ECG_UID_SIZE], const char *purpose)
 	mix(hash, purpose);
 	mix(hash, uid);
 	set_version(hash, VERSION_CUSTOM);
-	spell(hash, uid);
+	ecg_uid_from_bytes(hash, uid);
 }
 
 bool ecg_uid_is_valid(const char *text)

@@ -13,6 +13,9 @@ int ecg_uuid_make(uint8_t uuid[static ECG_UUID_SIZE], struct ecg_error *error);
 // "2.25." and a random UUID as one number (ITU-T X.667).
 int ecg_uid_make(char uid[static ECG_UID_SIZE], struct ecg_error *error);
 
+// The same of a UUID that is at hand.
+void ecg_uid_from_bytes(const uint8_t uuid[static ECG_UUID_SIZE], char uid[static ECG_UID_SIZE]);
+
 // Replaces `uid` with another that depends on nothing but it and `purpose`. "" stays "".
 void ecg_uid_derive(char uid[static ECG_UID_SIZE], const char *purpose);
 

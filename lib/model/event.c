@@ -32,6 +32,7 @@ const char *ecg_event_type_name(unsigned type)
 		[ECG_EVENT_ST_LEVEL] = "st_level",
 		[ECG_EVENT_STAGE] = "stage",
 		[ECG_EVENT_PRESSURE] = "pressure",
+		[ECG_EVENT_EXAMINATION] = "examination",
 	};
 
 	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "unknown";

@@ -42,6 +42,8 @@ enum ecg_event_type {
 	ECG_EVENT_STAGE = 18,
 	// As the operator entered it. value: systolic and diastolic pressure in mmHg
 	ECG_EVENT_PRESSURE = 19,
+	// A new examination begins: what came before may be another patient's.
+	ECG_EVENT_EXAMINATION = 20,
 };
 
 enum ecg_exercise_phase {

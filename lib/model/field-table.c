@@ -12,6 +12,9 @@
 	ECG_FIELD_##kind, offsetof(struct ecg_record_info, member),                                \
 		sizeof(((struct ecg_record_info *)0)->member)
 
+// In the order of enum ecg_class.
+static const char *const conclusions[] = {"unknown", "normal", "borderline", "abnormal", NULL};
+
 // clang-format off
 const struct ecg_field ecg_field_table[] = {
 	{"start", NULL, "Recorded", ECG_TOPIC_SIGNAL, AT(TIME, start)},
@@ -29,6 +32,7 @@ const struct ecg_field ecg_field_table[] = {
 	{"series_uid", "series-uid", "Series UID", ECG_TOPIC_UIDS, AT(UID, series_uid)},
 	{"instance_uid", "instance-uid", "Instance UID", ECG_TOPIC_UIDS, AT(UID, instance_uid)},
 	{"amended", "amended", "Amended", ECG_TOPIC_REMARKS, AT(TIME, amended)},
+	{"temporary_id", "temporary-id", "Temporary ID", ECG_TOPIC_REMARKS, AT(FLAG, temporary_id)},
 	{"doubtful_identity", "doubtful-identity", "Doubtful identity", ECG_TOPIC_REMARKS,
 	 AT(FLAG, doubtful_identity)},
 	{"doubtful_clock", "doubtful-clock", "Doubtful clock", ECG_TOPIC_REMARKS,
@@ -59,6 +63,8 @@ const struct ecg_field ecg_field_table[] = {
 	 AT(FLAG, reading.edited)},
 	{"reading.statements", "reading-statement", "Physician's statements", ECG_TOPIC_READING,
 	 AT(STATEMENTS, reading)},
+	{"reading.summary", "reading-summary", "Physician's conclusion", ECG_TOPIC_READING,
+	 AT(CHOICE, reading.summary), .names = conclusions},
 	{"reading.text", "reading-text", "Physician's text", ECG_TOPIC_READING,
 	 AT(LINES, reading.text)},
 	{"reading.confirmed_by", "confirmed-by", "Confirmed by", ECG_TOPIC_READING,

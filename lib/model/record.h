@@ -41,6 +41,7 @@ struct ecg_physician_reading {
 	bool edited; // these statements replace the automatic ones, even if there are none
 	unsigned n_statements;
 	struct ecg_coded_text statements[ECG_MAX_STATEMENTS];
+	int summary;		// enum ecg_class: the physician's conclusion, if any
 	char text[2048];	// may have several lines
 	char confirmed_by[128]; // empty while unconfirmed
 	struct ecg_datetime confirmed_at;
@@ -66,6 +67,7 @@ struct ecg_record_info {
 	// The study is the examination, the series the record, and the instance its present state.
 	char study_uid[ECG_UID_SIZE], series_uid[ECG_UID_SIZE], instance_uid[ECG_UID_SIZE];
 	struct ecg_datetime amended; // when it last was
+	bool temporary_id;	     // the patient's ID was made up in an emergency
 	bool doubtful_identity;	     // nobody said that this is still the same patient
 	bool doubtful_clock;	     // `start` is what a plainly wrong clock showed
 
@@ -138,7 +140,8 @@ static inline bool ecg_reading_is_confirmed(const struct ecg_physician_reading *
 // Whether a physician has had a hand in it at all.
 static inline bool ecg_reading_is_present(const struct ecg_physician_reading *reading)
 {
-	return reading->edited || reading->text[0] || ecg_reading_is_confirmed(reading);
+	return reading->edited || reading->summary || reading->text[0] ||
+	       ecg_reading_is_confirmed(reading);
 }
 
 // Describes the record's leads as input to the chain.
