@@ -22,7 +22,7 @@ void config_init(struct config *config)
 	*config = (struct config){
 		.source_name = "simulator",
 		// At gain 3 the range is ±800 mV, which holds a 300 mV offset and a 350 mV pulse.
-		.source = {.gain = 3, .block_ms = 10, .format.rate_hz = 8000},
+		.flow.source = {.gain = 3, .block_ms = 10, .format.rate_hz = 8000},
 		// Below the kernel's interrupt and SPI threads, which feed us and run at 50.
 		.priority = 40,
 		.settings = ecg_settings_default,
@@ -30,10 +30,12 @@ void config_init(struct config *config)
 		.strip_episodes = BIT(ECG_EPISODE_ASYSTOLE) |
 				  BIT(ECG_EPISODE_VENTRICULAR_TACHYCARDIA) |
 				  BIT(ECG_EPISODE_VENTRICULAR_FIBRILLATION),
-		.n_keys = 3,
-		.keys = {{KEY_F3, PANEL_RECORD}, {KEY_F8, PANEL_FILTER}, {KEY_F11, PANEL_SETTLE}},
+		.panel.n_keys = 3,
+		.panel.keys = {{KEY_F3, PANEL_RECORD},
+			       {KEY_F8, PANEL_FILTER},
+			       {KEY_F11, PANEL_SETTLE}},
 	};
-	ecg_input_format_evaluation_board(&config->source.format);
+	ecg_input_format_evaluation_board(&config->flow.source.format);
 }
 
 static int parse_text(struct parser *p, const char *value, char *field, size_t size)
@@ -57,7 +59,7 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 	static const char *const gains[] = {"1", "2", "3", "4", "6", "8", "12", NULL};
 	static const char *const policies[] = {"chip", "always", "never", NULL};
 	struct config *config = p->config;
-	struct source_config *source = &config->source;
+	struct source_config *source = &config->flow.source;
 	int r;
 
 	if (ecg_text_same_key(key, "source")) {
@@ -88,7 +90,7 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 
 static int parse_channel(struct parser *p, const char *key, const char *value)
 {
-	struct ecg_input_format *format = &p->config->source.format;
+	struct ecg_input_format *format = &p->config->flow.source.format;
 	struct ecg_lead channel = ecg_lead_from_id(ecg_lead_parse(value));
 	unsigned number;
 
@@ -133,7 +135,7 @@ static int parse_lead(struct parser *p, const char *key, const char *value)
 	struct config *config = p->config;
 	struct ecg_lead lead = ecg_lead_from_id(ecg_lead_parse(value));
 
-	if (config->n_custom_leads == ECG_MAX_LEADS)
+	if (config->flow.n_custom_leads == ECG_MAX_LEADS)
 		return ecg_fail(p->error, -EINVAL, "more than %d leads", ECG_MAX_LEADS);
 	if (!*key || strlen(key) >= ECG_LEAD_NAME_SIZE)
 		return ecg_fail(p->error, -EINVAL, "a lead's name takes 1 to %d bytes",
@@ -148,10 +150,10 @@ static int parse_lead(struct parser *p, const char *key, const char *value)
 		memcpy(named.weights, lead.weights, sizeof(named.weights));
 		lead = named;
 	}
-	for (unsigned i = 0; i < config->n_custom_leads; i++)
-		if (strcmp(config->custom_leads[i].name, lead.name) == 0)
+	for (unsigned i = 0; i < config->flow.n_custom_leads; i++)
+		if (strcmp(config->flow.custom_leads[i].name, lead.name) == 0)
 			return ecg_fail(p->error, -EINVAL, "the lead is defined twice");
-	config->custom_leads[config->n_custom_leads++] = lead;
+	config->flow.custom_leads[config->flow.n_custom_leads++] = lead;
 	return 0;
 }
 
@@ -199,14 +201,14 @@ static int parse_panel(struct parser *p, const char *key, const char *value)
 	if (action < 0)
 		return action;
 	if (!p->has_keys)
-		config->n_keys = 0;
+		config->panel.n_keys = 0;
 	p->has_keys = true;
-	for (unsigned i = 0; i < config->n_keys; i++)
-		if (config->keys[i].code == (unsigned)code)
+	for (unsigned i = 0; i < config->panel.n_keys; i++)
+		if (config->panel.keys[i].code == (unsigned)code)
 			return ecg_fail(p->error, -EINVAL, "the key is given twice");
-	if (config->n_keys == MAX_PANEL_KEYS)
+	if (config->panel.n_keys == MAX_PANEL_KEYS)
 		return ecg_fail(p->error, -EINVAL, "more than %d keys", MAX_PANEL_KEYS);
-	config->keys[config->n_keys++] = (struct panel_key){code, action};
+	config->panel.keys[config->panel.n_keys++] = (struct panel_key){code, action};
 	return 0;
 }
 
@@ -239,7 +241,7 @@ int config_load(struct config *config, const char *path, struct ecg_error *error
 	int r = ini_file_read(path, sections, on_key, &p, error);
 	if (r < 0)
 		return r;
-	if (parsed.settings.lead_system == ECG_LEADS_CUSTOM && parsed.n_custom_leads == 0)
+	if (parsed.settings.lead_system == ECG_LEADS_CUSTOM && parsed.flow.n_custom_leads == 0)
 		return ecg_fail(error, -EINVAL, "%s:%d: leads: custom needs a [leads] section",
 				path, p.custom_system_line);
 	*config = parsed;

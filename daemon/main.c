@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// ecgd: options, start and end.
+// ecgd: its options, and how its parts are joined, started and ended.
 #include <getopt.h>
 #include <limits.h>
 #include <signal.h>
@@ -7,15 +7,13 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "base/checksum.h"
 #include "base/text.h"
 #include "base/version.h"
 #include "daemon/bus/bus.h"
-#include "daemon/daemon.h"
-#include "daemon/exercise/exercise.h"
+#include "daemon/config.h"
 #include "daemon/monitor.h"
 #include "daemon/panel.h"
-#include "daemon/records/capture.h"
-#include "daemon/records/worker.h"
 #include "daemon/system/log.h"
 #include "sim/simulator.h"
 
@@ -27,6 +25,28 @@
 struct options {
 	bool user_bus;
 	const char *source, *state_dir, *config;
+};
+
+// Only this file sees the whole. Each part is given those that it calls.
+struct daemon {
+	struct config config;
+	char checksum[ECG_CHECKSUM_SIZE];
+	struct privileges privileges;
+	sd_event *loop;
+
+	// These two are the acquisition thread's, but for the ring's descriptors.
+	struct publisher publisher;
+	struct flow flow;
+
+	struct acquisition *acquisition;
+	struct worker *worker;
+	struct captures *captures;
+	struct kept_settings *settings;
+	struct examination *examination;
+	struct exercise *exercise;
+	struct bus *bus;
+	struct monitor *monitor;
+	struct panel *panel;
 };
 
 static const char help[] =
@@ -127,9 +147,10 @@ static int create_source(struct daemon *d, const char *name, struct ecg_error *e
 		if (r < 0)
 			return ecg_error_prefix(error, r, "scenario");
 		argument = ecg_simulator_scenarios[r];
-		ECG_TEXT_SET(d->scenario, argument);
+		ECG_TEXT_SET(d->flow.state.scenario, argument);
 	}
-	return ops->create(&d->config.source, argument, &d->flow.source, error);
+	d->flow.state.source_kind = ops->name;
+	return ops->create(&d->config.flow.source, argument, &d->flow.source, error);
 }
 
 // The service manager holds the ring across a crash, so that the next run can mark the gap.
@@ -158,7 +179,7 @@ static int start_acquisition(struct daemon *d, const struct ecg_settings *settin
 	int r = open_ring(d, &restarted, error);
 	if (r < 0)
 		return r;
-	flow->config = &d->config;
+	flow->config = &d->config.flow;
 	flow->publisher = &d->publisher;
 	flow->state.started = true;
 	flow->state.settings = *settings;
@@ -194,13 +215,67 @@ static int open_loop(struct daemon *d, struct ecg_error *error)
 	return r < 0 ? ecg_fail(error, r, "cannot make the event loop: %s", strerror(-r)) : 0;
 }
 
+static int start_records(struct daemon *d, struct ecg_error *error)
+{
+	const struct recorder_config recorder = {d->worker, d->config.strips_kept,
+						 bus_record_listener(d->bus)};
+	const struct examination_parts examination = {d->worker, bus_examination_listener(d->bus)};
+
+	kept_settings_attach(d->settings, d->acquisition);
+	int r = captures_new(d->acquisition, &recorder, &d->captures, error);
+	if (r >= 0)
+		r = examination_new(&examination, d->captures, &d->examination, error);
+	if (r >= 0)
+		r = exercise_new(d->acquisition, d->captures, d->config.protocol_dir, &d->exercise,
+				 error);
+	return r < 0 ? r : worker_start(d->worker, error);
+}
+
+static void catch_up(void *monitor)
+{
+	monitor_update(monitor);
+}
+
+static int start_serving(struct daemon *d, bool user_bus, struct ecg_error *error)
+{
+	const struct monitor_parts watched = {d->acquisition, d->captures, d->exercise, d->bus,
+					      d->config.strip_episodes};
+	const struct panel_targets targets = {&d->config.panel, d->acquisition, d->settings,
+					      d->captures, d->bus};
+
+	if (ecg_software_checksum(d->checksum, error) < 0)
+		log_warning("no checksum: %s", error->message);
+	int r = monitor_new(d->loop, &watched, &d->monitor, error);
+	if (r < 0)
+		return r;
+
+	const struct bus_parts served = {
+		.checksum = d->checksum,
+		.privileges = d->privileges,
+		.publisher = &d->publisher,
+		.acquisition = d->acquisition,
+		.worker = d->worker,
+		.captures = d->captures,
+		.settings = d->settings,
+		.examination = d->examination,
+		.exercise = d->exercise,
+		.catch_up = catch_up,
+		.userdata = d->monitor,
+	};
+	bus_serve(d->bus, &served);
+	// The panel is the instrument's, not that of a daemon on someone's own bus.
+	if (!user_bus)
+		d->panel = panel_new(d->loop, &targets);
+	monitor_update(d->monitor);
+	return 0;
+}
+
 static int start(struct daemon *d, const struct options *options, struct ecg_error *error)
 {
 	const char *config = options->config;
 	char path[PATH_MAX];
 	int r = 0;
 
-	d->user_bus = options->user_bus;
 	config_init(&d->config);
 	if (!config && !options->user_bus && (access(DEFAULT_CONFIG, F_OK) == 0 || errno != ENOENT))
 		config = DEFAULT_CONFIG;
@@ -212,27 +287,16 @@ static int start(struct daemon *d, const struct options *options, struct ecg_err
 		r = open_loop(d, error);
 	// The name comes before the device, so that a second daemon never disturbs the first.
 	if (r >= 0)
-		r = bus_open(d, error);
-	if (r < 0)
-		return r;
-
-	struct ecg_settings settings = d->config.settings;
-	r = worker_open(d, state_dir(options, path, sizeof(path)), &settings, error);
+		r = bus_open(d->loop, options->user_bus, &d->bus, error);
 	if (r >= 0)
-		r = start_acquisition(d, &settings, error);
+		r = worker_open(d->loop, state_dir(options, path, sizeof(path)), &d->worker, error);
 	if (r >= 0)
-		r = worker_start(d->worker, error);
+		r = kept_settings_new(d->worker, &d->config.settings, &d->settings, error);
 	if (r >= 0)
-		r = captures_start(d, error);
+		r = start_acquisition(d, kept_settings_at_start(d->settings), error);
 	if (r >= 0)
-		r = exercise_start(d, error);
-	if (r < 0)
-		return r;
-
-	if (ecg_software_checksum(d->checksum, error) < 0)
-		log_warning("no checksum: %s", error->message);
-	panel_start(d);
-	return monitor_start(d, error);
+		r = start_records(d, error);
+	return r < 0 ? r : start_serving(d, options->user_bus, error);
 }
 
 static void stop(struct daemon *d)
@@ -240,14 +304,15 @@ static void stop(struct daemon *d)
 	panel_free(d->panel);
 	if (d->monitor) {
 		acquisition_call(d->acquisition, flow_stop, NULL, NULL);
-		monitor_update(d);
+		monitor_update(d->monitor);
 	}
 	worker_free(d->worker);
+	examination_free(d->examination);
+	kept_settings_free(d->settings);
 	captures_free(d->captures);
 	exercise_free(d->exercise);
 	monitor_free(d->monitor);
 	acquisition_free(d->acquisition);
-	streams_free(d->streams);
 	bus_free(d->bus);
 	publisher_close(&d->publisher);
 	if (d->flow.source)

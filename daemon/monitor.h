@@ -3,13 +3,21 @@
 // the log and the service manager.
 #pragma once
 
-#include "base/error.h"
+#include "daemon/bus/bus.h"
 
-struct daemon;
 struct monitor;
 
-int monitor_start(struct daemon *d, struct ecg_error *error);
+struct monitor_parts {
+	struct acquisition *acquisition;
+	struct captures *captures;
+	struct exercise *exercise;
+	struct bus *bus;
+	uint32_t strip_episodes; // bits of enum ecg_episode
+};
+
+int monitor_new(sd_event *loop, const struct monitor_parts *parts, struct monitor **ret,
+		struct ecg_error *error);
 void monitor_free(struct monitor *monitor);
 
-// Runs by itself several times a second; call it to make a change visible at once.
-void monitor_update(struct daemon *d);
+// Runs by itself after everything that the loop does, and at least four times a second.
+void monitor_update(struct monitor *m);

@@ -3,69 +3,71 @@
 #include <libevdev/libevdev.h>
 
 #include "daemon/bus/bus.h"
-#include "daemon/control.h"
-#include "daemon/daemon.h"
-#include "daemon/monitor.h"
+#include "daemon/examination/settings.h"
 #include "daemon/panel.h"
 #include "daemon/records/capture.h"
 #include "daemon/system/log.h"
 
 #define CALIBRATION_S 5
 
-static int next_filter(struct daemon *d, struct ecg_error *error)
+static int next_filter(const struct panel_targets *t, struct ecg_error *error)
 {
-	struct ecg_settings settings = d->state.settings;
+	struct ecg_settings settings = acquisition_state(t->acquisition)->settings;
 	unsigned hz = settings.lowpass_hz;
 
 	settings.lowpass_hz = hz == 0 ? 150 : hz == 150 ? 75 : hz == 75 ? 35 : 0;
-	return control_configure(d, &settings, NULL, error);
+	return kept_settings_set(t->settings, &settings, NO_COMPLETION, error);
 }
 
 // Passes over systems that this source or configuration cannot give.
-static int next_lead_system(struct daemon *d, struct ecg_error *error)
+static int next_lead_system(const struct panel_targets *t, struct ecg_error *error)
 {
-	struct ecg_settings settings = d->state.settings;
+	struct ecg_settings settings = acquisition_state(t->acquisition)->settings;
 	int r = -EINVAL;
 
 	for (int tries = 0; r == -EINVAL && tries < ECG_LEADS_CUSTOM; tries++) {
 		settings.lead_system = (settings.lead_system + 1) % (ECG_LEADS_CUSTOM + 1);
-		r = control_configure(d, &settings, NULL, error);
+		r = kept_settings_set(t->settings, &settings, NO_COMPLETION, error);
 	}
 	return r;
 }
 
 // With no 10 s behind it, the key records the next 10 rather than nothing.
-static int record(struct daemon *d, bool last, struct ecg_error *error)
+static int record(const struct panel_targets *t, bool last, struct ecg_error *error)
 {
-	int r = last ? captures_begin(d, CAPTURE_LAST, 0, NULL, error) : -ENODATA;
+	int r = last ? captures_begin(t->captures, CAPTURE_LAST, 0, NO_COMPLETION, error)
+		     : -ENODATA;
 
-	return r == -ENODATA ? captures_begin(d, CAPTURE_NEXT, 0, NULL, error) : r;
+	return r == -ENODATA ? captures_begin(t->captures, CAPTURE_NEXT, 0, NO_COMPLETION, error)
+			     : r;
 }
 
-static int act(struct daemon *d, enum panel_action action, struct ecg_error *error)
+static int act(const struct panel_targets *t, enum panel_action action, struct ecg_error *error)
 {
-	unsigned seconds = d->state.select == ECG_INPUT_ELECTRODES ? CALIBRATION_S : 0;
+	const struct flow_state *state = acquisition_state(t->acquisition);
+	unsigned seconds = state->select == ECG_INPUT_ELECTRODES ? CALIBRATION_S : 0;
 
 	switch (action) {
 	case PANEL_RECORD:
 	case PANEL_RECORD_NEXT:
-		return record(d, action == PANEL_RECORD, error);
+		return record(t, action == PANEL_RECORD, error);
 	case PANEL_START_STOP:
-		return control_run(d, d->state.started ? flow_stop : flow_start, NULL, error);
+		return acquisition_call(t->acquisition, state->started ? flow_stop : flow_start,
+					NULL, error);
 	case PANEL_START:
-		return control_run(d, flow_start, NULL, error);
+		return acquisition_call(t->acquisition, flow_start, NULL, error);
 	case PANEL_STOP:
-		return control_run(d, flow_stop, NULL, error);
+		return acquisition_call(t->acquisition, flow_stop, NULL, error);
 	case PANEL_SETTLE:
-		return control_run(d, flow_settle, NULL, error);
+		return acquisition_call(t->acquisition, flow_settle, NULL, error);
 	case PANEL_CALIBRATE:
-		return control_run(d, flow_calibrate, &seconds, error);
+		return acquisition_call(t->acquisition, flow_calibrate, &seconds, error);
 	case PANEL_FILTER:
-		return next_filter(d, error);
+		return next_filter(t, error);
 	case PANEL_LEAD_SYSTEM:
-		return next_lead_system(d, error);
+		return next_lead_system(t, error);
 	default:
-		return control_run(d, flow_mark, NULL, error);
+		return acquisition_call(t->acquisition, flow_mark, NULL, error);
 	}
 }
 
@@ -81,27 +83,25 @@ static bool is_arrow(unsigned code)
 	return code == KEY_UP || code == KEY_DOWN || code == KEY_LEFT || code == KEY_RIGHT;
 }
 
-void panel_press(struct daemon *d, unsigned code, bool repeat)
+void panel_press(const struct panel_targets *t, unsigned code, bool repeat)
 {
 	const char *name = libevdev_event_code_get_name(EV_KEY, code);
 	const struct panel_key *key = NULL;
 	struct ecg_error error;
 
-	for (unsigned i = 0; i < d->config.n_keys; i++)
-		if (d->config.keys[i].code == code)
-			key = &d->config.keys[i];
+	for (unsigned i = 0; i < t->map->n_keys; i++)
+		if (t->map->keys[i].code == code)
+			key = &t->map->keys[i];
 	if (!name || (!key && is_for_typing(code)))
 		return;
 
 	if (!key || key->action == PANEL_PASS) {
 		if (!repeat || is_arrow(code))
-			bus_emit(d->bus, ECG_BUS_INTERFACE, "Key", "s", name);
+			bus_emit(t->bus, ECG_BUS_INTERFACE, "Key", "s", name);
 	} else if (!repeat) {
-		monitor_update(d);
-		if (act(d, key->action, &error) < 0) {
+		if (act(t, key->action, &error) < 0) {
 			log_warning("panel key %s: %s", name, error.message);
-			bus_emit(d->bus, ECG_BUS_INTERFACE, "KeyFailed", "ss", name, error.message);
+			bus_emit(t->bus, ECG_BUS_INTERFACE, "KeyFailed", "ss", name, error.message);
 		}
-		monitor_update(d);
 	}
 }

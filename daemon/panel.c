@@ -6,7 +6,6 @@
 #include <systemd/sd-device.h>
 
 #include "base/text.h"
-#include "daemon/daemon.h"
 #include "daemon/system/log.h"
 
 #define PANEL_TAG "ecgd-panel"
@@ -15,14 +14,15 @@
 enum { KEY_RELEASED, KEY_PRESSED, KEY_HELD };
 
 struct keypad {
-	struct daemon *daemon;
+	const struct panel_targets *targets;
 	struct libevdev *evdev; // NULL while the slot is free
 	sd_event_source *source;
 	char node[64];
 };
 
 struct panel {
-	struct daemon *daemon;
+	sd_event *loop;
+	struct panel_targets targets;
 	sd_device_monitor *monitor;
 	struct keypad keypads[MAX_KEYPADS];
 };
@@ -48,7 +48,7 @@ static int on_input(UNUSED sd_event_source *source, UNUSED int fd, UNUSED uint32
 						   &event) == LIBEVDEV_READ_STATUS_SYNC)
 				;
 		else if (event.type == EV_KEY && event.value != KEY_RELEASED)
-			panel_press(keypad->daemon, event.code, event.value == KEY_HELD);
+			panel_press(keypad->targets, event.code, event.value == KEY_HELD);
 	}
 	if (r != -EAGAIN) {
 		log_info("panel %s has gone", keypad->node);
@@ -57,18 +57,18 @@ static int on_input(UNUSED sd_event_source *source, UNUSED int fd, UNUSED uint32
 	return 0;
 }
 
-static int open_keypad(struct keypad *keypad, struct daemon *d, const char *node)
+static int open_keypad(struct keypad *keypad, struct panel *panel, const char *node)
 {
 	CLEANUP(closep) int fd = open(node, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 
 	if (fd < 0)
 		return -errno;
-	keypad->daemon = d;
+	keypad->targets = &panel->targets;
 	ECG_TEXT_SET(keypad->node, node);
 
 	int r = libevdev_new_from_fd(fd, &keypad->evdev);
 	if (r >= 0)
-		r = sd_event_add_io(d->loop, &keypad->source, fd, EPOLLIN, on_input, keypad);
+		r = sd_event_add_io(panel->loop, &keypad->source, fd, EPOLLIN, on_input, keypad);
 	if (r >= 0)
 		r = sd_event_source_set_io_fd_own(keypad->source, true);
 	if (r < 0) {
@@ -99,7 +99,7 @@ static void consider(struct panel *panel, sd_device *device, bool is_new)
 			free_slot = k;
 	}
 
-	int r = free_slot ? open_keypad(free_slot, panel->daemon, node) : -EUSERS;
+	int r = free_slot ? open_keypad(free_slot, panel, node) : -EUSERS;
 	if (r < 0)
 		log_warning("cannot use the panel %s: %s", node, strerror(-r));
 	else
@@ -124,7 +124,7 @@ static int watch(struct panel *panel)
 	if (r >= 0)
 		r = sd_device_monitor_filter_add_match_tag(panel->monitor, PANEL_TAG);
 	if (r >= 0)
-		r = sd_device_monitor_attach_event(panel->monitor, panel->daemon->loop);
+		r = sd_device_monitor_attach_event(panel->monitor, panel->loop);
 	if (r >= 0)
 		r = sd_device_monitor_start(panel->monitor, on_device, panel);
 	if (r >= 0)
@@ -140,18 +140,16 @@ static int watch(struct panel *panel)
 	return 0;
 }
 
-void panel_start(struct daemon *d)
+struct panel *panel_new(sd_event *loop, const struct panel_targets *targets)
 {
-	// The panel is the instrument's, not that of a daemon on someone's own bus.
-	if (d->user_bus)
-		return;
-	d->panel = calloc(1, sizeof(*d->panel));
-	if (d->panel)
-		d->panel->daemon = d;
+	struct panel *panel = calloc(1, sizeof(*panel));
 
-	int r = d->panel ? watch(d->panel) : -ENOMEM;
+	if (panel)
+		*panel = (struct panel){.loop = loop, .targets = *targets};
+	int r = panel ? watch(panel) : -ENOMEM;
 	if (r < 0)
 		log_warning("no front panel: %s", strerror(-r));
+	return panel;
 }
 
 void panel_free(struct panel *panel)

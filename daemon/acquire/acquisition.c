@@ -31,6 +31,8 @@ struct acquisition {
 
 	pthread_mutex_t lock; // guards `shared`; the thread only ever tries it
 	struct flow_state shared;
+
+	struct flow_state seen; // the main thread's
 };
 
 static void share_state(struct acquisition *a)
@@ -94,6 +96,7 @@ int acquisition_call(struct acquisition *acquisition, flow_command *command, con
 	while (wait_at_most(&acquisition->answered, CALL_TIMEOUT_NS) < 0)
 		if (atomic_exchange(&acquisition->request, NULL))
 			return ecg_fail(error, -EBUSY, "the source does not respond");
+	acquisition_refresh(acquisition);
 	return acquisition->result;
 }
 
@@ -123,7 +126,7 @@ int acquisition_start(struct flow *flow, struct acquisition **ret, struct ecg_er
 	if (!a)
 		return ecg_fail_memory(error);
 	a->flow = flow;
-	a->shared = flow->state;
+	a->shared = a->seen = flow->state;
 	sem_init(&a->asked, 0, 0);
 	sem_init(&a->answered, 0, 0);
 	pthread_mutex_init(&a->lock, NULL);
@@ -155,9 +158,19 @@ int acquisition_fd(const struct acquisition *acquisition)
 	return acquisition->news_fd;
 }
 
-void acquisition_get_state(struct acquisition *acquisition, struct flow_state *ret)
+const struct flow_state *acquisition_state(const struct acquisition *acquisition)
+{
+	return &acquisition->seen;
+}
+
+void acquisition_refresh(struct acquisition *acquisition)
 {
 	pthread_mutex_lock(&acquisition->lock);
-	*ret = acquisition->shared;
+	acquisition->seen = acquisition->shared;
 	pthread_mutex_unlock(&acquisition->lock);
+}
+
+const struct ring_header *acquisition_ring(const struct acquisition *acquisition)
+{
+	return ring_writer_header(acquisition->flow->publisher->ring);
 }

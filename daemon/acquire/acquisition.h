@@ -14,8 +14,13 @@ void acquisition_free(struct acquisition *acquisition);
 // An eventfd that counts when there are events in the ring or the state has changed.
 int acquisition_fd(const struct acquisition *acquisition);
 
-// The state as of the last command, the last news, or a tenth of a second ago.
-void acquisition_get_state(struct acquisition *acquisition, struct flow_state *ret);
+// The main thread's copy of the state, which stays in one place. It changes only with
+// acquisition_refresh() and acquisition_call().
+const struct flow_state *acquisition_state(const struct acquisition *acquisition);
+// Takes the state as of the last command, the last news, or a tenth of a second ago.
+void acquisition_refresh(struct acquisition *acquisition);
+
+const struct ring_header *acquisition_ring(const struct acquisition *acquisition);
 
 // Runs a command on the thread, between two blocks, and waits for its result.
 int acquisition_call(struct acquisition *acquisition, flow_command *command, const void *argument,

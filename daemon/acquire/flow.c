@@ -4,6 +4,15 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "base/text.h"
+
+// With the main thread's tick on top, a stall is known within a second.
+#define STALL_NS (700 * NS_PER_MS)
+
+bool flow_is_flowing(const struct flow_state *state)
+{
+	return state->connected && ecg_now_ns(CLOCK_MONOTONIC) - state->flowing_ns < STALL_NS;
+}
 
 static struct ecg_chain_config chain_config(const struct flow *flow,
 					    const struct ecg_settings *settings)
@@ -337,5 +346,8 @@ int flow_set_scenario(struct flow *flow, const void *argument, struct ecg_error 
 {
 	if (!flow->source->ops->set_scenario)
 		return ecg_fail(error, -EOPNOTSUPP, "only the simulator has scenarios");
-	return flow->source->ops->set_scenario(flow->source, argument, error) < 0 ? -EINVAL : 0;
+	if (flow->source->ops->set_scenario(flow->source, argument, error) < 0)
+		return -EINVAL;
+	ECG_TEXT_SET(flow->state.scenario, argument);
+	return 0;
 }

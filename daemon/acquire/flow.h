@@ -5,7 +5,15 @@
 #include "chain/chain.h"
 #include "chain/self-test.h"
 #include "daemon/acquire/publisher.h"
-#include "daemon/config.h"
+#include "daemon/source/source.h"
+
+#define MAX_CALIBRATION_S 600
+
+struct flow_config {
+	struct source_config source;
+	unsigned n_custom_leads;
+	struct ecg_lead custom_leads[ECG_MAX_LEADS];
+};
 
 enum self_test_state { SELF_TEST_NOT_RUN, SELF_TEST_RUNNING, SELF_TEST_ENDED };
 
@@ -19,6 +27,8 @@ struct flow_state {
 	int64_t connected_ns;	 // when the source last connected
 	int64_t flowing_ns;	 // when samples last came, or the source connected
 
+	const char *source_kind;
+	char scenario[32]; // empty unless the source is the simulator
 	struct source_info source;
 	struct ecg_settings settings;
 	struct ecg_frame_format format;
@@ -32,7 +42,7 @@ struct flow_state {
 };
 
 struct flow {
-	const struct config *config;
+	const struct flow_config *config;
 	struct source *source;
 	struct publisher *publisher;
 	struct ecg_chain *chain;
@@ -46,6 +56,9 @@ struct flow {
 	int64_t faults_read_ns;
 	struct flow_state state;
 };
+
+// Whether samples have come within the last moment.
+bool flow_is_flowing(const struct flow_state *state);
 
 // Connects, or reads and publishes one block. False if there was nothing to wait for.
 bool flow_step(struct flow *flow);

@@ -1,23 +1,19 @@
 // SPDX-License-Identifier: MIT
 // The connection, and what all handlers share.
-#include "daemon/bus/bus.h"
+#include "daemon/bus/internal.h"
 
 #include <stdarg.h>
 
-#include "daemon/daemon.h"
 #include "daemon/system/log.h"
 
 #define RETRY_US 250000
 #define MAX_QUEUED_SIGNALS 256
 #define PRIMARY_OWNER 1 // RequestName's answer, in the D-Bus specification
 
-struct bus {
-	struct daemon *daemon;
-	sd_bus *connection;
-	sd_event_source *retry;
-	bool is_away;
-	sd_bus_vtable *properties, *exercise_properties;
-	sd_bus_message *self_test_call;
+struct deferred {
+	struct bus *bus;
+	sd_bus_message *call;
+	bool with_id;
 };
 
 static void retry_later(struct bus *bus)
@@ -44,20 +40,19 @@ static int add_object(struct bus *bus, sd_bus *connection)
 		const char *interface;
 		const sd_bus_vtable *vtable;
 	} parts[] = {
-		{ECG_BUS_INTERFACE, bus->properties},
-		{ECG_BUS_INTERFACE, bus_control_vtable},
-		{ECG_BUS_INTERFACE, bus_streams_vtable},
-		{ECG_BUS_RECORDS, bus_records_vtable},
-		{ECG_BUS_EXERCISE, bus->exercise_properties},
+		{ECG_BUS_INTERFACE, bus_control_vtable}, {ECG_BUS_INTERFACE, bus_streams_vtable},
+		{ECG_BUS_RECORDS, bus_records_vtable},	 {ECG_BUS_RECORDS, bus_archive_vtable},
 		{ECG_BUS_EXERCISE, bus_exercise_vtable},
 	};
 
 	int r = sd_bus_match_signal_async(connection, NULL, "org.freedesktop.DBus.Local", NULL,
 					  "org.freedesktop.DBus.Local", "Disconnected",
 					  on_disconnected, NULL, bus);
+	if (r >= 0)
+		r = properties_add(bus, connection);
 	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(parts); i++)
 		r = sd_bus_add_object_vtable(connection, NULL, ECG_BUS_PATH, parts[i].interface,
-					     parts[i].vtable, bus->daemon);
+					     parts[i].vtable, bus);
 	return r;
 }
 
@@ -66,15 +61,14 @@ static int connect_bus(struct bus *bus)
 {
 	CLEANUP(sd_bus_close_unrefp) sd_bus *connection = NULL;
 
-	int r = bus->daemon->user_bus ? sd_bus_open_user(&connection)
-				      : sd_bus_open_system(&connection);
+	int r = bus->user_bus ? sd_bus_open_user(&connection) : sd_bus_open_system(&connection);
 	if (r >= 0)
 		r = add_object(bus, connection);
 	// The records that the daemon's end completes are announced after the loop.
 	if (r >= 0)
 		r = sd_bus_set_close_on_exit(connection, false);
 	if (r >= 0)
-		r = sd_bus_attach_event(connection, bus->daemon->loop, SD_EVENT_PRIORITY_NORMAL);
+		r = sd_bus_attach_event(connection, bus->loop, SD_EVENT_PRIORITY_NORMAL);
 	if (r < 0)
 		return r;
 	sd_bus_close_unref(bus->connection);
@@ -109,7 +103,7 @@ static int on_retry(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void
 
 static int join_bus(struct bus *bus, struct ecg_error *error)
 {
-	const char *which = bus->daemon->user_bus ? "user" : "system";
+	const char *which = bus->user_bus ? "user" : "system";
 
 	int r = connect_bus(bus);
 	if (r < 0)
@@ -125,36 +119,54 @@ static int join_bus(struct bus *bus, struct ecg_error *error)
 	return 0;
 }
 
-int bus_open(struct daemon *d, struct ecg_error *error)
+int bus_open(sd_event *loop, bool user_bus, struct bus **ret, struct ecg_error *error)
 {
-	struct bus *bus = d->bus = calloc(1, sizeof(*bus));
+	struct bus *bus = calloc(1, sizeof(*bus));
+	int r;
 
-	if (!bus || !(bus->properties = bus_properties_vtable(status_properties, true)) ||
-	    !(bus->exercise_properties = bus_properties_vtable(exercise_properties, false)) ||
-	    sd_event_add_time(d->loop, &bus->retry, CLOCK_MONOTONIC, UINT64_MAX, 0, on_retry, bus) <
-		    0)
+	if (!bus)
 		return ecg_fail_memory(error);
-	bus->daemon = d;
-	return join_bus(bus, error);
+	bus->loop = loop;
+	bus->user_bus = user_bus;
+	bus->properties = properties_new();
+	if (!bus->properties ||
+	    sd_event_add_time(loop, &bus->retry, CLOCK_MONOTONIC, UINT64_MAX, 0, on_retry, bus) < 0)
+		r = ecg_fail_memory(error);
+	else
+		r = join_bus(bus, error);
+	if (r < 0) {
+		bus_free(bus);
+		return r;
+	}
+	*ret = bus;
+	return 0;
+}
+
+void bus_serve(struct bus *bus, const struct bus_parts *parts)
+{
+	bus->parts = *parts;
 }
 
 void bus_free(struct bus *bus)
 {
 	if (!bus)
 		return;
+	streams_free(bus->streams);
 	sd_bus_message_unref(bus->self_test_call);
 	sd_event_source_disable_unref(bus->retry);
 	if (sd_bus_is_ready(bus->connection) > 0)
 		sd_bus_flush(bus->connection);
 	sd_bus_close_unref(bus->connection);
-	free(bus->properties);
-	free(bus->exercise_properties);
+	properties_free(bus->properties);
 	free(bus);
 }
 
-sd_bus_message **bus_self_test_call(struct bus *bus)
+const struct status *bus_publish(struct bus *bus)
 {
-	return &bus->self_test_call;
+	const struct status *status = properties_update(bus);
+
+	bus_answer_self_test(bus);
+	return status;
 }
 
 bool bus_can_emit(const struct bus *bus)
@@ -180,13 +192,6 @@ void bus_emit(struct bus *bus, const char *interface, const char *signal, const 
 	va_end(arguments);
 }
 
-void bus_emit_changed(struct bus *bus, const char *interface, const char **names)
-{
-	if (names[0])
-		sd_bus_emit_properties_changed_strv(bus->connection, ECG_BUS_PATH, interface,
-						    (char **)names);
-}
-
 int bus_error(sd_bus_error *ret, int r, const struct ecg_error *cause)
 {
 	const char *name = ECG_BUS_ERROR("Failed");
@@ -205,6 +210,49 @@ int bus_reply(sd_bus_message *call, int r, const struct ecg_error *cause)
 		return sd_bus_reply_method_return(call, "");
 	bus_error(&error, r, cause);
 	return sd_bus_reply_method_error(call, &error);
+}
+
+int bus_answer(struct bus *bus, sd_bus_message *call, int r, const struct ecg_error *cause)
+{
+	bus->parts.catch_up(bus->parts.userdata);
+	return bus_reply(call, r, cause);
+}
+
+static void answer_deferred(void *userdata, int result, const struct ecg_error *error, int64_t id)
+{
+	struct deferred *deferred = userdata;
+	const struct bus_parts *parts = &deferred->bus->parts;
+
+	parts->catch_up(parts->userdata);
+	if (result >= 0 && deferred->with_id)
+		sd_bus_reply_method_return(deferred->call, "t", id);
+	else
+		bus_reply(deferred->call, result, error);
+	sd_bus_message_unref(deferred->call);
+	free(deferred);
+}
+
+int bus_defer(struct bus *bus, sd_bus_message *call, enum bus_result result, struct completion *ret)
+{
+	struct deferred *deferred = malloc(sizeof(*deferred));
+
+	if (!deferred)
+		return -ENOMEM;
+	*deferred = (struct deferred){bus, sd_bus_message_ref(call), result == BUS_RECORD_ID};
+	*ret = (struct completion){answer_deferred, deferred};
+	return 0;
+}
+
+int bus_started(struct completion deferred, int r, const struct ecg_error *cause)
+{
+	if (r < 0)
+		complete(deferred, r, cause, 0);
+	return 1;
+}
+
+int bus_append_pair(void *reply, const char *key, const char *value)
+{
+	return sd_bus_message_append(reply, "{ss}", key, value);
 }
 
 int bus_read_pairs(sd_bus_message *call, bus_pair_fn *function, void *userdata,

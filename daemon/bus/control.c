@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: MIT
 // The methods that control acquisition.
-
-#include "daemon/control.h"
 #include "base/text.h"
-#include "daemon/bus/bus.h"
-#include "daemon/daemon.h"
-#include "daemon/monitor.h"
+#include "daemon/bus/internal.h"
 #include "sim/simulator.h"
 
-static int run(struct daemon *d, sd_bus_message *call, flow_command *command, const void *argument)
+static int run(struct bus *bus, sd_bus_message *call, flow_command *command, const void *argument)
 {
 	struct ecg_error cause;
 
-	return bus_reply(call, control_run(d, command, argument, &cause), &cause);
+	return bus_answer(bus, call,
+			  acquisition_call(bus->parts.acquisition, command, argument, &cause),
+			  &cause);
 }
 
 static int method_start(BUS_METHOD_ARGUMENTS)
@@ -50,7 +48,7 @@ static int method_calibrate(BUS_METHOD_ARGUMENTS)
 
 static int method_set_scenario(BUS_METHOD_ARGUMENTS)
 {
-	struct daemon *d = userdata;
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 	const char *name;
 
@@ -60,13 +58,7 @@ static int method_set_scenario(BUS_METHOD_ARGUMENTS)
 	int index = ecg_text_choose(ecg_simulator_scenarios, name, &cause);
 	if (index < 0)
 		return bus_error(error, index, &cause);
-
-	r = acquisition_call(d->acquisition, flow_set_scenario, ecg_simulator_scenarios[index],
-			     &cause);
-	if (r >= 0)
-		ECG_TEXT_SET(d->scenario, ecg_simulator_scenarios[index]);
-	monitor_update(d);
-	return bus_reply(call, r, &cause);
+	return run(bus, call, flow_set_scenario, ecg_simulator_scenarios[index]);
 }
 
 static int parse_setting(void *userdata, const char *key, const char *value,
@@ -82,14 +74,19 @@ static int parse_setting(void *userdata, const char *key, const char *value,
 
 static int method_configure(BUS_METHOD_ARGUMENTS)
 {
-	struct daemon *d = userdata;
-	struct ecg_settings settings = d->state.settings;
+	struct bus *bus = userdata;
+	struct ecg_settings settings = acquisition_state(bus->parts.acquisition)->settings;
+	struct completion saved;
 	struct ecg_error cause;
 
 	int r = bus_read_pairs(call, parse_setting, &settings, &cause);
-	if (r >= 0)
-		r = control_configure(d, &settings, call, &cause);
-	return r < 0 ? bus_error(error, r, &cause) : 1;
+	if (r < 0)
+		return bus_error(error, r, &cause);
+	r = bus_defer(bus, call, BUS_NOTHING, &saved);
+	if (r < 0)
+		return r;
+	return bus_started(saved, kept_settings_set(bus->parts.settings, &settings, saved, &cause),
+			   &cause);
 }
 
 static int append_self_test(sd_bus_message *reply, const struct ecg_self_test_result *result)
@@ -113,33 +110,33 @@ static int append_self_test(sd_bus_message *reply, const struct ecg_self_test_re
 	return r < 0 ? r : sd_bus_message_close_container(reply);
 }
 
-void bus_answer_self_test(struct daemon *d)
+void bus_answer_self_test(struct bus *bus)
 {
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = NULL;
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+	const struct flow_state *state = acquisition_state(bus->parts.acquisition);
 
-	if (d->state.self_test == SELF_TEST_ENDED)
-		call = TAKE_PTR(*bus_self_test_call(d->bus));
+	if (state->self_test == SELF_TEST_ENDED)
+		call = TAKE_PTR(bus->self_test_call);
 	if (call && sd_bus_message_new_method_return(call, &reply) >= 0 &&
-	    append_self_test(reply, &d->state.self_test_result) >= 0)
+	    append_self_test(reply, &state->self_test_result) >= 0)
 		sd_bus_send(NULL, reply, NULL);
 }
 
 static int method_run_self_test(BUS_METHOD_ARGUMENTS)
 {
-	struct daemon *d = userdata;
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 
-	monitor_update(d);
-	if (*bus_self_test_call(d->bus))
+	if (bus->self_test_call)
 		return sd_bus_error_set(error, ECG_BUS_ERROR("Busy"), "the self-test is running");
 	// The one at power-on answers this call as well.
-	if (d->state.self_test != SELF_TEST_RUNNING) {
-		int r = control_run(d, flow_self_test, NULL, &cause);
+	if (acquisition_state(bus->parts.acquisition)->self_test != SELF_TEST_RUNNING) {
+		int r = acquisition_call(bus->parts.acquisition, flow_self_test, NULL, &cause);
 		if (r < 0)
 			return bus_error(error, r, &cause);
 	}
-	*bus_self_test_call(d->bus) = sd_bus_message_ref(call);
+	bus->self_test_call = sd_bus_message_ref(call);
 	return 1;
 }
 

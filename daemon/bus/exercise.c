@@ -1,36 +1,31 @@
 // SPDX-License-Identifier: MIT
 // The methods of org.ecgd.Ecg1.Exercise.
-#include "daemon/exercise/exercise.h"
-#include "daemon/bus/bus.h"
-#include "daemon/monitor.h"
+#include "daemon/bus/internal.h"
 
-// The properties change before the caller is answered.
-static int answer(struct daemon *d, sd_bus_message *call, int r, const struct ecg_error *cause)
-{
-	monitor_update(d);
-	return bus_reply(call, r, cause);
-}
-
-static int run(struct daemon *d, sd_bus_message *call,
-	       int (*step)(struct daemon *, struct ecg_error *))
+static int run(struct bus *bus, sd_bus_message *call,
+	       int (*step)(struct exercise *, struct ecg_error *))
 {
 	struct ecg_error cause;
 
-	return answer(d, call, step(d, &cause), &cause);
+	return bus_answer(bus, call, step(bus->parts.exercise, &cause), &cause);
 }
 
 static int method_begin(BUS_METHOD_ARGUMENTS)
 {
+	struct bus *bus = userdata;
+	struct completion begun;
 	struct ecg_error cause;
 	const char *protocol;
 
 	int r = sd_bus_message_read(call, "s", &protocol);
+	if (r >= 0)
+		r = bus_defer(bus, call, BUS_RECORD_ID, &begun);
 	if (r < 0)
 		return r;
-	monitor_update(userdata);
-	r = exercise_begin(userdata, protocol, call, &cause);
-	monitor_update(userdata);
-	return r < 0 ? bus_error(error, r, &cause) : 1;
+	r = exercise_begin(bus->parts.exercise, protocol,
+			   examination_next_patient(bus->parts.examination)->weight_kg, begun,
+			   &cause);
+	return bus_started(begun, r, &cause);
 }
 
 static int method_next(BUS_METHOD_ARGUMENTS)
@@ -50,25 +45,31 @@ static int method_end(BUS_METHOD_ARGUMENTS)
 
 static int method_hold(BUS_METHOD_ARGUMENTS)
 {
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 	int hold;
 	int r = sd_bus_message_read(call, "b", &hold);
 
-	return r < 0 ? r : answer(userdata, call, exercise_hold(userdata, hold, &cause), &cause);
+	return r < 0 ? r
+		     : bus_answer(bus, call, exercise_hold(bus->parts.exercise, hold, &cause),
+				  &cause);
 }
 
 static int method_set_load(BUS_METHOD_ARGUMENTS)
 {
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 	struct load load;
 	int r = sd_bus_message_read(call, "ddd", &load.watts, &load.speed_kmh, &load.grade_percent);
 
 	return r < 0 ? r
-		     : answer(userdata, call, exercise_set_load(userdata, &load, &cause), &cause);
+		     : bus_answer(bus, call, exercise_set_load(bus->parts.exercise, &load, &cause),
+				  &cause);
 }
 
 static int method_enter_pressure(BUS_METHOD_ARGUMENTS)
 {
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 	unsigned systolic;
 	unsigned diastolic;
@@ -76,8 +77,9 @@ static int method_enter_pressure(BUS_METHOD_ARGUMENTS)
 	int r = sd_bus_message_read(call, "uu", &systolic, &diastolic);
 	if (r < 0)
 		return r;
-	return answer(userdata, call,
-		      exercise_enter_pressure(userdata, systolic, diastolic, &cause), &cause);
+	return bus_answer(bus, call,
+			  exercise_enter_pressure(bus->parts.exercise, systolic, diastolic, &cause),
+			  &cause);
 }
 
 const sd_bus_vtable bus_exercise_vtable[] = {

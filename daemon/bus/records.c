@@ -1,103 +1,8 @@
 // SPDX-License-Identifier: MIT
-// org.ecgd.Ecg1.Records: the patient and the archive. Identity goes only to the caller.
+// The methods of org.ecgd.Ecg1.Records that take records, and the patient whom they belong to.
 #include "base/text.h"
-#include "daemon/bus/bus.h"
-#include "daemon/daemon.h"
-#include "daemon/monitor.h"
-#include "daemon/records/archive.h"
-#include "daemon/records/capture.h"
-#include "daemon/records/worker.h"
+#include "daemon/bus/internal.h"
 #include "model/record-fields.h"
-
-#define MAX_LISTED 1000
-#define MAX_FRAMES_READ 10000
-#define MAX_VALUE_BYTES 1024
-
-struct request {
-	struct job job;
-	// Appends the result to the reply; NULL if there is none.
-	int (*append)(struct request *request, sd_bus_message *reply);
-	const char *signal; // about this record, on success
-
-	int64_t id;
-	uint64_t first;
-	unsigned offset, most;
-	char search[256];
-	bool sets_patient;
-	struct ecg_patient patient;
-	struct json_object *json;
-	struct ecg_record *record;
-	char *analysis;
-};
-
-static void request_done(struct job *job, struct daemon *d)
-{
-	CLEANUP(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
-	struct request *request = (struct request *)job;
-	int r = job->result;
-
-	if (r >= 0 && request->signal)
-		bus_emit(d->bus, ECG_BUS_RECORDS, request->signal, "t", request->id);
-	if (r >= 0 && request->append) {
-		r = sd_bus_message_new_method_return(job->call, &reply);
-		if (r >= 0)
-			r = request->append(request, reply);
-		if (r >= 0)
-			r = sd_bus_send(NULL, reply, NULL);
-		if (r < 0)
-			r = ecg_fail(&job->error, -EIO, "cannot answer: %s", strerror(-r));
-	}
-	if (r < 0 || !request->append)
-		bus_reply(job->call, r, &job->error);
-
-	json_object_put(request->json);
-	ecg_record_free(request->record);
-	free(request->analysis);
-}
-
-// Takes request->json, also on failure.
-static int submit(struct daemon *d, sd_bus_message *call, struct request *request, job_run_fn *run,
-		  job_done_fn *done)
-{
-	struct ecg_error cause;
-	struct job *job;
-
-	int r = job_new(d->worker, JOB_REQUEST, sizeof(*request), call, &job, &cause);
-	if (r < 0) {
-		json_object_put(request->json);
-		return bus_reply(call, r, &cause);
-	}
-	job->writes = request->job.writes;
-	request->job = *job;
-	*(struct request *)job = *request;
-	if (request->sets_patient)
-		d->next_patient = &((struct request *)job)->patient;
-	worker_submit(d->worker, job, run, done);
-	return 1;
-}
-
-static int append_pair(void *reply, const char *key, const char *value)
-{
-	return sd_bus_message_append(reply, "{ss}", key, value);
-}
-
-// These are most of a record's fields, and no list shows them.
-static bool is_detail(const char *key)
-{
-	return ecg_text_after(key, "lead") || ecg_text_after(key, "setting.");
-}
-
-static int append_fields(sd_bus_message *reply, struct json_object *fields, bool brief)
-{
-	int r = sd_bus_message_open_container(reply, 'a', "{ss}");
-
-	json_object_object_foreach(fields, key, value)
-	{
-		if (r >= 0 && !(brief && is_detail(key)))
-			r = append_pair(reply, key, json_object_get_string(value) ?: "");
-	}
-	return r < 0 ? r : sd_bus_message_close_container(reply);
-}
 
 static int read_patient_field(void *patient, const char *key, const char *value,
 			      struct ecg_error *error)
@@ -105,46 +10,34 @@ static int read_patient_field(void *patient, const char *key, const char *value,
 	return ecg_patient_set_field(patient, key, value, error);
 }
 
-static int run_set_patient(struct job *job, struct store *store)
-{
-	return store_save_patient(store, &((struct request *)job)->patient, &job->error);
-}
-
-// Only once it is saved: otherwise a crash would bring the previous patient back.
-static void set_patient_done(struct job *job, struct daemon *d)
-{
-	const struct ecg_patient *patient = &((struct request *)job)->patient;
-
-	if (d->next_patient == patient)
-		d->next_patient = NULL;
-	if (job->result >= 0) {
-		d->patient = *patient;
-		bus_emit(d->bus, ECG_BUS_RECORDS, "PatientChanged", "");
-	}
-	request_done(job, d);
-}
-
 static int method_set_patient(BUS_METHOD_ARGUMENTS)
 {
-	struct request request = {.job.writes = true, .sets_patient = true};
+	struct bus *bus = userdata;
+	struct ecg_patient patient = {0};
+	struct completion saved;
 	struct ecg_error cause;
 
-	int r = bus_read_pairs(call, read_patient_field, &request.patient, &cause);
+	int r = bus_read_pairs(call, read_patient_field, &patient, &cause);
 	if (r < 0)
 		return bus_error(error, r, &cause);
-	return submit(userdata, call, &request, run_set_patient, set_patient_done);
+	r = bus_defer(bus, call, BUS_NOTHING, &saved);
+	if (r < 0)
+		return r;
+	r = examination_set_patient(bus->parts.examination, &patient, saved, &cause);
+	return bus_started(saved, r, &cause);
 }
 
 static int method_get_patient(BUS_METHOD_ARGUMENTS)
 {
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
-	const struct daemon *d = userdata;
+	const struct bus *bus = userdata;
 
 	int r = sd_bus_message_new_method_return(call, &reply);
 	if (r >= 0)
 		r = sd_bus_message_open_container(reply, 'a', "{ss}");
 	if (r >= 0)
-		r = ecg_patient_each_field(&d->patient, "", append_pair, reply);
+		r = ecg_patient_each_field(examination_patient(bus->parts.examination), "",
+					   bus_append_pair, reply);
 	if (r >= 0)
 		r = sd_bus_message_close_container(reply);
 	return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
@@ -152,194 +45,59 @@ static int method_get_patient(BUS_METHOD_ARGUMENTS)
 
 static int method_take(BUS_METHOD_ARGUMENTS)
 {
+	struct bus *bus = userdata;
+	struct completion begun;
 	struct ecg_error cause;
 	const char *kind;
 	unsigned seconds;
 
 	int r = sd_bus_message_read(call, "su", &kind, &seconds);
+	if (r >= 0)
+		r = bus_defer(bus, call, BUS_RECORD_ID, &begun);
 	if (r < 0)
 		return r;
-	monitor_update(userdata);
 	r = ecg_text_choose(capture_kind_names, kind, &cause);
 	if (r >= 0)
-		r = captures_begin(userdata, r, seconds, call, &cause);
-	monitor_update(userdata);
-	return r < 0 ? bus_error(error, r, &cause) : 1;
+		r = captures_begin(bus->parts.captures, r, seconds, begun, &cause);
+	return bus_started(begun, r, &cause);
 }
 
 static int method_finish(BUS_METHOD_ARGUMENTS)
 {
-	struct ecg_error cause;
-	int r = captures_finish(userdata, &cause);
-
-	monitor_update(userdata);
-	return bus_reply(call, r, &cause);
-}
-
-static int run_list(struct job *job, struct store *store)
-{
-	struct request *request = (struct request *)job;
-
-	return store_list(store, request->search, request->offset, request->most, &request->json,
-			  &job->error);
-}
-
-static int append_list(struct request *request, sd_bus_message *reply)
-{
-	int r = sd_bus_message_open_container(reply, 'a', "a{ss}");
-
-	for (size_t i = 0; r >= 0 && i < json_object_array_length(request->json); i++)
-		r = append_fields(reply, json_object_array_get_idx(request->json, i), true);
-	return r < 0 ? r : sd_bus_message_close_container(reply);
-}
-
-static int method_list(BUS_METHOD_ARGUMENTS)
-{
-	struct request request = {.append = append_list};
-	const char *search;
-
-	int r = sd_bus_message_read(call, "suu", &search, &request.offset, &request.most);
-	if (r < 0)
-		return r;
-	if (!ECG_TEXT_SET(request.search, search) || request.most > MAX_LISTED)
-		return sd_bus_error_setf(
-			error, ECG_BUS_ERROR("Limit"),
-			"a search takes at most %zu bytes and gives at most %d records",
-			sizeof(request.search) - 1, MAX_LISTED);
-	return submit(userdata, call, &request, run_list, request_done);
-}
-
-static int open_record(struct request *request, struct store *store)
-{
-	return archive_open(store, request->id, RECORD_PUBLISHED, &request->json, &request->record,
-			    &request->job.error);
-}
-
-static int run_fetch(struct job *job, struct store *store)
-{
-	struct request *request = (struct request *)job;
-
-	int r = open_record(request, store);
-	if (r >= 0)
-		r = store_get_analysis(store, request->id, &request->analysis, &job->error);
-	return r < 0 ? r : store_read_events(store, request->id, request->record, &job->error);
-}
-
-static int append_record(struct request *request, sd_bus_message *reply)
-{
-	int r = append_fields(reply, request->json, false);
-
-	if (r >= 0)
-		r = sd_bus_message_append(reply, "s", request->analysis ?: "");
-	if (r >= 0)
-		r = sd_bus_message_open_container(reply, 'a', "(xqqudddd)");
-	for (size_t i = 0; r >= 0 && i < request->record->n_events; i++) {
-		const struct ecg_event *e = &request->record->events[i];
-
-		r = sd_bus_message_append(reply, "(xqqudddd)", e->time_ns, e->type, e->code,
-					  e->mask, (double)e->value[0], (double)e->value[1],
-					  (double)e->value[2], (double)e->value[3]);
-	}
-	return r < 0 ? r : sd_bus_message_close_container(reply);
-}
-
-static int method_fetch(BUS_METHOD_ARGUMENTS)
-{
-	struct request request = {.append = append_record};
-	int r = sd_bus_message_read(call, "t", &request.id);
-
-	return r < 0 ? r : submit(userdata, call, &request, run_fetch, request_done);
-}
-
-static int run_read_frames(struct job *job, struct store *store)
-{
-	struct request *request = (struct request *)job;
-
-	int r = open_record(request, store);
-	if (r < 0)
-		return r;
-	return store_read_frames(store, request->id, request->first,
-				 MIN(request->most, MAX_FRAMES_READ), request->record, &job->error);
-}
-
-static int append_frames(struct request *request, sd_bus_message *reply)
-{
-	struct ecg_record *record = request->record;
-	size_t n_values = record->n_frames * record->info.n_leads;
-	size_t n_breaths = record->respiration ? record->n_frames : 0;
-
-	store_swap_floats(record->uv, n_values);
-	store_swap_floats(record->respiration, n_breaths);
-	int r = sd_bus_message_append(reply, "u", record->info.n_leads);
-	if (r >= 0)
-		r = sd_bus_message_append_array(reply, 'y', record->uv, n_values * sizeof(float));
-	if (r >= 0)
-		r = sd_bus_message_append_array(reply, 'y', record->flags, n_values);
-	if (r >= 0)
-		r = sd_bus_message_append_array(reply, 'y', record->respiration,
-						n_breaths * sizeof(float));
-	return r;
-}
-
-static int method_read_frames(BUS_METHOD_ARGUMENTS)
-{
-	struct request request = {.append = append_frames};
-	int r = sd_bus_message_read(call, "ttu", &request.id, &request.first, &request.most);
-
-	return r < 0 ? r : submit(userdata, call, &request, run_read_frames, request_done);
-}
-
-// Unlike field_set(), this keeps an empty value: it says that the field is to be cleared.
-static int read_change(void *changes, const char *key, const char *value, struct ecg_error *error)
-{
-	if (strlen(key) + strlen(value) > MAX_VALUE_BYTES)
-		return ecg_fail(error, -EUSERS, "a field takes at most %d bytes", MAX_VALUE_BYTES);
-
-	struct json_object *string = json_object_new_string(value);
-	if (!string || json_object_object_add(changes, key, string) < 0) {
-		json_object_put(string);
-		return ecg_fail_memory(error);
-	}
-	return 0;
-}
-
-static int run_amend(struct job *job, struct store *store)
-{
-	struct request *request = (struct request *)job;
-
-	return archive_amend(store, request->id, request->json, &job->error);
-}
-
-static int method_amend(BUS_METHOD_ARGUMENTS)
-{
-	SCOPED_JSON *changes = json_object_new_object();
-	struct request request = {.job.writes = true, .signal = "Amended"};
+	struct bus *bus = userdata;
 	struct ecg_error cause;
 
-	int r = changes ? sd_bus_message_read(call, "t", &request.id) : -ENOMEM;
-	if (r < 0)
-		return r;
-	r = bus_read_pairs(call, read_change, changes, &cause);
-	if (r < 0)
-		return bus_error(error, r, &cause);
-	request.json = TAKE_PTR(changes);
-	return submit(userdata, call, &request, run_amend, request_done);
+	return bus_answer(bus, call, captures_finish(bus->parts.captures, &cause), &cause);
 }
 
-static int run_delete(struct job *job, struct store *store)
+static void on_stored(void *bus, int64_t id, const char *kind)
 {
-	struct request *request = (struct request *)job;
-	int r = store_get_fields(store, request->id, RECORD_PUBLISHED, &request->json, &job->error);
-
-	return r < 0 ? r : store_remove(store, request->id, &job->error);
+	bus_emit(bus, ECG_BUS_RECORDS, "Stored", "ts", id, kind);
 }
 
-static int method_delete(BUS_METHOD_ARGUMENTS)
+static void on_failed(void *bus, int64_t id, const char *reason)
 {
-	struct request request = {.job.writes = true, .signal = "Deleted"};
-	int r = sd_bus_message_read(call, "t", &request.id);
+	bus_emit(bus, ECG_BUS_RECORDS, "Failed", "ts", id, reason);
+}
 
-	return r < 0 ? r : submit(userdata, call, &request, run_delete, request_done);
+static void on_evicted(void *bus, int64_t id)
+{
+	bus_emit(bus, ECG_BUS_RECORDS, "Deleted", "t", id);
+}
+
+struct record_listener bus_record_listener(struct bus *bus)
+{
+	return (struct record_listener){on_stored, on_failed, on_evicted, bus};
+}
+
+static void on_patient_changed(void *bus)
+{
+	bus_emit(bus, ECG_BUS_RECORDS, "PatientChanged", "");
+}
+
+struct examination_listener bus_examination_listener(struct bus *bus)
+{
+	return (struct examination_listener){on_patient_changed, bus};
 }
 
 const sd_bus_vtable bus_records_vtable[] = {
@@ -352,24 +110,8 @@ const sd_bus_vtable bus_records_vtable[] = {
 				SD_BUS_RESULT("t", id), method_take, BUS_BY_POLICY),
 	SD_BUS_METHOD_WITH_ARGS("Finish", SD_BUS_NO_ARGS, SD_BUS_NO_RESULT, method_finish,
 				BUS_BY_POLICY),
-	SD_BUS_METHOD_WITH_ARGS("List", SD_BUS_ARGS("s", search, "u", offset, "u", most),
-				SD_BUS_RESULT("aa{ss}", records), method_list, BUS_BY_POLICY),
-	SD_BUS_METHOD_WITH_ARGS(
-		"Fetch", SD_BUS_ARGS("t", id),
-		SD_BUS_RESULT("a{ss}", fields, "s", analysis, "a(xqqudddd)", events), method_fetch,
-		BUS_BY_POLICY),
-	SD_BUS_METHOD_WITH_ARGS(
-		"ReadFrames", SD_BUS_ARGS("t", id, "t", first, "u", most),
-		SD_BUS_RESULT("u", n_leads, "ay", uv, "ay", flags, "ay", respiration),
-		method_read_frames, BUS_BY_POLICY),
-	SD_BUS_METHOD_WITH_ARGS("Amend", SD_BUS_ARGS("t", id, "a{ss}", changes), SD_BUS_NO_RESULT,
-				method_amend, BUS_BY_POLICY),
-	SD_BUS_METHOD_WITH_ARGS("Delete", SD_BUS_ARGS("t", id), SD_BUS_NO_RESULT, method_delete,
-				BUS_BY_POLICY),
 	SD_BUS_SIGNAL("PatientChanged", "", 0),
 	SD_BUS_SIGNAL_WITH_ARGS("Stored", SD_BUS_ARGS("t", id, "s", kind), 0),
 	SD_BUS_SIGNAL_WITH_ARGS("Failed", SD_BUS_ARGS("t", id, "s", reason), 0),
-	SD_BUS_SIGNAL_WITH_ARGS("Amended", SD_BUS_ARGS("t", id), 0),
-	SD_BUS_SIGNAL_WITH_ARGS("Deleted", SD_BUS_ARGS("t", id), 0),
 	SD_BUS_VTABLE_END,
 };

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 // Hands out the ring, and keeps count of who reads it.
-#include "daemon/bus/bus.h"
-#include "daemon/daemon.h"
+#include "daemon/bus/internal.h"
 
 // So that one user cannot take every place.
 #define READERS_PER_USER (RING_MAX_READERS / 2)
@@ -48,22 +47,22 @@ static int caller_uid(sd_bus_message *call, uid_t *ret)
 
 static int method_open_stream(BUS_METHOD_ARGUMENTS)
 {
-	struct daemon *d = userdata;
+	struct bus *bus = userdata;
 	CLEANUP(closep) int reader_fd = -1;
 	unsigned own = 0;
 	int watch_fd;
 	uid_t uid;
 
-	if (!d->streams && !(d->streams = calloc(1, sizeof(*d->streams))))
+	if (!bus->streams && !(bus->streams = calloc(1, sizeof(*bus->streams))))
 		return -ENOMEM;
 	int r = caller_uid(call, &uid);
 	if (r < 0)
 		return r;
 	for (size_t i = 0; i < RING_MAX_READERS; i++)
-		own += d->streams->readers[i].hangup && d->streams->readers[i].uid == uid;
+		own += bus->streams->readers[i].hangup && bus->streams->readers[i].uid == uid;
 
 	int slot = own < READERS_PER_USER
-			   ? ring_waker_add(d->publisher.waker, &reader_fd, &watch_fd)
+			   ? ring_waker_add(bus->parts.publisher->waker, &reader_fd, &watch_fd)
 			   : -EUSERS;
 	if (slot == -EUSERS)
 		return sd_bus_error_setf(error, ECG_BUS_ERROR("Limit"),
@@ -72,14 +71,15 @@ static int method_open_stream(BUS_METHOD_ARGUMENTS)
 	if (slot < 0)
 		return slot;
 
-	struct reader *reader = &d->streams->readers[slot];
-	*reader = (struct reader){.waker = d->publisher.waker, .slot = slot, .uid = uid};
-	r = sd_event_add_io(d->loop, &reader->hangup, watch_fd, 0, on_hangup, reader);
+	struct reader *reader = &bus->streams->readers[slot];
+	*reader = (struct reader){.waker = bus->parts.publisher->waker, .slot = slot, .uid = uid};
+	r = sd_event_add_io(bus->loop, &reader->hangup, watch_fd, 0, on_hangup, reader);
 	if (r < 0) {
 		drop(reader);
 		return r;
 	}
-	return sd_bus_reply_method_return(call, "hh", ring_writer_fd(d->publisher.ring), reader_fd);
+	return sd_bus_reply_method_return(call, "hh", ring_writer_fd(bus->parts.publisher->ring),
+					  reader_fd);
 }
 
 const sd_bus_vtable bus_streams_vtable[] = {

@@ -7,13 +7,12 @@
 
 #include "base/clock.h"
 #include "base/text.h"
-#include "daemon/daemon.h"
-#include "daemon/records/archive.h"
-#include "daemon/records/capture.h"
 
 #define INSTALLED_PROTOCOLS "../share/ecgd/protocols" // from the folder of ecgd
 
 struct exercise {
+	struct acquisition *acquisition;
+	struct captures *captures;
 	struct protocols protocols;
 	const struct protocol *protocol; // NULL while there is no test
 	double weight_kg;
@@ -26,19 +25,23 @@ struct exercise {
 	double systolic_mmhg, diastolic_mmhg;
 };
 
-int exercise_start(struct daemon *d, struct ecg_error *error)
+int exercise_new(struct acquisition *acquisition, struct captures *captures,
+		 const char *protocol_dir, struct exercise **ret, struct ecg_error *error)
 {
 	CLEANUP(freep) char *program = realpath("/proc/self/exe", NULL);
-	struct exercise *e = d->exercise = calloc(1, sizeof(*e));
+	struct exercise *e = calloc(1, sizeof(*e));
 	char installed[PATH_MAX];
 
 	if (!e)
 		return ecg_fail_memory(error);
-	if (d->config.protocol_dir[0])
-		protocols_load(&e->protocols, d->config.protocol_dir);
+	e->acquisition = acquisition;
+	e->captures = captures;
+	if (protocol_dir[0])
+		protocols_load(&e->protocols, protocol_dir);
 	snprintf(installed, sizeof(installed), "%s/" INSTALLED_PROTOCOLS,
 		 program ? dirname(program) : ".");
 	protocols_load(&e->protocols, installed);
+	*ret = e;
 	return 0;
 }
 
@@ -49,9 +52,9 @@ void exercise_free(struct exercise *exercise)
 	free(exercise);
 }
 
-const char *exercise_title(const struct exercise *exercise)
+const struct protocols *exercise_protocols(const struct exercise *exercise)
 {
-	return exercise->protocol ? exercise->protocol->title : "";
+	return &exercise->protocols;
 }
 
 // NULL at rest, which lasts until the operator ends it.
@@ -62,9 +65,8 @@ static const struct stage *current_stage(const struct exercise *e)
 	return e->phase == ECG_PHASE_RECOVERY ? &e->protocol->recovery : NULL;
 }
 
-static int publish_stage(struct daemon *d, struct ecg_error *error)
+static int publish_stage(struct exercise *e, struct ecg_error *error)
 {
-	const struct exercise *e = d->exercise;
 	struct ecg_event event = ecg_event_make(ECG_EVENT_STAGE, ecg_now_ns(CLOCK_MONOTONIC));
 
 	event.code = e->phase;
@@ -72,13 +74,18 @@ static int publish_stage(struct daemon *d, struct ecg_error *error)
 	event.value[0] = (float)e->load.watts;
 	event.value[1] = (float)e->load.speed_kmh;
 	event.value[2] = (float)e->load.grade_percent;
-	return acquisition_call(d->acquisition, flow_publish, &event, error);
+	return acquisition_call(e->acquisition, flow_publish, &event, error);
 }
 
-static int enter(struct daemon *d, enum ecg_exercise_phase phase, int64_t since_ns,
+static void forget_protocol(struct exercise *e)
+{
+	e->protocol = NULL;
+	captures_set_protocol(e->captures, "");
+}
+
+static int enter(struct exercise *e, enum ecg_exercise_phase phase, int64_t since_ns,
 		 struct ecg_error *error)
 {
-	struct exercise *e = d->exercise;
 	const struct load *first = &e->protocol->stages[0].load;
 
 	e->phase = phase;
@@ -98,23 +105,21 @@ static int enter(struct daemon *d, enum ecg_exercise_phase phase, int64_t since_
 	if (stage && stage->per_kg)
 		e->load.watts = round(e->load.watts * e->weight_kg);
 	if (phase == ECG_PHASE_IDLE)
-		e->protocol = NULL;
-	return publish_stage(d, error);
+		forget_protocol(e);
+	return publish_stage(e, error);
 }
 
-static int advance(struct daemon *d, int64_t since_ns, struct ecg_error *error)
+static int advance(struct exercise *e, int64_t since_ns, struct ecg_error *error)
 {
-	const struct exercise *e = d->exercise;
-
 	if (e->phase == ECG_PHASE_RECOVERY)
-		return exercise_end(d, error);
-	return enter(d, e->stage < e->protocol->n_stages ? ECG_PHASE_EXERCISE : ECG_PHASE_RECOVERY,
+		return exercise_end(e, error);
+	return enter(e, e->stage < e->protocol->n_stages ? ECG_PHASE_EXERCISE : ECG_PHASE_RECOVERY,
 		     since_ns, error);
 }
 
 static bool heart_is_seen(const struct flow_state *state)
 {
-	if (!status_is_flowing(state) || state->select != ECG_INPUT_ELECTRODES)
+	if (!flow_is_flowing(state) || state->select != ECG_INPUT_ELECTRODES)
 		return false;
 	for (unsigned i = 0; i < state->format.n_leads; i++) {
 		uint8_t flags = state->chain.leads[i].flags;
@@ -125,27 +130,26 @@ static bool heart_is_seen(const struct flow_state *state)
 	return false;
 }
 
-void exercise_update(struct daemon *d)
+void exercise_update(struct exercise *e)
 {
-	struct exercise *e = d->exercise;
 	const struct stage *stage = current_stage(e);
 	int64_t now_ns = ecg_now_ns(CLOCK_MONOTONIC);
 
-	if (e->protocol && strcmp(captures_operator_kind(d->captures), KIND_EXERCISE) != 0) {
-		enter(d, ECG_PHASE_IDLE, now_ns, NULL);
+	if (e->protocol && strcmp(captures_operator_kind(e->captures), KIND_EXERCISE) != 0) {
+		enter(e, ECG_PHASE_IDLE, now_ns, NULL);
 		return;
 	}
 	if (!stage || e->held)
 		return;
 	// The load never rises by itself while nobody can see the heart; recovery never waits.
 	if (e->phase == ECG_PHASE_EXERCISE && e->stage < e->protocol->n_stages &&
-	    !heart_is_seen(&d->state))
+	    !heart_is_seen(acquisition_state(e->acquisition)))
 		return;
 
 	// Counting from when it was due keeps the protocol's times, unless the stage was held.
 	int64_t due_ns = e->stage_ns + llround(stage->seconds * 1e9);
 	if (now_ns >= due_ns)
-		advance(d, now_ns - due_ns < NS_PER_S ? due_ns : now_ns, NULL);
+		advance(e, now_ns - due_ns < NS_PER_S ? due_ns : now_ns, NULL);
 }
 
 static double whole_seconds(int64_t from_ns, int64_t to_ns)
@@ -159,8 +163,6 @@ void exercise_get_status(const struct exercise *exercise, struct exercise_status
 	const struct stage *stage = current_stage(e);
 	int64_t now_ns = ecg_now_ns(CLOCK_MONOTONIC);
 
-	for (size_t i = 0; i < e->protocols.n; i++)
-		status_add(&ret->protocols, e->protocols.items[i].name);
 	ECG_TEXT_SET(ret->phase, ecg_phase_names[e->phase]);
 	ret->stage_s = ret->exercise_s = ret->systolic_mmhg = ret->diastolic_mmhg = NAN;
 	ret->stage_length_s = stage ? stage->seconds : NAN;
@@ -200,10 +202,9 @@ static int check_weight(const struct protocol *protocol, double weight_kg, struc
 	return 0;
 }
 
-int exercise_begin(struct daemon *d, const char *protocol, sd_bus_message *call,
-		   struct ecg_error *error)
+int exercise_begin(struct exercise *e, const char *protocol, double weight_kg,
+		   struct completion begun, struct ecg_error *error)
 {
-	struct exercise *e = d->exercise;
 	const char *names[MAX_PROTOCOLS + 1] = {0};
 
 	if (e->protocol)
@@ -213,88 +214,90 @@ int exercise_begin(struct daemon *d, const char *protocol, sd_bus_message *call,
 	int index = ecg_text_choose(names, protocol, error);
 	if (index < 0)
 		return ecg_error_prefix(error, index, "protocol");
-	double weight_kg = daemon_patient(d)->weight_kg;
 	int r = check_weight(&e->protocols.items[index], weight_kg, error);
 	if (r < 0)
 		return r;
 
-	*e = (struct exercise){.protocols = e->protocols,
+	*e = (struct exercise){.acquisition = e->acquisition,
+			       .captures = e->captures,
+			       .protocols = e->protocols,
 			       .protocol = &e->protocols.items[index],
 			       .weight_kg = weight_kg,
 			       .systolic_mmhg = NAN,
 			       .diastolic_mmhg = NAN};
-	r = captures_begin(d, CAPTURE_EXERCISE, MAX_RHYTHM_S, call, error);
+	captures_set_protocol(e->captures, e->protocol->title);
+	r = captures_begin(e->captures, CAPTURE_EXERCISE, MAX_RHYTHM_S, begun, error);
 	if (r < 0) {
-		e->protocol = NULL;
+		forget_protocol(e);
 		return r;
 	}
-	// The call is the record's to answer now.
-	enter(d, ECG_PHASE_REST, ecg_now_ns(CLOCK_MONOTONIC), NULL);
+	// The result is the record's to give now.
+	enter(e, ECG_PHASE_REST, ecg_now_ns(CLOCK_MONOTONIC), NULL);
 	return 0;
 }
 
-static int need_test(const struct daemon *d, struct ecg_error *error)
+static int need_test(const struct exercise *e, struct ecg_error *error)
 {
-	return d->exercise->protocol ? 0 : ecg_fail(error, -ENOENT, "no exercise test is running");
+	return e->protocol ? 0 : ecg_fail(error, -ENOENT, "no exercise test is running");
 }
 
-int exercise_next(struct daemon *d, struct ecg_error *error)
+int exercise_next(struct exercise *e, struct ecg_error *error)
 {
-	return need_test(d, error) ?: advance(d, ecg_now_ns(CLOCK_MONOTONIC), error);
+	return need_test(e, error) ?: advance(e, ecg_now_ns(CLOCK_MONOTONIC), error);
 }
 
-int exercise_recover(struct daemon *d, struct ecg_error *error)
+int exercise_recover(struct exercise *e, struct ecg_error *error)
 {
-	if (d->exercise->phase == ECG_PHASE_RECOVERY)
+	if (e->phase == ECG_PHASE_RECOVERY)
 		return 0;
-	return need_test(d, error)
-		       ?: enter(d, ECG_PHASE_RECOVERY, ecg_now_ns(CLOCK_MONOTONIC), error);
+	return need_test(e, error)
+		       ?: enter(e, ECG_PHASE_RECOVERY, ecg_now_ns(CLOCK_MONOTONIC), error);
 }
 
-int exercise_end(struct daemon *d, struct ecg_error *error)
+int exercise_end(struct exercise *e, struct ecg_error *error)
 {
-	int r = need_test(d, error);
+	int r = need_test(e, error);
 
 	if (r < 0)
 		return r;
-	captures_finish(d, NULL);
-	return enter(d, ECG_PHASE_IDLE, ecg_now_ns(CLOCK_MONOTONIC), error);
+	captures_finish(e->captures, NULL);
+	return enter(e, ECG_PHASE_IDLE, ecg_now_ns(CLOCK_MONOTONIC), error);
 }
 
-int exercise_hold(struct daemon *d, bool hold, struct ecg_error *error)
+int exercise_hold(struct exercise *e, bool hold, struct ecg_error *error)
 {
-	int r = need_test(d, error);
+	int r = need_test(e, error);
 
 	if (r == 0)
-		d->exercise->held = hold;
+		e->held = hold;
 	return r;
 }
 
-int exercise_set_load(struct daemon *d, const struct load *load, struct ecg_error *error)
+int exercise_set_load(struct exercise *e, const struct load *load, struct ecg_error *error)
 {
-	struct load *now = &d->exercise->load;
+	struct load *now = &e->load;
 
-	int r = need_test(d, error) ?: load_check(load, error);
+	int r = need_test(e, error) ?: load_check(load, error);
 	if (r < 0)
 		return r;
 	if (isnan(now->watts) ? !isnan(load->watts)
 			      : !isnan(load->speed_kmh) || !isnan(load->grade_percent))
 		return ecg_fail(error, -EINVAL, "this protocol's load is %s",
 				isnan(now->watts) ? "a speed and a grade" : "in watts");
-	if (d->exercise->phase == ECG_PHASE_REST)
+	if (e->phase == ECG_PHASE_REST)
 		return ecg_fail(error, -EINVAL, "there is no load at rest");
 	now->watts = isnan(load->watts) ? now->watts : load->watts;
 	now->speed_kmh = isnan(load->speed_kmh) ? now->speed_kmh : load->speed_kmh;
 	now->grade_percent = isnan(load->grade_percent) ? now->grade_percent : load->grade_percent;
-	return publish_stage(d, error);
+	return publish_stage(e, error);
 }
 
-int exercise_enter_pressure(struct daemon *d, unsigned systolic_mmhg, unsigned diastolic_mmhg,
+int exercise_enter_pressure(struct exercise *e, unsigned systolic_mmhg, unsigned diastolic_mmhg,
 			    struct ecg_error *error)
 {
 	struct ecg_event event = ecg_event_make(ECG_EVENT_PRESSURE, ecg_now_ns(CLOCK_MONOTONIC));
 
-	int r = need_test(d, error);
+	int r = need_test(e, error);
 	if (r < 0)
 		return r;
 	if (systolic_mmhg < 40 || systolic_mmhg > 350 || diastolic_mmhg < 10 ||
@@ -302,7 +305,7 @@ int exercise_enter_pressure(struct daemon *d, unsigned systolic_mmhg, unsigned d
 		return ecg_fail(
 			error, -EINVAL,
 			"systolic pressure is 40 to 350 mmHg, and diastolic from 10 to below it");
-	d->exercise->systolic_mmhg = event.value[0] = (float)systolic_mmhg;
-	d->exercise->diastolic_mmhg = event.value[1] = (float)diastolic_mmhg;
-	return acquisition_call(d->acquisition, flow_publish, &event, error);
+	e->systolic_mmhg = event.value[0] = (float)systolic_mmhg;
+	e->diastolic_mmhg = event.value[1] = (float)diastolic_mmhg;
+	return acquisition_call(e->acquisition, flow_publish, &event, error);
 }

@@ -6,12 +6,10 @@
 #include "base/clock.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "daemon/daemon.h"
-#include "daemon/exercise/exercise.h"
-#include "daemon/records/recorder.h"
 #include "daemon/system/log.h"
 #include "model/record-fields.h"
 #include "ring/convert.h"
+#include "ring/reader.h"
 
 #define RESTING_NS (10 * NS_PER_S)
 #define STRIP_BEFORE_NS (6 * NS_PER_S)
@@ -42,20 +40,43 @@ struct capture {
 };
 
 struct captures {
+	const struct flow_state *state;
+	const struct ring_header *ring;
+	struct recorder_config recorder;
+	struct ecg_patient patient;
+	char protocol[64];
 	struct capture slots[MAX_CAPTURES];
 };
 
 const char *const capture_kind_names[] = {"last", "next", "rhythm", NULL};
 
-int captures_start(struct daemon *d, struct ecg_error *error)
+int captures_new(const struct acquisition *acquisition, const struct recorder_config *recorder,
+		 struct captures **ret, struct ecg_error *error)
 {
-	d->captures = calloc(1, sizeof(*d->captures));
-	return d->captures ? 0 : ecg_fail_memory(error);
+	struct captures *captures = calloc(1, sizeof(*captures));
+
+	if (!captures)
+		return ecg_fail_memory(error);
+	captures->state = acquisition_state(acquisition);
+	captures->ring = acquisition_ring(acquisition);
+	captures->recorder = *recorder;
+	*ret = captures;
+	return 0;
 }
 
 void captures_free(struct captures *captures)
 {
 	free(captures);
+}
+
+void captures_set_patient(struct captures *captures, const struct ecg_patient *patient)
+{
+	captures->patient = *patient;
+}
+
+void captures_set_protocol(struct captures *captures, const char *title)
+{
+	ECG_TEXT_SET(captures->protocol, title);
 }
 
 // The rate as the frames' times give it. Within what a sample can show, it is the nominal one.
@@ -169,7 +190,7 @@ static void take_events(struct capture *c)
 	}
 }
 
-static void update(struct daemon *d, struct capture *c)
+static void update(struct captures *captures, struct capture *c)
 {
 	int64_t now_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	bool overdue = now_ns > c->end_ns + LATE_EVENTS_NS;
@@ -178,10 +199,10 @@ static void update(struct daemon *d, struct capture *c)
 		abandon(c, recorder_failure(c->recorder));
 	take_frames(c);
 	if (!c->has_all_frames &&
-	    (overdue || now_ns - c->last_ns > LONGEST_GAP_NS || !d->state.started))
-		interrupt(c, d->state.started ? SIGNAL_STOPPED : "acquisition was stopped");
+	    (overdue || now_ns - c->last_ns > LONGEST_GAP_NS || !captures->state->started))
+		interrupt(c, captures->state->started ? SIGNAL_STOPPED : "acquisition was stopped");
 	take_events(c);
-	if (!c->has_all_frames || !(c->has_all_beats || overdue || !d->state.started))
+	if (!c->has_all_frames || !(c->has_all_beats || overdue || !captures->state->started))
 		return;
 
 	flush(c);
@@ -189,11 +210,11 @@ static void update(struct daemon *d, struct capture *c)
 		     c->interrupted.message[0] ? c->interrupted.message : NULL);
 }
 
-void captures_update(struct daemon *d)
+void captures_update(struct captures *captures)
 {
 	for (size_t i = 0; i < MAX_CAPTURES; i++)
-		if (d->captures->slots[i].recorder)
-			update(d, &d->captures->slots[i]);
+		if (captures->slots[i].recorder)
+			update(captures, &captures->slots[i]);
 }
 
 // Puts the reader at the first frame from `from_ns` on that runs unbroken, in one format, to the
@@ -220,9 +241,9 @@ static bool find_start(struct capture *c, const struct ring_header *ring, int64_
 	return previous_ns != 0;
 }
 
-static void describe(const struct daemon *d, struct capture *c)
+static void describe(const struct captures *captures, struct capture *c)
 {
-	const struct flow_state *state = &d->state;
+	const struct flow_state *state = captures->state;
 	double clock_ratio = state->chain.true_rate_hz / state->source.format.rate_hz;
 	int64_t ago_ns = ecg_now_ns(CLOCK_MONOTONIC) - c->start_ns;
 	struct ecg_record_info *info = &c->info;
@@ -232,44 +253,46 @@ static void describe(const struct daemon *d, struct capture *c)
 		.n_leads = c->format.n_leads,
 		.has_respiration = c->format.has_respiration,
 		.start = ecg_datetime_from_unix(ecg_now_ns(CLOCK_REALTIME) - ago_ns),
-		.patient = *daemon_patient(d),
+		.patient = captures->patient,
 		.origin = c->format.origin,
 		.software = ECG_NAME " " ECG_VERSION,
 		.has_settings = true,
 		.settings = state->settings,
 	};
-	ECG_TEXT_SET(info->device, d->status.device);
-	ECG_TEXT_SET(info->protocol, exercise_title(d->exercise));
+	ECG_TEXT_SET(info->device, state->source.device);
+	ecg_text_make_printable(info->device);
+	ECG_TEXT_SET(info->protocol, captures->protocol);
 	for (unsigned i = 0; i < info->n_leads; i++)
 		info->leads[i] = strcmp(state->format.leads[i].name, c->format.leads[i]) == 0
 					 ? state->format.leads[i]
 					 : ecg_lead_from_name(c->format.leads[i]);
 }
 
-static int begin(struct daemon *d, struct capture *c, const char *kind, int64_t onset_ns,
-		 sd_bus_message *call, struct ecg_error *error)
+static int begin(struct captures *captures, struct capture *c, const char *kind, int64_t onset_ns,
+		 struct completion begun, struct ecg_error *error)
 {
 	SCOPED_JSON *fields = json_object_new_object();
-	struct capture *slot = d->captures->slots;
+	struct capture *slot = captures->slots;
 	char onset[32];
 
 	while (slot->recorder)
-		if (++slot == d->captures->slots + MAX_CAPTURES)
+		if (++slot == captures->slots + MAX_CAPTURES)
 			return ecg_fail(error, -EBUSY, "%d records are being taken already",
 					MAX_CAPTURES);
 
-	describe(d, c);
+	describe(captures, c);
 	snprintf(onset, sizeof(onset), "%.3f", (double)(onset_ns - c->start_ns) / NS_PER_S);
 	if (!fields || ecg_record_each_field(&c->info, field_set, fields) < 0 ||
 	    (c->episode >= 0 && (field_set(fields, "episode", ecg_episode_name(c->episode)) < 0 ||
 				 field_set(fields, "onset_s", onset) < 0)))
 		return ecg_fail_memory(error);
 
-	int r = recorder_begin(d, kind, TAKE_PTR(fields), call, &c->recorder, error);
+	int r = recorder_begin(&captures->recorder, kind, TAKE_PTR(fields), begun, &c->recorder,
+			       error);
 	if (r < 0)
 		return r;
 	*slot = *c;
-	update(d, slot);
+	update(captures, slot);
 	return 0;
 }
 
@@ -288,10 +311,10 @@ const char *captures_operator_kind(const struct captures *captures)
 	return c ? c->operator_kind : "";
 }
 
-int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, sd_bus_message *call,
-		   struct ecg_error *error)
+int captures_begin(struct captures *captures, enum capture_kind kind, unsigned seconds,
+		   struct completion begun, struct ecg_error *error)
 {
-	const struct ring_header *ring = ring_writer_header(d->publisher.ring);
+	const struct ring_header *ring = captures->ring;
 	bool resting = kind == CAPTURE_LAST || kind == CAPTURE_NEXT;
 	int64_t length_ns = resting ? RESTING_NS : seconds * NS_PER_S;
 	struct capture c = {.episode = -1};
@@ -301,11 +324,11 @@ int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, s
 		return ecg_fail(error, -EINVAL, "a rhythm record takes 1 to %d s", MAX_RHYTHM_S);
 	if (resting && seconds != 0 && seconds * NS_PER_S != RESTING_NS)
 		return ecg_fail(error, -EINVAL, "a resting record takes 10 s");
-	if (kind != CAPTURE_LAST && operator_capture(d->captures))
+	if (kind != CAPTURE_LAST && operator_capture(captures))
 		return ecg_fail(error, -EBUSY, "a record is being taken");
 	// Just after a start, the ring still ends with the signal of whoever was there before.
-	if (!status_is_flowing(&d->state) || !ring_newest_frame(ring, &newest) ||
-	    newest.time_ns < d->state.connected_ns ||
+	if (!flow_is_flowing(captures->state) || !ring_newest_frame(ring, &newest) ||
+	    newest.time_ns < captures->state->connected_ns ||
 	    !find_start(&c, ring, newest.time_ns - (kind == CAPTURE_LAST ? RESTING_NS : 0)))
 		return ecg_fail(error, -ENODATA, "there is no signal to record");
 
@@ -319,16 +342,16 @@ int captures_begin(struct daemon *d, enum capture_kind kind, unsigned seconds, s
 			(double)(newest.time_ns - c.start_ns) / NS_PER_S);
 	if (kind == CAPTURE_EXERCISE) {
 		c.operator_kind = KIND_EXERCISE;
-		return begin(d, &c, KIND_EXERCISE, 0, call, error);
+		return begin(captures, &c, KIND_EXERCISE, 0, begun, error);
 	}
 	if (kind != CAPTURE_LAST)
 		c.operator_kind = capture_kind_names[kind];
-	return begin(d, &c, resting ? KIND_RESTING : KIND_RHYTHM, 0, call, error);
+	return begin(captures, &c, resting ? KIND_RESTING : KIND_RHYTHM, 0, begun, error);
 }
 
-int captures_finish(struct daemon *d, struct ecg_error *error)
+int captures_finish(struct captures *captures, struct ecg_error *error)
 {
-	struct capture *c = operator_capture(d->captures);
+	struct capture *c = operator_capture(captures);
 
 	if (!c)
 		return ecg_fail(error, -ENOENT, "no record is being taken");
@@ -340,20 +363,20 @@ int captures_finish(struct daemon *d, struct ecg_error *error)
 	return 0;
 }
 
-void captures_begin_strip(struct daemon *d, enum ecg_episode episode, int64_t onset_ns)
+void captures_begin_strip(struct captures *captures, enum ecg_episode episode, int64_t onset_ns)
 {
 	struct capture c = {.episode = episode};
 	struct ecg_error error;
 
 	// A run of short episodes must not push the earlier strips out.
-	for (struct capture *other = d->captures->slots; other < d->captures->slots + MAX_CAPTURES;
+	for (struct capture *other = captures->slots; other < captures->slots + MAX_CAPTURES;
 	     other++)
 		if (other->recorder && other->episode == c.episode &&
 		    onset_ns < other->end_ns - STRIP_BEFORE_NS)
 			return;
-	if (!find_start(&c, ring_writer_header(d->publisher.ring), onset_ns - STRIP_BEFORE_NS))
+	if (!find_start(&c, captures->ring, onset_ns - STRIP_BEFORE_NS))
 		return;
 	c.end_ns = MAX(onset_ns, c.start_ns) + STRIP_AFTER_NS;
-	if (begin(d, &c, KIND_STRIP, onset_ns, NULL, &error) < 0)
+	if (begin(captures, &c, KIND_STRIP, onset_ns, NO_COMPLETION, &error) < 0)
 		log_warning("no strip of the episode: %s", error.message);
 }

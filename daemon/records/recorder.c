@@ -4,9 +4,6 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "daemon/bus/bus.h"
-#include "daemon/daemon.h"
-#include "daemon/records/worker.h"
 #include "daemon/system/log.h"
 
 #define MAX_EVICTED 8 // for each new strip, so that a lowered limit is reached in time
@@ -14,9 +11,8 @@
 // It is its own last job, so ending needs no memory and cannot be refused.
 struct recorder {
 	struct job job;
-	struct daemon *daemon;
+	struct recorder_config config;
 	const char *kind;
-	unsigned strips_kept;
 	struct ecg_error seen_failure; // the main thread's copy of `failure`
 
 	// The worker's, until the last job is done.
@@ -35,6 +31,7 @@ struct step {
 	struct json_object *fields;
 	struct ecg_record *part;
 	int64_t id;
+	struct completion begun;
 };
 
 static int run_step(struct job *job, struct store *store)
@@ -58,40 +55,38 @@ static int run_step(struct job *job, struct store *store)
 	return r;
 }
 
-static void step_done(struct job *job, UNUSED struct daemon *d)
+static void step_done(struct job *job)
 {
 	struct step *step = (struct step *)job;
 
 	if (job->result < 0 && !step->recorder->seen_failure.message[0])
 		step->recorder->seen_failure = job->error;
-	if (job->call && job->result < 0)
-		bus_reply(job->call, job->result, &job->error);
-	else if (job->call)
-		sd_bus_reply_method_return(job->call, "t", step->id);
+	complete(step->begun, job->result, &job->error, step->id);
 	json_object_put(step->fields);
 	ecg_record_free(step->part);
 }
 
-int recorder_begin(struct daemon *d, const char *kind, struct json_object *fields,
-		   sd_bus_message *call, struct recorder **ret, struct ecg_error *error)
+int recorder_begin(const struct recorder_config *config, const char *kind,
+		   struct json_object *fields, struct completion begun, struct recorder **ret,
+		   struct ecg_error *error)
 {
 	SCOPED_JSON *owned = fields;
 	CLEANUP(job_freep) struct job *last = NULL;
 	struct job *first;
 
-	int r = job_new(d->worker, JOB_CERTAIN, sizeof(struct recorder), NULL, &last, error);
+	int r = job_new(config->worker, JOB_CERTAIN, sizeof(struct recorder), &last, error);
 	if (r >= 0)
-		r = job_new(d->worker, JOB_RECORD, sizeof(struct step), call, &first, error);
+		r = job_new(config->worker, JOB_RECORD, sizeof(struct step), &first, error);
 	if (r < 0)
 		return r;
 
 	struct recorder *recorder = (struct recorder *)TAKE_PTR(last);
-	recorder->daemon = d;
+	recorder->config = *config;
 	recorder->kind = kind;
-	recorder->strips_kept = d->config.strips_kept;
+	((struct step *)first)->begun = begun;
 	((struct step *)first)->recorder = recorder;
 	((struct step *)first)->fields = TAKE_PTR(owned);
-	worker_submit(d->worker, first, run_step, step_done);
+	worker_submit(config->worker, first, run_step, step_done);
 	*ret = recorder;
 	return 0;
 }
@@ -103,10 +98,10 @@ const char *recorder_failure(const struct recorder *recorder)
 
 int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error)
 {
-	struct worker *worker = recorder->daemon->worker;
+	struct worker *worker = recorder->config.worker;
 	struct job *job = NULL;
 
-	int r = job_new(worker, JOB_RECORD, sizeof(struct step), NULL, &job, error);
+	int r = job_new(worker, JOB_RECORD, sizeof(struct step), &job, error);
 	if (r < 0) {
 		ecg_record_free(part);
 		return r;
@@ -122,8 +117,8 @@ static void evict_strips(struct recorder *recorder, struct store *store)
 	int64_t id;
 
 	while (recorder->n_evicted < MAX_EVICTED &&
-	       store_find(store, RECORD_PUBLISHED, KIND_STRIP, recorder->strips_kept, &id, NULL) >
-		       0 &&
+	       store_find(store, RECORD_PUBLISHED, KIND_STRIP, recorder->config.strips_kept, &id,
+			  NULL) > 0 &&
 	       store_remove(store, id, NULL) >= 0)
 		recorder->evicted[recorder->n_evicted++] = id;
 }
@@ -156,19 +151,20 @@ static int run_end(struct job *job, struct store *store)
 	return r;
 }
 
-static void end_done(struct job *job, struct daemon *d)
+static void end_done(struct job *job)
 {
 	struct recorder *recorder = (struct recorder *)job;
+	const struct record_listener *listener = &recorder->config.listener;
 
 	if (job->result >= 0) {
 		log_info("stored %s record %" PRId64, recorder->kind, recorder->id);
-		bus_emit(d->bus, ECG_BUS_RECORDS, "Stored", "ts", recorder->id, recorder->kind);
+		listener->stored(listener->userdata, recorder->id, recorder->kind);
 	} else {
 		log_warning("a %s record was not stored: %s", recorder->kind, job->error.message);
-		bus_emit(d->bus, ECG_BUS_RECORDS, "Failed", "ts", recorder->id, job->error.message);
+		listener->failed(listener->userdata, recorder->id, job->error.message);
 	}
 	for (unsigned i = 0; i < recorder->n_evicted; i++)
-		bus_emit(d->bus, ECG_BUS_RECORDS, "Deleted", "t", recorder->evicted[i]);
+		listener->evicted(listener->userdata, recorder->evicted[i]);
 }
 
 void recorder_end(struct recorder *recorder, double rate_hz, const char *interrupted)
@@ -176,5 +172,5 @@ void recorder_end(struct recorder *recorder, double rate_hz, const char *interru
 	recorder->rate_hz = rate_hz;
 	ECG_TEXT_SET(recorder->interrupted.message, interrupted ?: "");
 	recorder->job.writes = true;
-	worker_submit(recorder->daemon->worker, &recorder->job, run_end, end_done);
+	worker_submit(recorder->config.worker, &recorder->job, run_end, end_done);
 }

@@ -2,16 +2,30 @@
 // Writes one record through the worker, a part at a time, and announces it once it is durable.
 #pragma once
 
-#include <systemd/sd-bus.h>
-
 #include "daemon/records/archive.h"
+#include "daemon/records/worker.h"
+#include "daemon/system/completion.h"
 
-struct daemon;
 struct recorder;
 
-// Takes `fields`. Unless NULL, `call` is answered with the record's id.
-int recorder_begin(struct daemon *d, const char *kind, struct json_object *fields,
-		   sd_bus_message *call, struct recorder **ret, struct ecg_error *error);
+// Who is told what has become of records.
+struct record_listener {
+	void (*stored)(void *userdata, int64_t id, const char *kind);
+	void (*failed)(void *userdata, int64_t id, const char *reason); // id 0: it never began
+	void (*evicted)(void *userdata, int64_t id);
+	void *userdata;
+};
+
+struct recorder_config {
+	struct worker *worker;
+	unsigned strips_kept;
+	struct record_listener listener;
+};
+
+// Takes `fields`. `begun` gets the record's id.
+int recorder_begin(const struct recorder_config *config, const char *kind,
+		   struct json_object *fields, struct completion begun, struct recorder **ret,
+		   struct ecg_error *error);
 
 // Why the store has refused the record or a part of it, or NULL.
 const char *recorder_failure(const struct recorder *recorder);

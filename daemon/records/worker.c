@@ -5,8 +5,6 @@
 #include <sqlite3.h>
 #include <sys/eventfd.h>
 
-#include "daemon/daemon.h"
-#include "daemon/monitor.h"
 #include "daemon/records/archive.h"
 #include "daemon/system/log.h"
 #include "daemon/system/memory.h"
@@ -21,7 +19,6 @@ struct queue {
 };
 
 struct worker {
-	struct daemon *daemon;
 	char *directory;
 	struct store *store; // the thread's, once that runs
 	bool recovered;
@@ -30,6 +27,7 @@ struct worker {
 	int done_fd;
 	sd_event_source *done_source, *idle;
 	unsigned n_jobs[N_JOB_SHARES]; // submitted and not yet done
+	struct ecg_error storage_error;
 
 	pthread_mutex_t lock; // guards the rest
 	pthread_cond_t more;
@@ -98,14 +96,14 @@ static void *work(void *userdata)
 	return NULL;
 }
 
-static void note_health(struct daemon *d, int result, bool wrote, const struct ecg_error *error)
+static void note_health(struct worker *w, int result, bool wrote, const struct ecg_error *error)
 {
 	if (result == -EIO || result == -ENOSPC) {
-		if (strcmp(d->storage_error.message, error->message) != 0)
+		if (strcmp(w->storage_error.message, error->message) != 0)
 			log_error("cannot keep records or settings: %s", error->message);
-		d->storage_error = *error;
+		w->storage_error = *error;
 	} else if (result >= 0 && wrote) {
-		d->storage_error.message[0] = '\0';
+		w->storage_error.message[0] = '\0';
 	}
 }
 
@@ -118,9 +116,9 @@ static void finish_jobs(struct worker *w)
 
 	for (struct job *job; (job = pop(&finished)); job_free(job)) {
 		w->n_jobs[job->share]--;
-		note_health(w->daemon, job->result, job->writes, &job->error);
+		note_health(w, job->result, job->writes, &job->error);
 		if (job->done)
-			job->done(job, w->daemon);
+			job->done(job);
 	}
 }
 
@@ -131,7 +129,6 @@ static int on_done(UNUSED sd_event_source *source, int fd, UNUSED uint32_t event
 
 	eventfd_read(fd, &count);
 	finish_jobs(w);
-	monitor_update(w->daemon);
 	sd_event_source_set_time_relative(w->idle, IDLE_US);
 	sd_event_source_set_enabled(w->idle, SD_EVENT_ONESHOT);
 	return 0;
@@ -147,29 +144,45 @@ static int on_idle(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void 
 	return 0;
 }
 
-int worker_open(struct daemon *d, const char *directory, struct ecg_settings *settings,
-		struct ecg_error *error)
+int worker_open(sd_event *loop, const char *directory, struct worker **ret, struct ecg_error *error)
 {
-	struct worker *w = d->worker = calloc(1, sizeof(*w));
+	struct worker *w = calloc(1, sizeof(*w));
 	struct ecg_error cause;
 
 	if (!w)
 		return ecg_fail_memory(error);
-	w->daemon = d;
 	pthread_mutex_init(&w->lock, NULL);
 	pthread_cond_init(&w->more, NULL);
 	w->directory = strdup(directory);
 	w->done_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (!w->directory || w->done_fd < 0 ||
-	    sd_event_add_io(d->loop, &w->done_source, w->done_fd, EPOLLIN, on_done, w) < 0 ||
-	    sd_event_add_time(d->loop, &w->idle, CLOCK_MONOTONIC, UINT64_MAX, 0, on_idle, w) < 0)
-		return ecg_fail_errno(error, "cannot prepare the store");
+	    sd_event_add_io(loop, &w->done_source, w->done_fd, EPOLLIN, on_done, w) < 0 ||
+	    sd_event_add_time(loop, &w->idle, CLOCK_MONOTONIC, UINT64_MAX, 0, on_idle, w) < 0) {
+		int r = ecg_fail_errno(error, "cannot prepare the store");
 
-	int r = store_open(directory, &w->store, &cause);
-	if (r >= 0)
-		r = store_load_state(w->store, settings, &d->patient, &cause);
-	note_health(d, r < 0 ? -EIO : 0, false, &cause);
+		worker_free(w);
+		return r;
+	}
+
+	if (store_open(directory, &w->store, &cause) < 0)
+		note_health(w, -EIO, false, &cause);
+	*ret = w;
 	return 0;
+}
+
+int worker_run_early(struct worker *worker, struct job *job, job_run_fn *run)
+{
+	if (!worker->store)
+		return -EIO;
+
+	int r = run(job, worker->store);
+	note_health(worker, r < 0 ? -EIO : 0, false, &job->error);
+	return r;
+}
+
+const char *worker_storage_error(const struct worker *worker)
+{
+	return worker->storage_error.message;
 }
 
 int worker_start(struct worker *worker, struct ecg_error *error)
@@ -182,7 +195,7 @@ int worker_start(struct worker *worker, struct ecg_error *error)
 	pthread_setname_np(worker->thread, "store");
 	worker->has_thread = true;
 
-	r = job_new(worker, JOB_CERTAIN, sizeof(*recovery), NULL, &recovery, error);
+	r = job_new(worker, JOB_CERTAIN, sizeof(*recovery), &recovery, error);
 	if (r >= 0)
 		worker_submit(worker, recovery, NULL, NULL);
 	return r;
@@ -208,8 +221,8 @@ void worker_free(struct worker *worker)
 	free(worker);
 }
 
-int job_new(struct worker *worker, enum job_share share, size_t size, sd_bus_message *call,
-	    struct job **ret, struct ecg_error *error)
+int job_new(struct worker *worker, enum job_share share, size_t size, struct job **ret,
+	    struct ecg_error *error)
 {
 	if (share != JOB_CERTAIN && worker->n_jobs[share] >= MAX_WAITING_JOBS)
 		return ecg_fail(error, -EBUSY, "too many requests wait for the disk");
@@ -218,15 +231,12 @@ int job_new(struct worker *worker, enum job_share share, size_t size, sd_bus_mes
 	if (!job)
 		return ecg_fail_memory(error);
 	job->share = share;
-	job->call = sd_bus_message_ref(call);
 	*ret = job;
 	return 0;
 }
 
 void job_free(struct job *job)
 {
-	if (job)
-		sd_bus_message_unref(job->call);
 	free(job);
 }
 

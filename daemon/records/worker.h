@@ -2,18 +2,17 @@
 // The thread that waits for the disk, so that no other does. Jobs run in the order given.
 #pragma once
 
-#include <systemd/sd-bus.h>
+#include <systemd/sd-event.h>
 
 #include "daemon/records/store/store.h"
 
-struct daemon;
 struct worker;
 struct job;
 
 // On the worker thread. It is skipped if the store cannot be opened.
 typedef int job_run_fn(struct job *job, struct store *store);
 // Afterwards, on the main thread.
-typedef void job_done_fn(struct job *job, struct daemon *d);
+typedef void job_done_fn(struct job *job);
 
 // Each has its own limit, so that a busy client cannot cut a record short. JOB_CERTAIN has none.
 enum job_share { JOB_REQUEST, JOB_RECORD, JOB_CERTAIN, N_JOB_SHARES };
@@ -21,8 +20,7 @@ enum job_share { JOB_REQUEST, JOB_RECORD, JOB_CERTAIN, N_JOB_SHARES };
 // The first member of each kind of job.
 struct job {
 	enum job_share share;
-	sd_bus_message *call; // waiting for the result, or NULL
-	bool writes;	      // its success shows that the store works
+	bool writes; // its success shows that the store works
 	int result;
 	struct ecg_error error;
 
@@ -31,17 +29,22 @@ struct job {
 	struct job *next;
 };
 
-// Opens the store, and loads the saved settings and patient. A store that fails is logged and
-// tried again for each job: acquisition does not depend on it.
-int worker_open(struct daemon *d, const char *directory, struct ecg_settings *settings,
+// Opens the store. One that fails is logged and tried again for each job: acquisition does not
+// depend on it.
+int worker_open(sd_event *loop, const char *directory, struct worker **ret,
 		struct ecg_error *error);
+// Until worker_start(): runs a job on the caller's thread, and returns its result.
+int worker_run_early(struct worker *worker, struct job *job, job_run_fn *run);
 int worker_start(struct worker *worker, struct ecg_error *error);
 // Finishes the jobs that wait.
 void worker_free(struct worker *worker);
 
+// Why records and settings cannot be kept; "" while they can.
+const char *worker_storage_error(const struct worker *worker);
+
 // A job of `size` bytes, all zero. Fails with -EBUSY if too many of its share wait.
-int job_new(struct worker *worker, enum job_share share, size_t size, sd_bus_message *call,
-	    struct job **ret, struct ecg_error *error);
+int job_new(struct worker *worker, enum job_share share, size_t size, struct job **ret,
+	    struct ecg_error *error);
 void job_free(struct job *job);
 DEFINE_CLEANUP(struct job *, job_free)
 

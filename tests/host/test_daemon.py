@@ -180,6 +180,35 @@ def test_signals(daemon, watch_signals):
     assert beats[0][1] == "N" and 600 < beats[0][2] < 1200
 
 
+def test_a_change_is_signalled_before_its_call_is_answered(daemon, tmp_path):
+    with open(tmp_path / "traffic", "wb") as output, subprocess.Popen(
+            ["busctl", "--user", "monitor", "--json=short"], env=daemon.env, stdout=output,
+            stderr=subprocess.DEVNULL) as monitor:
+        def traffic():
+            return [json.loads(line)
+                    for line in (tmp_path / "traffic").read_text().split("\n")[:-1]]
+        try:
+            daemon.wait_seconds(0.1)
+            wait_for(traffic, "the monitor")
+            for changed, method, *arguments in (
+                    ("Mains", "Configure", NAME, "a{ss}", "1", "mains", "60"),
+                    ("Capturing", "Take", f"{NAME}.Records", "su", "rhythm", "60"),
+                    ("State", "Stop", NAME)):
+                assert daemon.busctl("call", arguments[0], method, *arguments[1:]).returncode == 0
+
+                def until_the_answer():
+                    seen = traffic()
+                    return next((seen[i:j] for i, call in enumerate(seen)
+                                 if call.get("member") == method for j, reply in enumerate(seen)
+                                 if (reply.get("reply_cookie"), reply.get("destination"))
+                                 == (call["cookie"], call["sender"])), None)
+                assert any(s.get("member") == "PropertiesChanged"
+                           and changed in s["payload"]["data"][1]
+                           for s in wait_for(until_the_answer, "the answer"))
+        finally:
+            monitor.terminate()
+
+
 def members(xml):
     return {(interface.get("name"), member.tag, tuple(sorted(member.attrib.items())),
              tuple(tuple(sorted(arg.attrib.items())) for arg in member.findall("arg")))

@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+import signal
 import sqlite3
 import subprocess
 import time
@@ -172,6 +173,29 @@ def test_rhythm_records_end_early_and_say_why(start_daemon, tmp_path):
         shown = daemon.json("show", record)
         assert why in shown["interrupted"] if why else "interrupted" not in shown
         assert 1 <= shown["seconds"] < 60
+
+
+def test_a_gap_keeps_samples_and_events_at_their_true_times(start_daemon, tmp_path):
+    """The ring has no frames for a gap of more than 2 s, so the capture must put them in."""
+    daemon = start_daemon(ramp_source(tmp_path))
+    daemon.wait_seconds(0.1)
+    record = int(daemon.ctl("record", "--no-wait", "rhythm", 3600).stdout)
+    daemon.ctl("stream", "--seconds", 1.2)
+    daemon.process.send_signal(signal.SIGSTOP)
+    time.sleep(3)
+    daemon.process.send_signal(signal.SIGCONT)
+    daemon.ctl("stream", "--seconds", 1)
+    daemon.ctl("record", "finish")
+    wait_for(lambda: daemon.json("list"), "the record")
+
+    uv, flags = samples(daemon, record)
+    lost = flags[:, 0] & 0x01 != 0
+    assert lost.sum() >= 2900 and not lost[-100:].any()
+    assert np.isnan(uv[lost]).all() and daemon.json("show", record)["rate_hz"] == 1000
+    np.testing.assert_allclose(uv[~lost, 0] - uv[0, 0], np.flatnonzero(~lost) / 4, atol=0.01)
+    gaps = [event for event in call(daemon, "Fetch", "t", record)[2] if event[1] == 7]
+    assert gaps[0][0] / 1e6 == pytest.approx(np.argmax(lost), abs=1)
+    assert sum(gap[4] for gap in gaps) == pytest.approx(lost.sum(), abs=len(gaps))
 
 
 def test_the_signal_from_before_a_stop_is_not_the_last_ten_seconds(daemon):

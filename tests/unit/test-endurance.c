@@ -100,7 +100,7 @@ static void test_every_frame_is_accounted_for_in_flat_memory(UNUSED void **state
 {
 	static const struct source_ops ops = {
 		.name = "faulty", .connect = start, .read = read_block};
-	static struct config config = {.source.format.rate_hz = RATE_HZ};
+	static struct flow_config config = {.source.format.rate_hz = RATE_HZ};
 	static struct publisher publisher;
 	static struct faulty f = {.source.ops = &ops, .seed = 24};
 	static struct flow flow = {&config, &f.source, &publisher, .state.started = true};

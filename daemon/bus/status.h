@@ -2,9 +2,7 @@
 // The read-only properties. What is not known now is unknown, never its last value.
 #pragma once
 
-#include "daemon/acquire/flow.h"
-
-struct daemon;
+#include "daemon/bus/bus.h"
 
 #define STATUS_LIST_SIZE 24
 
@@ -19,15 +17,6 @@ struct status_list {
 	} items[STATUS_LIST_SIZE];
 };
 
-struct exercise_status {
-	char protocol[32], title[64], phase[16];
-	uint32_t stage, n_stages;
-	double stage_s, stage_length_s, exercise_s;
-	double watts, speed_kmh, grade_percent, systolic_mmhg, diastolic_mmhg;
-	bool held;
-	struct status_list protocols;
-};
-
 struct status {
 	struct exercise_status exercise;
 	char version[32], checksum[72];
@@ -37,23 +26,29 @@ struct status {
 	double input_rate_hz, true_rate_hz, frame_rate_hz, delay_ms, heart_rate_bpm;
 	bool diagnostic, calibrating, real_time, memory_locked;
 	struct status_list scenarios, leads, electrodes, lead_states, episodes;
-	struct status_list hum_uv, noise_uv, st_uv, counters;
+	struct status_list hum_uv, noise_uv, st_uv, counters, protocols;
+};
+
+enum status_type {
+	STATUS_TEXT,
+	STATUS_NUMBER,
+	STATUS_BOOL,
+	STATUS_UNSIGNED,
+	// These are a struct status_list: its names alone, or each with one more member.
+	STATUS_NAMES,
+	STATUS_TEXTS,
+	STATUS_NUMBERS,
+	STATUS_COUNTS,
 };
 
 struct status_property {
-	const char *name;
-	const char *type; // s, d, b, u, as, a{ss}, a{sd} or a{st}
+	const char *interface, *name;
+	enum status_type type;
 	size_t offset, size;
 	bool restless; // changes all the time, so it is signalled once a second
 };
 
-// Of the main interface and of the exercise test. Each ends with a row whose name is NULL.
-extern const struct status_property status_properties[], exercise_properties[];
+// Ends with a row whose name is NULL.
+extern const struct status_property status_properties[];
 
-// Past the size of the list, the last item is replaced.
-struct status_item *status_add(struct status_list *list, const char *name);
-
-void status_compute(const struct daemon *d, struct status *ret);
-
-// Whether samples have come within the last moment.
-bool status_is_flowing(const struct flow_state *state);
+void status_compute(const struct bus_parts *parts, struct status *ret);

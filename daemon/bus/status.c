@@ -1,81 +1,75 @@
 // SPDX-License-Identifier: MIT
-#include "daemon/status.h"
+#include "daemon/bus/status.h"
 
 #include <math.h>
 
-#include "base/clock.h"
 #include "base/text.h"
 #include "base/version.h"
-#include "daemon/daemon.h"
-#include "daemon/exercise/exercise.h"
-#include "daemon/records/capture.h"
 #include "sim/simulator.h"
 
-// With the main thread's tick on top, a stall is known within a second.
-#define STALL_NS (700 * NS_PER_MS)
+#define MEMBER(field) (((struct status *)0)->field)
+#define PLACE(field) offsetof(struct status, field), sizeof(MEMBER(field))
+// A property has the type of its member, so the two cannot disagree.
+#define VALUE(field)                                                                               \
+	_Generic(&MEMBER(field), char(*)[sizeof(MEMBER(field))]: STATUS_TEXT, double *: STATUS_NUMBER, bool *: STATUS_BOOL, uint32_t *: STATUS_UNSIGNED), PLACE(field)
+#define LIST(type, field) _Generic(&MEMBER(field), struct status_list * : (type)), PLACE(field)
 
-#define AT(field) offsetof(struct status, field), sizeof(((struct status *)0)->field)
+#define MAIN ECG_BUS_INTERFACE
+#define EXERCISE ECG_BUS_EXERCISE
 
 const struct status_property status_properties[] = {
-	{"Version", "s", AT(version)},
-	{"Checksum", "s", AT(checksum)},
-	{"State", "s", AT(state)},
-	{"StateDetail", "s", AT(state_detail)},
-	{"Source", "s", AT(source)},
-	{"Device", "s", AT(device)},
-	{"Origin", "s", AT(origin)},
-	{"Lacks", "s", AT(lacks)},
-	{"Scenario", "s", AT(scenario)},
-	{"Scenarios", "as", AT(scenarios)},
-	{"InputRate", "d", AT(input_rate_hz)},
-	{"TrueRate", "d", AT(true_rate_hz), true},
-	{"FrameRate", "d", AT(frame_rate_hz)},
-	{"DelayMs", "d", AT(delay_ms), true},
-	{"Leads", "as", AT(leads)},
-	{"Electrodes", "a{ss}", AT(electrodes)},
-	{"LeadStates", "a{ss}", AT(lead_states)},
-	{"HumUv", "a{sd}", AT(hum_uv), true},
-	{"NoiseUv", "a{sd}", AT(noise_uv), true},
-	{"StUv", "a{sd}", AT(st_uv), true},
-	{"HeartRate", "d", AT(heart_rate_bpm)},
-	{"Episodes", "as", AT(episodes)},
-	{"Diagnostic", "b", AT(diagnostic)},
-	{"FilterNotice", "s", AT(filter_notice)},
-	{"Calibrating", "b", AT(calibrating)},
-	{"SelfTest", "s", AT(self_test)},
-	{"Capturing", "s", AT(capturing)},
-	{"StorageError", "s", AT(storage_error)},
-	{"RealTime", "b", AT(real_time)},
-	{"MemoryLocked", "b", AT(memory_locked)},
-	{"Counters", "a{st}", AT(counters), true},
+	{MAIN, "Version", VALUE(version)},
+	{MAIN, "Checksum", VALUE(checksum)},
+	{MAIN, "State", VALUE(state)},
+	{MAIN, "StateDetail", VALUE(state_detail)},
+	{MAIN, "Source", VALUE(source)},
+	{MAIN, "Device", VALUE(device)},
+	{MAIN, "Origin", VALUE(origin)},
+	{MAIN, "Lacks", VALUE(lacks)},
+	{MAIN, "Scenario", VALUE(scenario)},
+	{MAIN, "Scenarios", LIST(STATUS_NAMES, scenarios)},
+	{MAIN, "InputRate", VALUE(input_rate_hz)},
+	{MAIN, "TrueRate", VALUE(true_rate_hz), true},
+	{MAIN, "FrameRate", VALUE(frame_rate_hz)},
+	{MAIN, "DelayMs", VALUE(delay_ms), true},
+	{MAIN, "Leads", LIST(STATUS_NAMES, leads)},
+	{MAIN, "Electrodes", LIST(STATUS_TEXTS, electrodes)},
+	{MAIN, "LeadStates", LIST(STATUS_TEXTS, lead_states)},
+	{MAIN, "HumUv", LIST(STATUS_NUMBERS, hum_uv), true},
+	{MAIN, "NoiseUv", LIST(STATUS_NUMBERS, noise_uv), true},
+	{MAIN, "StUv", LIST(STATUS_NUMBERS, st_uv), true},
+	{MAIN, "HeartRate", VALUE(heart_rate_bpm)},
+	{MAIN, "Episodes", LIST(STATUS_NAMES, episodes)},
+	{MAIN, "Diagnostic", VALUE(diagnostic)},
+	{MAIN, "FilterNotice", VALUE(filter_notice)},
+	{MAIN, "Calibrating", VALUE(calibrating)},
+	{MAIN, "SelfTest", VALUE(self_test)},
+	{MAIN, "Capturing", VALUE(capturing)},
+	{MAIN, "StorageError", VALUE(storage_error)},
+	{MAIN, "RealTime", VALUE(real_time)},
+	{MAIN, "MemoryLocked", VALUE(memory_locked)},
+	{MAIN, "Counters", LIST(STATUS_COUNTS, counters), true},
+
+	{EXERCISE, "Protocols", LIST(STATUS_NAMES, protocols)},
+	{EXERCISE, "Protocol", VALUE(exercise.protocol)},
+	{EXERCISE, "ProtocolTitle", VALUE(exercise.title)},
+	{EXERCISE, "Phase", VALUE(exercise.phase)},
+	{EXERCISE, "Stage", VALUE(exercise.stage)},
+	{EXERCISE, "StageCount", VALUE(exercise.n_stages)},
+	{EXERCISE, "StageSeconds", VALUE(exercise.stage_s)},
+	{EXERCISE, "StageLengthSeconds", VALUE(exercise.stage_length_s)},
+	{EXERCISE, "ExerciseSeconds", VALUE(exercise.exercise_s)},
+	{EXERCISE, "Held", VALUE(exercise.held)},
+	{EXERCISE, "LoadWatts", VALUE(exercise.watts)},
+	{EXERCISE, "SpeedKmh", VALUE(exercise.speed_kmh)},
+	{EXERCISE, "GradePercent", VALUE(exercise.grade_percent)},
+	{EXERCISE, "SystolicMmHg", VALUE(exercise.systolic_mmhg)},
+	{EXERCISE, "DiastolicMmHg", VALUE(exercise.diastolic_mmhg)},
 	{0},
 };
 
-const struct status_property exercise_properties[] = {
-	{"Protocols", "as", AT(exercise.protocols)},
-	{"Protocol", "s", AT(exercise.protocol)},
-	{"ProtocolTitle", "s", AT(exercise.title)},
-	{"Phase", "s", AT(exercise.phase)},
-	{"Stage", "u", AT(exercise.stage)},
-	{"StageCount", "u", AT(exercise.n_stages)},
-	{"StageSeconds", "d", AT(exercise.stage_s)},
-	{"StageLengthSeconds", "d", AT(exercise.stage_length_s)},
-	{"ExerciseSeconds", "d", AT(exercise.exercise_s)},
-	{"Held", "b", AT(exercise.held)},
-	{"LoadWatts", "d", AT(exercise.watts)},
-	{"SpeedKmh", "d", AT(exercise.speed_kmh)},
-	{"GradePercent", "d", AT(exercise.grade_percent)},
-	{"SystolicMmHg", "d", AT(exercise.systolic_mmhg)},
-	{"DiastolicMmHg", "d", AT(exercise.diastolic_mmhg)},
-	{0},
-};
-
-bool status_is_flowing(const struct flow_state *state)
-{
-	return state->connected && ecg_now_ns(CLOCK_MONOTONIC) - state->flowing_ns < STALL_NS;
-}
-
-struct status_item *status_add(struct status_list *list, const char *name)
+// Past the size of the list, the last item is replaced.
+static struct status_item *status_add(struct status_list *list, const char *name)
 {
 	struct status_item *item = &list->items[MIN(list->n, STATUS_LIST_SIZE - 1)];
 
@@ -152,21 +146,21 @@ static void compute_counters(const struct flow_state *state, struct status_list 
 	status_add(list, "chip_resets")->count = state->faults.chip_resets;
 }
 
-static void compute_source(const struct daemon *d, struct status *s)
+static void compute_source(const struct flow_state *state, struct status *s)
 {
-	const struct source_info *source = &d->state.source;
+	const struct source_info *source = &state->source;
 	bool known = source->format.n_channels > 0;
 
-	ECG_TEXT_SET(s->source, d->flow.source->ops->name);
+	ECG_TEXT_SET(s->source, state->source_kind);
 	ECG_TEXT_SET(s->device, source->device);
 	ecg_text_make_printable(s->device);
 	ECG_TEXT_SET(s->origin, known ? ecg_origin_names[source->origin] : "");
 	ECG_TEXT_SET(s->lacks, source->lacks);
-	ECG_TEXT_SET(s->scenario, d->scenario);
-	for (size_t i = 0; d->scenario[0] && ecg_simulator_scenarios[i]; i++)
+	ECG_TEXT_SET(s->scenario, state->scenario);
+	for (size_t i = 0; state->scenario[0] && ecg_simulator_scenarios[i]; i++)
 		status_add(&s->scenarios, ecg_simulator_scenarios[i]);
 	s->input_rate_hz = known ? source->format.rate_hz : NAN;
-	s->frame_rate_hz = d->state.format.n_leads ? d->state.format.rate_hz : NAN;
+	s->frame_rate_hz = state->format.n_leads ? state->format.rate_hz : NAN;
 }
 
 static void compute_quality(const struct flow_state *state, struct status *s)
@@ -188,15 +182,16 @@ static void compute_quality(const struct flow_state *state, struct status *s)
 			 state->self_test_result.message);
 }
 
-void status_compute(const struct daemon *d, struct status *ret)
+void status_compute(const struct bus_parts *parts, struct status *ret)
 {
-	const struct flow_state *state = &d->state;
-	bool flowing = status_is_flowing(state);
+	const struct flow_state *state = acquisition_state(parts->acquisition);
+	const struct protocols *protocols = exercise_protocols(parts->exercise);
+	bool flowing = flow_is_flowing(state);
 
 	// Changes are found by comparing bytes.
 	memset(ret, 0, sizeof(*ret));
 	ECG_TEXT_SET(ret->version, ECG_VERSION);
-	ECG_TEXT_SET(ret->checksum, d->checksum);
+	ECG_TEXT_SET(ret->checksum, parts->checksum);
 	ECG_TEXT_SET(ret->state, !state->started     ? "stopped"
 				 : !state->connected ? "waiting"
 				 : flowing	     ? "running"
@@ -204,13 +199,15 @@ void status_compute(const struct daemon *d, struct status *ret)
 	if (state->started && !flowing)
 		ECG_TEXT_SET(ret->state_detail, state->connected ? "the source gives no samples"
 								 : state->why_not.message);
-	ECG_TEXT_SET(ret->capturing, captures_operator_kind(d->captures));
-	ECG_TEXT_SET(ret->storage_error, d->storage_error.message);
-	ret->real_time = d->privileges.real_time;
-	ret->memory_locked = d->privileges.memory_locked;
+	ECG_TEXT_SET(ret->capturing, captures_operator_kind(parts->captures));
+	ECG_TEXT_SET(ret->storage_error, worker_storage_error(parts->worker));
+	ret->real_time = parts->privileges.real_time;
+	ret->memory_locked = parts->privileges.memory_locked;
 
-	exercise_get_status(d->exercise, &ret->exercise);
-	compute_source(d, ret);
+	exercise_get_status(parts->exercise, &ret->exercise);
+	for (size_t i = 0; i < protocols->n; i++)
+		status_add(&ret->protocols, protocols->items[i].name);
+	compute_source(state, ret);
 	compute_quality(state, ret);
 	// Until its first samples, a source that has come back has only the figures it left with.
 	compute_signal(state, flowing && state->flowing_ns > state->connected_ns, ret);
