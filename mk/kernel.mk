@@ -38,7 +38,7 @@ OVERLAYS := $(patsubst dt-overlays/%.dtso,$(O)/overlays/%.dtbo,$(wildcard dt-ove
 $(O)/overlays/%.dtbo: dt-overlays/%.dtso $(wildcard dt-overlays/*.dtsi)
 	$(call say,DTC)
 	@mkdir -p $(@D)
-	$(Q)cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -I$(DT_INCLUDE) -o $@.dts $<
+	$(Q)cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -o $@.dts $<
 	$(Q)dtc -@ -Wno-unique_unit_address -I dts -O dtb -o $@ $@.dts
 
 overlays: $(OVERLAYS)
