@@ -6,16 +6,21 @@
 # make demo         show the simulated patient
 # make test         the tests that run on this machine
 # make test-all     those, the emulated board, the packages and the rest of docs/testing.md
-# make lint, format, bench, board, install, uninstall, deb, clean
+# make lint, format, bench, board, install, uninstall, deb, compile_commands.json, clean
 #
 # O=DIR                        where to build
 # CROSS_COMPILE=, SYSROOT=     or the usual CC, AR, CFLAGS, LDFLAGS and PKG_CONFIG
 # WITH_DISPLAY=0               leave out ecg-view
 # WITH_REPORTS=0               leave out all that draws, ecg-view too
+# WERROR=-Werror               fail on warnings, as lint and CI do
 # SANITIZE=address,undefined   or thread; use it with an O= of its own
+#
+# local.mk, which git ignores, may set these for one checkout.
 #
 # Each area has a file in mk/, which may use the variables of mk/build.mk and add to INSTALLED,
 # LINT_TARGETS, TEST_HOST_TARGETS, TEST_ALL_TARGETS, BENCH_TARGETS and the lists of mk/setup.mk.
+
+-include local.mk
 
 O ?= build
 PYTHON ?= /usr/bin/python3
@@ -54,7 +59,8 @@ $(if $(PACKAGES),$(error $(PACKAGES): name a purpose, as in TEST_PACKAGES; see m
 .PHONY: all test test-all test-host test-board lint bench clean
 
 test: test-host
-test-all: test-host test-board $(TEST_ALL_TARGETS)
+# The board comes last, because it may have to wait for its kernels.
+test-all: test-host $(TEST_ALL_TARGETS) test-board
 test-host: $(TEST_HOST_TARGETS)
 lint: $(LINT_TARGETS)
 

@@ -53,6 +53,9 @@ ECG_CFLAGS = $(ECG_CPPFLAGS) $(CPPFLAGS) $(TARGET_FLAGS) $(WARNINGS) $(WERROR) -
 ECG_LDFLAGS = $(TARGET_FLAGS) $(TARGET_LDFLAGS) -pthread -Wl,--as-needed,--gc-sections \
 	$(CFLAGS) $(LDFLAGS)
 
+# For work that only computes, so that tests beside it which follow real time get the processor.
+BACKGROUND := nice
+
 Q := $(if $(V),,@)
 say = $(if $(V),,@echo '  $(1) $@')
 
@@ -66,6 +69,11 @@ $(O)/obj/%.o: %.c
 	$(call say,CC)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(ECG_CFLAGS) -MMD -MP -c -o $@ $<
+	@$(if $(WERROR),rm -f,touch) $@.lax
+
+# An object whose warnings were let pass is compiled again when they count.
+.PHONY: FORCE
+$(if $(WERROR),$(basename $(shell find $(O)/obj -name '*.lax' 2>/dev/null))): FORCE
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)
 
@@ -112,3 +120,14 @@ $(O)/helpers/%: $(O)/obj/tests/helpers/%.o $(ARCHIVES)
 	$(call link,$(LIBS) $(EXTRA_LIBS))
 
 .PRECIOUS: $(O)/obj/%.o $(O)/lib/libecg-%.a
+
+# For editors and clangd: the commands that make would run.
+SOURCE_FOLDERS = $(addprefix lib/,$(LIBRARIES)) daemon tools examples bench \
+	$(addprefix tests/,unit helpers fuzz board/programs)
+.PHONY: objects
+objects: $(foreach folder,$(SOURCE_FOLDERS),$(call objects,$(folder)))
+
+compile_commands.json: FORCE
+	$(Q)$(MAKE) --no-print-directory --dry-run --always-make objects | sed -nE -e 's/["\\]/\\&/g' \
+		-e 's|.* -c -o [^ ]+ ([^ ]+)$$|{"directory": "$(CURDIR)", "file": "\1", "command": "&"},|p' | \
+		sed '1s/^/[/; $$s/,$$/]/' >$@

@@ -5,7 +5,7 @@
 
 TEST_PACKAGES += dicom3tools dcmtk orthanc biosig-tools python3-pydicom python3-mne iproute2 \
 	util-linux
-FUZZ_PACKAGES += clang libclang-rt-dev libcmocka-dev python3-numpy
+FUZZ_PACKAGES += clang libclang-rt-dev python3-numpy
 TEST_ALL_TARGETS += fuzz
 
 $(O)/helpers/write-example: $(O)/obj/tests/unit/support/example-record.o

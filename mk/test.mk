@@ -1,25 +1,36 @@
 # SPDX-License-Identifier: MIT
 # Tests that run on this machine: cmocka for libraries, pytest for whole programs.
 
-TEST_PACKAGES += g++ libcmocka-dev dbus systemd python3-pytest python3-pytest-xdist python3-numpy \
-	python3-scipy
+UNIT_PACKAGES += libcmocka-dev fonts-noto-core
+TEST_PACKAGES += g++ dbus systemd python3-pytest python3-pytest-xdist python3-numpy python3-scipy
+# In this order, so that the unit tests compile and run while the others wait for real time.
 TEST_HOST_TARGETS += test-programs test-unit
+TEST_ALL_TARGETS += test-address-unit
 
-UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/tests/%,\
-	$(filter-out $(DRAWING),$(sort $(wildcard tests/unit/test-*.c))))
+# A unit test is tests/unit/test-NAME.c, or that in a subfolder, and becomes $(O)/tests/test-NAME.
+UNIT_SOURCES := $(filter-out $(DRAWING),$(sort $(wildcard tests/unit/test-*.c tests/unit/*/test-*.c)))
+UNIT_TESTS := $(addprefix $(O)/tests/,$(notdir $(UNIT_SOURCES:.c=)))
+unit_object = $(patsubst %.c,$(O)/obj/%.o,$(wildcard tests/unit/test-$(1).c tests/unit/*/test-$(1).c))
 TEST_HELPERS := $(patsubst tests/helpers/%.c,$(O)/helpers/%,$(wildcard tests/helpers/*.c))
 
 $(O)/lib/libtest.a: $(call objects,tests/unit/support)
 	@mkdir -p $(@D)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^
 
-$(O)/tests/test-%: $(O)/obj/tests/unit/test-%.o $(O)/lib/libtest.a $(ARCHIVES)
+$(O)/tests/test-%: $$(or $$(call unit_object,$$*),tests/unit/test-$$*.c) $(O)/lib/libtest.a $(ARCHIVES)
 	$(call link,$(O)/lib/libtest.a $(LIBS) $(EXTRA_LIBS) -lcmocka)
 
-.PHONY: test-unit test-programs
-test-unit: $(UNIT_TESTS)
-	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
-	test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
+$(O)/helpers/faulty-test: $(O)/obj/tests/unit/support/check.o
+$(O)/helpers/faulty-test: EXTRA_LIBS = -lcmocka
+
+UNIT_RUNS := $(UNIT_TESTS:%=%.run)
+.PHONY: unit-tests test-unit test-programs $(UNIT_RUNS)
+unit-tests: $(UNIT_TESTS)
+
+# EMULATOR runs a cross build.
+test-unit: $(UNIT_RUNS)
+$(UNIT_RUNS): %.run: %
+	@tests/run-unit $(EMULATOR) $<
 
 # Most of these wait for real time to pass, so more of them run at once than there are cores.
 HOST_TESTS ?= -n 6 tests/host
@@ -28,11 +39,21 @@ test-programs: all $(TEST_HELPERS)
 
 # The host tests again under AddressSanitizer and UndefinedBehaviorSanitizer, and those with
 # threads under ThreadSanitizer. An hour of endurance is enough to reach every fault.
-.PHONY: test-sanitize test-address test-thread
+.PHONY: test-sanitize test-address test-address-unit test-thread
 test-sanitize: test-address test-thread
 
-test-address:
-	ECG_ENDURANCE_HOURS=1 $(MAKE) O=$(O)/address SANITIZE=address,undefined test-unit test-programs
+ADDRESS_BUILD = O=$(O)/address SANITIZE=address,undefined CFLAGS='-O1 -g1' ECG_ENDURANCE_HOURS=1
+FAULTY_TEST = $(O)/address/helpers/faulty-test
+
+test-address-unit:
+	@$(BACKGROUND) $(MAKE) --no-print-directory $(ADDRESS_BUILD) test-unit $(FAULTY_TEST)
+	@# A run in which the sanitizers find nothing counts only if they can find something.
+	@for fault in overrun:heap-buffer-overflow overflow:'signed integer overflow'; do \
+		! output=$$(tests/run-unit $(FAULTY_TEST) "$${fault%:*}") && \
+		echo "$$output" | grep -q "$${fault#*:}" || { echo "Missed $$fault"; exit 1; }; done
+
+test-address: test-address-unit
+	@$(MAKE) --no-print-directory $(ADDRESS_BUILD) test-programs
 
 test-thread:
 	$(MAKE) O=$(O)/thread SANITIZE=thread WITH_REPORTS=0 UNIT_TESTS=$(O)/thread/tests/test-ring \
