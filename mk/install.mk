@@ -40,13 +40,17 @@ define install_one
 endef
 
 # The configuration is the integrator's: it is neither replaced nor removed.
-.PHONY: install uninstall
+.PHONY: install install-overlays uninstall
 install: all
 	$(foreach entry,$(INSTALLED),$(call install_one,$(entry)))
 	$(Q)ln -sf $(CLIENT_SONAME) "$(DESTDIR)$(libdir)/libecg-client.so"
 	$(Q)test -e "$(DESTDIR)$(sysconfdir)/ecgd/ecgd.conf" || \
 		install -D -m 644 daemon/data/ecgd.conf "$(DESTDIR)$(sysconfdir)/ecgd/ecgd.conf"
 
+install-overlays: overlays
+	$(Q)install -D -m 644 -t "$(DESTDIR)$(datadir)/ecgd/overlays" $(OVERLAYS) dt-overlays/*
+
 uninstall:
 	$(Q)rm -f $(foreach entry,$(INSTALLED),"$(DESTDIR)$(call field,3,$(entry))") \
 		"$(DESTDIR)$(libdir)/libecg-client.so"
+	$(Q)rm -rf "$(DESTDIR)$(datadir)/ecgd/overlays"

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: MIT
 # Debian packages, and the checks that what is released stays as it is.
 
-DEB_PACKAGES += build-essential debhelper dh-dkms
+DEB_PACKAGES += build-essential debhelper dh-dkms device-tree-compiler
 TEST_PACKAGES += abigail-tools
-ROOT_PACKAGES += git lintian man-db mmdebstrap
+INSTALL_PACKAGES += git lintian man-db
 TEST_HOST_TARGETS += test-abi
 TEST_ALL_TARGETS += test-install
 
@@ -14,6 +14,8 @@ deb:
 	tar -c --exclude-vcs --exclude-vcs-ignores --exclude='./build*' . | tar -x -C $(O)/deb/source
 	cd $(O)/deb/source && env -u MAKEFLAGS -u O dpkg-buildpackage --build=binary --no-sign
 	rm -rf $(O)/deb/source
+	@# Apart, so that installing $(O)/deb/*.deb does not bring them.
+	mkdir $(O)/deb/debug && find $(O)/deb -maxdepth 1 -name '*-dbgsym_*' -exec mv -t $(O)/deb/debug {} +
 
 ABI := tests/surface/libecg-client.abi
 
@@ -32,4 +34,4 @@ record-abi: test-abi
 	cp $(O)/libecg-client.abi $(ABI)
 
 test-install:
-	env -u MAKEFLAGS -u O $(PYTHON) -m pytest tests/install $(PYTEST_FLAGS)
+	env -u MAKEFLAGS -u MAKELEVEL -u O -u WERROR $(BACKGROUND) $(PYTHON) -m pytest tests/install $(PYTEST_FLAGS)

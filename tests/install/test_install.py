@@ -1,4 +1,5 @@
 """The product as an integrator gets it: from a clone, installed, and as packages."""
+import json
 import os
 import re
 import subprocess
@@ -14,6 +15,12 @@ def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
+
+
+def would_install(*packages):
+    plan = run("apt-get", "install", "--simulate", "--no-install-recommends",
+               "-o", "Dir::State::status=/dev/null", *packages)
+    return set(re.findall(r"^Inst (\S+)", plan, re.M))
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +49,29 @@ def use(prefix, scratch, sysroot=""):
     assert "DEMO II" in shown
 
 
+def test_setup_installs_by_purpose(clone):
+    def needs(goals):
+        return set(run("make", "-s", "list-packages", f"FOR={goals}", cwd=clone).split())
+    assert needs("all") < needs("demo") < needs("test") < needs("test-all") < needs("")
+    assert needs("a-goal-that-no-purpose-names") == needs("")
+
+    def brings(goal, pattern):
+        return [name for name in would_install(*needs(goal)) if re.match(pattern, name)]
+    heavy = "qemu|linux-(source|headers)|gcc-.*-linux-gnu|debhelper|clang"
+    assert brings("test-all", heavy) and not brings("test", heavy)
+    assert not brings("demo", heavy + "|orthanc|python3-numpy|xvfb")
+
+
+def test_every_source_has_a_compile_command(clone):
+    run("make", "compile_commands.json", cwd=clone)
+    entries = json.loads((clone / "compile_commands.json").read_text())
+    commands = {entry["file"]: entry["command"] for entry in entries}
+    assert set(commands) >= set(run("git", "ls-files", "lib/*.c", "daemon/*.c", "tools/*.c",
+                                    "tests/unit/*.c", cwd=clone).split())
+    # It has a definition of its own, in quotes.
+    run(commands["daemon/main.c"] + " -fsyntax-only -MF /dev/null", shell=True, cwd=clone)
+
+
 def test_small_build_installs_runs_and_uninstalls(clone, tmp_path):
     prefix = tmp_path / "prefix"
     options = [f"prefix={prefix}", f"sysconfdir={prefix}/etc", "WITH_REPORTS=0", "O=build-small",
@@ -57,7 +87,8 @@ def test_small_build_installs_runs_and_uninstalls(clone, tmp_path):
 
 @pytest.fixture(scope="module")
 def packages(clone):
-    run("make", "deb", cwd=clone, env={**os.environ, "DEB_BUILD_OPTIONS": "noautodbgsym"})
+    """What the documented `apt install ./build/deb/*.deb` is given."""
+    run("make", "deb", cwd=clone, env={**os.environ, "DEB_BUILD_OPTIONS": "noopt"})
     return sorted((clone / "build/deb").glob("*.deb"))
 
 
@@ -73,6 +104,27 @@ def test_packages_have_no_lintian_error(packages):
     assert {package.name.split("_")[0] for package in packages} == {
         "ecgd", "ecgd-tools", "ecgd-view", "libecg-client1", "libecg-client-dev", "ecgd-dkms"}
     run("lintian", "--fail-on", "error", *packages)
+
+
+def test_debug_symbols_are_built_but_kept_apart(clone, packages):
+    assert not [package for package in packages if "dbgsym" in package.name]
+    assert list(clone.glob("build/deb/debug/ecgd-dbgsym_*"))
+
+
+def test_the_display_brings_what_its_kiosk_loads(packages):
+    """SDL opens these at run time, so no tool finds them. As on a machine with nothing on it."""
+    view = next(package for package in packages if package.name.startswith("ecgd-view_"))
+    assert would_install(view) >= {"libegl1", "libegl-mesa0", "libgbm1", "libgles2",
+                                   "libgl1-mesa-dri"}
+
+
+def test_the_overlays_ship(root):
+    sources = sorted(ROOT.glob("dt-overlays/*.dtso"))
+    assert sources
+    for source in sources:
+        shipped = root / "usr/share/ecgd/overlays" / source.name
+        assert "__overlay__" in run("fdtget", "-l", shipped.with_suffix(".dtbo"), "/fragment@0")
+        assert shipped.exists()
 
 
 def test_packages_run(root, tmp_path):
