@@ -37,7 +37,11 @@ struct ring_slot {
 	_Atomic uintptr_t words[]; // as wide as the processor moves at once
 };
 
-_Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
+// A lock would not be shared between processes. Plain ARMv6 lacks the instructions; ARMv6K has
+// them.
+_Static_assert(ATOMIC_LLONG_LOCK_FREE == 2,
+	       "the ring needs 64-bit atomics: on a Raspberry Pi 1 or Zero, add -mcpu=arm1176jzf-s "
+	       "to CFLAGS");
 
 static inline size_t ring_entry_size(enum ring_table_id id)
 {
