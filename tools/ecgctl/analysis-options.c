@@ -5,6 +5,26 @@
 
 #include "base/text.h"
 
+static const char *const lead_systems[] = {"standard", "frank", "nehb", NULL};
+
+const struct command_option analysis_options[] = {
+	{"start", "SECONDS", ANALYSIS_OPTION_START,
+	 "where the 10 s begin (default: the first clean 10 s)"},
+	{"age", "YEARS", ANALYSIS_OPTION_AGE, "in place of what the file says"},
+	{"sex", "SEX", ANALYSIS_OPTION_SEX, "male, female or other; likewise", ecg_sex_names + 1},
+	{"leads", "SYSTEM", ANALYSIS_OPTION_LEADS, "standard (default), frank or nehb",
+	 lead_systems},
+	{"p-onset", "MS", ANALYSIS_OPTION_MARKER + ECG_MARKER_P_ONSET,
+	 "move the onset of P on the median beat; \"none\" removes P"},
+	{"p-end", "MS", ANALYSIS_OPTION_MARKER + ECG_MARKER_P_END, "likewise, its end"},
+	{"qrs-onset", "MS", ANALYSIS_OPTION_MARKER + ECG_MARKER_QRS_ONSET,
+	 "move the onset of the QRS complex"},
+	{"qrs-end", "MS", ANALYSIS_OPTION_MARKER + ECG_MARKER_QRS_END, "likewise, its end"},
+	{"t-end", "MS", ANALYSIS_OPTION_MARKER + ECG_MARKER_T_END,
+	 "move the end of T; \"none\" removes T"},
+	{0},
+};
+
 static int take_number(const char *what, const char *text, double most, double *ret)
 {
 	if (ecg_text_to_number(text, ret) < 0 || *ret < 0)
@@ -29,11 +49,10 @@ static int take_sex(const char *text, enum ecg_sex *ret)
 
 static int take_leads(const char *text, enum ecg_lead_system *ret)
 {
-	static const char *const names[] = {"standard", "frank", "nehb", NULL};
 	static const enum ecg_lead_system systems[] = {ECG_LEADS_STANDARD, ECG_LEADS_FRANK,
 						       ECG_LEADS_NEHB};
 	struct ecg_error error;
-	int index = ecg_text_choose(names, text, &error);
+	int index = ecg_text_choose(lead_systems, text, &error);
 
 	if (index < 0)
 		return usage_error("--leads: %s", error.message);

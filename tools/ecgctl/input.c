@@ -5,6 +5,14 @@
 #include "ecgctl/live.h"
 #include "formats/signals.h"
 
+const struct command_option input_options[] = {
+	{"rate", "HZ", INPUT_OPTION_RATE,
+	 "samples a second, where the file does not say or is wrong"},
+	{"unit", "UNIT", INPUT_OPTION_UNIT,
+	 "mV, uV or V, or the size of a count such as 4.88uV; likewise", CHOICES("mV", "uV", "V")},
+	{0},
+};
+
 static int set_rate(struct input *input, const char *text)
 {
 	double rate_hz;

@@ -1,18 +1,6 @@
 // SPDX-License-Identifier: MIT
-// How every command opens its FILE: the shared options, warnings and progress.
-//
-//	static const struct option options[] = {INPUT_OPTIONS, {"json", ...}, {0}};
-//	struct input input = {0};
-//	while ((c = next_option(argc, argv, options)) != -1)
-//		switch (c) {
-//		...
-//		default:
-//			status = input_option(&input, c, argv);
-//			if (status != EXIT_SUCCESS)
-//				return status;
-//		}
-//	if (input_open(&input, argv[optind], &reader, &error) < 0)
-//		return fail(&error);
+// How every command opens its FILE: the shared options, warnings and progress. A command has
+// {.shared = input_options} in its table, and hands what it does not know to input_option().
 #pragma once
 
 #include "ecgctl/command.h"
@@ -23,19 +11,12 @@
 
 enum { INPUT_OPTION_RATE = 0x1000, INPUT_OPTION_UNIT };
 
-// clang-format off
-#define INPUT_OPTIONS \
-	{"rate", required_argument, NULL, INPUT_OPTION_RATE}, \
-	{"unit", required_argument, NULL, INPUT_OPTION_UNIT}
-// clang-format on
+extern const struct command_option input_options[];
 
-// For the end of a command's list of options.
+// For the end of a command's help.
 #define INPUT_HELP                                                                                 \
-	"  --rate HZ        samples a second, where the file does not say or is wrong\n"           \
-	"  --unit UNIT      mV, uV or V, or the size of a count such as 4.88uV; likewise\n"        \
-	"\n"                                                                                       \
-	"Reads WFDB (.hea), EDF, BDF, CSV, DICOM, SCP-ECG and HL7 aECG (.xml), and with\n"         \
-	"record:ID a record that the daemon has stored.\n"
+	"Reads WFDB (.hea), EDF, BDF, CSV, DICOM (.dcm), SCP-ECG (.scp) and HL7 aECG (.xml), and " \
+	"with record:ID a record that the daemon has stored."
 
 // Starts as all zeros, and outlives the reader.
 struct input {

@@ -5,6 +5,8 @@
 
 #include "base/text.h"
 
+const struct command_option json_options[] = {JSON_OPTION, {0}};
+
 struct ecg_client *live_client(void)
 {
 	struct ecg_client *client;
@@ -28,9 +30,7 @@ int live_status(const struct ecg_client *client, int r)
 
 int live_options(int argc, char **argv, bool *json, int least, int most)
 {
-	static const struct option options[] = {{"json", no_argument, NULL, 'j'}, {0}};
-
-	for (int c; (c = next_option(argc, argv, json ? options : options + 1)) != -1;) {
+	for (int c; (c = next_option(argc, argv)) != -1;) {
 		if (c != 'j' || !json)
 			return option_error(c, argv);
 		*json = true;

@@ -16,6 +16,9 @@ struct ecg_client *live_client(void);
 // The exit status for a call's result. A failure is printed.
 int live_status(const struct ecg_client *client, int r);
 
+// The table of a command whose only option is --json.
+extern const struct command_option json_options[];
+
 // For commands whose only option is --json, or with NULL that have none. Then argv[optind] on
 // are between `least` and `most` operands. These return an exit status.
 int live_options(int argc, char **argv, bool *json, int least, int most);

@@ -4,11 +4,9 @@
 
 #include "base/text.h"
 #include "base/version.h"
-#include "ecgctl/command.h"
+#include "ecgctl/usage/usage.h"
 
-// The linker makes these for the section that COMMAND() fills.
-extern const struct command *const first_command[] __asm__("__start_ecgctl_commands");
-extern const struct command *const end_of_commands[] __asm__("__stop_ecgctl_commands");
+const char *const bus_names[] = {"system", "user", NULL};
 
 static const struct command *current;
 static bool user_bus;
@@ -57,87 +55,34 @@ int usage_error(const char *format, ...)
 	return EXIT_USAGE;
 }
 
-int next_option(int argc, char **argv, const struct option *options)
+const struct command *command_running(void)
 {
-	opterr = 0;
-	return getopt_long(argc, argv, ":", options, NULL);
+	return current;
 }
 
-int option_error(int result, char **argv)
+int choose_bus(const char *name, struct ecg_error *error)
 {
-	if (result == ':')
-		return usage_error("%s needs a value", argv[optind - 1]);
-	if (optopt > ' ' && optopt < 0x7f && strncmp(argv[optind - 1], "--", 2) != 0)
-		return usage_error("unknown option -%c", optopt);
-	return usage_error("unknown option %s", argv[optind - 1]);
-}
+	int index = ecg_text_choose(bus_names, name, error);
 
-// The command of this group whose name follows `after`, or NULL.
-static const struct command *next_in_group(enum command_group group, const char *after)
-{
-	const struct command *next = NULL;
-
-	for (const struct command *const *c = first_command; c < end_of_commands; c++)
-		if ((*c)->group == group && strcmp((*c)->name, after) > 0 &&
-		    (!next || strcmp((*c)->name, next->name) < 0))
-			next = *c;
-	return next;
-}
-
-static int print_help(void)
-{
-	static const char *const titles[N_GROUPS] = {
-		[GROUP_LIVE] = "The running daemon",
-		[GROUP_RECORDS] = "Patient and records",
-		[GROUP_FILES] = "Files",
-		[GROUP_INSTRUMENT] = "The instrument",
-	};
-
-	if (current) {
-		printf("Usage: ecgctl %s %s\n%s\n", current->name, current->arguments,
-		       current->summary);
-		if (current->help)
-			printf("\n%s", current->help);
-		return EXIT_SUCCESS;
-	}
-
-	printf("Usage: ecgctl [--bus system|user] COMMAND [ARGUMENT]...\n"
-	       "Control the electrocardiograph daemon, and work on ECG files.\n");
-	for (int group = 0; group < N_GROUPS; group++) {
-		const struct command *c = next_in_group(group, "");
-
-		if (c)
-			printf("\n%s:\n", titles[group]);
-		for (; c; c = next_in_group(group, c->name))
-			printf("  %-12s %s\n", c->name, c->summary);
-	}
-	printf("\n\"ecgctl COMMAND --help\" describes one command; --version gives the version.\n"
-	       "Exit status: 0 on success, 1 on failure, 2 on wrong usage.\n");
-	return EXIT_SUCCESS;
+	user_bus = index == 1;
+	return MIN(index, 0);
 }
 
 static int set_bus(const char *name)
 {
-	static const char *const names[] = {"system", "user", NULL};
 	struct ecg_error error;
 
 	if (!name)
 		return usage_error("--bus needs a value");
-	int index = ecg_text_choose(names, name, &error);
-	if (index < 0)
-		return usage_error("--bus: %s", error.message);
-	user_bus = index == 1;
-	return EXIT_SUCCESS;
+	return choose_bus(name, &error) < 0 ? usage_error("--bus: %s", error.message)
+					    : EXIT_SUCCESS;
 }
 
 static int set_command(const char *name)
 {
-	for (const struct command *const *c = first_command; c < end_of_commands; c++)
-		if (strcmp((*c)->name, name) == 0) {
-			current = *c;
-			return EXIT_SUCCESS;
-		}
-	return usage_error("unknown %s %s", name[0] == '-' ? "option" : "command", name);
+	current = command_find(name);
+	return current ? EXIT_SUCCESS
+		       : usage_error("unknown %s %s", name[0] == '-' ? "option" : "command", name);
 }
 
 int run_command(const char *name, int argc, char **argv)
@@ -156,8 +101,10 @@ static int run(int argc, char **argv)
 		const char *option = options_ended ? "" : argv[i];
 		int status = EXIT_SUCCESS;
 
-		if (strcmp(option, "--help") == 0 || strcmp(option, "-h") == 0)
-			return print_help();
+		if (strcmp(option, "--help") == 0 || strcmp(option, "-h") == 0) {
+			print_help(current);
+			return EXIT_SUCCESS;
+		}
 		if (strcmp(option, "--version") == 0) {
 			printf("ecgctl (" ECG_NAME ") " ECG_VERSION "\n");
 			return EXIT_SUCCESS;
@@ -183,7 +130,15 @@ static int run(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	int status = run(argc, argv);
+	int status = EXIT_SUCCESS;
+
+	// These two are for `make manual` and for ecgctl.bash.
+	if (argc == 2 && strcmp(argv[1], "--manual") == 0)
+		print_manual();
+	else if (argc > 1 && strcmp(argv[1], "--complete") == 0)
+		print_completions(argc - 2, argv + 2);
+	else
+		status = run(argc, argv);
 
 	if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_SUCCESS) {
 		warning("cannot write the output: %s", strerror(errno));

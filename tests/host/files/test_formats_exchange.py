@@ -1,6 +1,7 @@
 """Programs that we did not write accept our files and read the same signal."""
 import datetime
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -89,7 +90,8 @@ def test_orthanc(tmp_path):
         pytest.skip("no network namespace can be made here, and Orthanc must not be reachable")
     files = [example(tmp_path, ".dcm"), convert(write_header(tmp_path), ".dcm")]
     done = subprocess.run([*isolated, sys.executable, Path(__file__).with_name("orthanc_store.py"),
-                           orthanc, tmp_path, *files], capture_output=True, text=True, timeout=300)
+                           orthanc, tmp_path, *files], capture_output=True, text=True, timeout=300,
+                          env={**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])})
     assert done.returncode == 0, done.stderr
     twelve_lead, general = json.loads(done.stdout)
     assert twelve_lead["PatientName"] == "Ґалаґан^Zoë 明"

@@ -20,13 +20,6 @@ static int print_json(const struct ecg_analysis *analysis, unsigned flags)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"json", no_argument, NULL, 'j'},
-		{"medians", no_argument, NULL, 'm'},
-		ANALYSIS_OPTIONS,
-		INPUT_OPTIONS,
-		{0},
-	};
 	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
 	CLEANUP(freep) struct ecg_analysis *analysis = NULL;
 	struct ecg_resting_options resting = {0};
@@ -35,7 +28,7 @@ static int run(int argc, char **argv)
 	struct ecg_error error;
 	int c, status = EXIT_SUCCESS;
 
-	while (status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1) {
+	while (status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1) {
 		if (c == 'j')
 			json = true;
 		else if (c == 'm')
@@ -65,13 +58,20 @@ static int run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	JSON_OPTION,
+	{"medians", NULL, 'm', "with the median beats, a value a millisecond"},
+	{.shared = analysis_options},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(analyze) = {
 	.name = "analyze",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... FILE",
 	.summary = "Measure and interpret a resting ECG",
-	.help = "  --json           print JSON\n"
-		"  --medians        with the median beats, a value a millisecond\n" ANALYSIS_HELP
-			INPUT_HELP,
+	.help = INPUT_HELP,
+	.options = options,
 	.run = run,
 };

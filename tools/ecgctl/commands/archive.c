@@ -76,15 +76,13 @@ static int list(struct ecg_client *client, const char *search, unsigned most, bo
 
 static int run_list(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"json", no_argument, NULL, 'j'}, {"most", required_argument, NULL, 'm'}, {0}};
 	SCOPED_CLIENT *client = live_client();
 	char search[1024] = "";
 	unsigned most = UINT_MAX;
 	int status = EXIT_SUCCESS;
 	bool json = false;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		if (c == 'j')
 			json = true;
 		else
@@ -95,15 +93,21 @@ static int run_list(int argc, char **argv)
 	return status ?: list(client, search, most, json);
 }
 
+static const struct command_option list_options[] = {
+	JSON_OPTION,
+	{"most", "N", 'm', "no more than this many"},
+	{0},
+};
+
 COMMAND(list) = {
 	.name = "list",
 	.group = GROUP_RECORDS,
 	.arguments = "[--json] [--most N] [WORD]...",
 	.summary = "List or search the stored records, newest first",
 	.help = "Each word must occur in the patient's ID or name, the day (YYYY-MM-DD), the kind "
-		"or\n"
-		"the episode. Letter case does not matter.\n"
-		"Commands that take a FILE take record:ID too: ecgctl report record:12 out.pdf\n",
+		"or the episode. Letter case does not matter.\n"
+		"Commands that take a FILE take record:ID too: ecgctl report record:12 out.pdf",
+	.options = list_options,
 	.run = run_list,
 };
 
@@ -142,6 +146,7 @@ COMMAND(show) = {
 	.group = GROUP_RECORDS,
 	.arguments = "[--json] ID",
 	.summary = "The fields of a stored record; with --json, its analysis too",
+	.options = json_options,
 	.run = run_show,
 };
 
@@ -178,16 +183,12 @@ static int marker_option(struct ecg_fields *changes, char *text)
 
 static int run_amend(int argc, char **argv)
 {
-	static const struct option options[] = {PATIENT_OPTIONS,
-						{"comment", required_argument, NULL, 'c'},
-						{"marker", required_argument, NULL, 'm'},
-						{0}};
 	SCOPED_CLIENT *client = live_client();
 	SCOPED_FIELDS *changes = ecg_fields_new();
 	int status = changes ? EXIT_SUCCESS : EXIT_FAILURE;
 	unsigned id;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		if (c == 'c')
 			status = ecg_fields_set(changes, "comment", optarg) < 0 ? EXIT_FAILURE
 										: EXIT_SUCCESS;
@@ -203,15 +204,20 @@ static int run_amend(int argc, char **argv)
 		       ?: live_status(client, ecg_client_amend_record(client, id, changes));
 }
 
+static const struct command_option amend_options[] = {
+	{.shared = patient_options},
+	{"comment", "TEXT", 'c', "a remark, which reports print"},
+	{"marker", "NAME=MS", 'm', "a marker as \"show --json\" names it, or NAME=none"},
+	{0},
+};
+
 COMMAND(amend) = {
 	.name = "amend",
 	.group = GROUP_RECORDS,
 	.arguments = "ID FIELD...",
 	.summary = "Correct a record's patient, comment or markers, and analyse it again",
-	.help = PATIENT_HELP
-	"  --comment TEXT\n"
-	"  --marker NAME=MS    a marker as \"show --json\" names it, or NAME=none\n"
-	"\nAn empty value clears a field. The samples never change.\n",
+	.help = "An empty value clears a field. The samples never change.",
+	.options = amend_options,
 	.run = run_amend,
 };
 

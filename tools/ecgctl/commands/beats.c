@@ -54,13 +54,11 @@ static int find_beats(struct job *job, const char *path, struct ecg_error *error
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		INPUT_OPTIONS, {"json", no_argument, NULL, 'j'}, {0}};
 	struct job job = {0};
 	struct ecg_error error;
 	int c;
 
-	while ((c = next_option(argc, argv, options)) != -1) {
+	while ((c = next_option(argc, argv)) != -1) {
 		int status = c == 'j' ? EXIT_SUCCESS : input_option(&job.input, c, argv);
 
 		if (status != EXIT_SUCCESS)
@@ -74,16 +72,21 @@ static int run(int argc, char **argv)
 	return find_beats(&job, argv[optind], &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"json", NULL, 'j',
+	 "every event instead, as JSON lines: beats with interval and rate, rhythm episodes, ST "
+	 "levels, pacemaker pulses and so on"},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(beats) = {
 	.name = "beats",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... FILE",
 	.summary = "List the beats in a file",
-	.help = "Prints a line a beat: its time in seconds, a tab, and its class: N normal,\n"
-		"S supraventricular, V ventricular, P paced or ? unknown.\n"
-		"\n"
-		"  --json           every event instead, as JSON lines: beats with interval and\n"
-		"                   rate, rhythm episodes, ST levels, pacemaker pulses and so "
-		"on\n" INPUT_HELP,
+	.help = "Prints a line a beat: its time in seconds, a tab, and its class: N normal, S "
+		"supraventricular, V ventricular, P paced or ? unknown.\n" INPUT_HELP,
+	.options = options,
 	.run = run,
 };

@@ -19,7 +19,7 @@ static int run_plain(int argc, char **argv, int (*call)(struct ecg_client *))
 	{                                                                                          \
 		return run_plain(argc, argv, ecg_client_##verb);                                   \
 	}                                                                                          \
-	COMMAND(verb) = {#verb, GROUP_LIVE, "", (text), NULL, run_##verb}
+	COMMAND(verb) = {#verb, GROUP_LIVE, "", (text), .run = run_##verb}
 
 PLAIN_COMMAND(start, "Start acquisition");
 PLAIN_COMMAND(stop, "Stop acquisition");
@@ -42,7 +42,7 @@ COMMAND(calibrate) = {
 	.group = GROUP_LIVE,
 	.arguments = "[SECONDS]",
 	.summary = "Show the 1 mV calibrator in place of the patient",
-	.help = "It ends by itself, after 5 s unless told otherwise; 0 ends it now.\n",
+	.help = "It ends by itself, after 5 s unless told otherwise; 0 ends it now.",
 	.run = run_calibrate,
 };
 
@@ -69,11 +69,25 @@ static int run_scenario(int argc, char **argv)
 	return status;
 }
 
+static void complete_scenario(unsigned n, UNUSED const char *last)
+{
+	SCOPED_CLIENT *client = live_client();
+	const struct ecg_fields *p = ecg_client_get_properties(client);
+	const char *key;
+
+	if (n > 0 || ecg_client_refresh(client) < 0)
+		return;
+	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++)
+		if (ecg_text_after(key, "Scenarios."))
+			puts(fields_text(p, key));
+}
+
 COMMAND(scenario) = {
 	.name = "scenario",
 	.group = GROUP_LIVE,
 	.arguments = "[NAME]",
 	.summary = "List the simulator's scenarios, or switch to one",
+	.complete = complete_scenario,
 	.run = run_scenario,
 };
 
@@ -103,11 +117,18 @@ static int run_get(int argc, char **argv)
 	return status;
 }
 
+static void complete_get(unsigned n, UNUSED const char *last)
+{
+	for (const struct ecg_setting *s = ecg_settings_table; n == 0 && s->name; s++)
+		puts(s->name);
+}
+
 COMMAND(get) = {
 	.name = "get",
 	.group = GROUP_LIVE,
 	.arguments = "[SETTING]",
 	.summary = "Show one setting, or all with their choices",
+	.complete = complete_get,
 	.run = run_get,
 };
 
@@ -141,13 +162,24 @@ static int run_set(int argc, char **argv)
 	return live_status(client, ecg_client_configure(client, changes));
 }
 
+static void complete_set(unsigned n, const char *last)
+{
+	const struct ecg_setting *setting = n % 2 ? ecg_setting_find(last) : NULL;
+
+	complete_get(n % 2, last);
+	for (const char *const *choice = setting ? setting_choices(setting) : NULL;
+	     choice && *choice;)
+		puts(*choice++);
+}
+
 COMMAND(set) = {
 	.name = "set",
 	.group = GROUP_LIVE,
 	.arguments = "SETTING VALUE [SETTING VALUE]...",
 	.summary = "Change settings, all or none; they survive a restart",
 	.help = "SETTING=VALUE works too. \"ecgctl get\" lists the settings and their choices.\n"
-		"Example: ecgctl set lowpass 35 mains 50\n",
+		"Example: ecgctl set lowpass 35 mains 50",
+	.complete = complete_set,
 	.run = run_set,
 };
 
@@ -206,6 +238,7 @@ COMMAND(self_test) = {
 	.group = GROUP_INSTRUMENT,
 	.arguments = "[--json]",
 	.summary = "Check each channel's gain, noise and offset",
-	.help = "The patient's signal is replaced for about two seconds.\n",
+	.help = "The patient's signal is replaced for about two seconds.",
+	.options = json_options,
 	.run = run_self_test,
 };

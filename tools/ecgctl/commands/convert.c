@@ -76,18 +76,11 @@ static int convert(struct job *job, struct ecg_error *error)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"start", required_argument, NULL, 's'},
-		{"seconds", required_argument, NULL, 'n'},
-		{"analyze", no_argument, NULL, 'a'},
-		INPUT_OPTIONS,
-		{0},
-	};
 	struct job job = {0};
 	struct ecg_error error;
 	int c, status = EXIT_SUCCESS;
 
-	while (status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1) {
+	while (status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1) {
 		if (c == 's')
 			status = set_seconds("start", &job.start_s);
 		else if (c == 'n')
@@ -108,17 +101,21 @@ static int run(int argc, char **argv)
 	return convert(&job, &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"start", "SECONDS", 's', "leave out what comes before"},
+	{"seconds", "N", 'n', "write no more than this"},
+	{"analyze", NULL, 'a', "add the measurements and statements of the resting analysis"},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(convert) = {
 	.name = "convert",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... IN OUT",
 	.summary = "Write an ECG in another format",
-	.help = "OUT ends in .hea (WFDB), .edf, .bdf, .csv, .dcm, .scp or .xml (HL7 aECG).\n"
-		"What its format cannot hold is reported, or refused if it is the signal.\n"
-		"\n"
-		"  --start SECONDS  leave out what comes before\n"
-		"  --seconds N      write no more than this\n"
-		"  --analyze        add the measurements and statements of the resting "
-		"analysis\n" INPUT_HELP,
+	.help = "OUT ends in .hea (WFDB), .edf, .bdf, .csv, .dcm, .scp or .xml (HL7 aECG). What "
+		"its format cannot hold is reported, or refused if it is the signal.\n" INPUT_HELP,
+	.options = options,
 	.run = run,
 };

@@ -21,9 +21,21 @@ enum verb {
 	PRESSURE
 };
 
-static const char *const verbs[] = {"status", "protocols", "begin", "next", "hold",
-				    "resume", "recover",   "end",   "load", "speed",
-				    "grade",  "pressure",  NULL};
+static const struct command_verb verbs[] = {
+	[STATUS] = {"status", NULL, "phase, stage, load and pressure (the default)"},
+	[PROTOCOLS] = {"protocols", NULL, "their names"},
+	[BEGIN] = {"begin", "PROTOCOL", "start at rest, and print the number of the test's record"},
+	[NEXT] = {"next", NULL, "from rest to the first stage, or on before the time is up"},
+	[HOLD] = {"hold", NULL, "keep the stage"},
+	[RESUME] = {"resume", NULL, "let it end on time"},
+	[RECOVER] = {"recover", NULL, "end the exercise"},
+	[END] = {"end", NULL, "end the test; \"ecgctl study exercise record:ID\" evaluates it"},
+	[LOAD] = {"load", "W", "replace the protocol's load, for this stage"},
+	[SPEED] = {"speed", "KM/H", "likewise, a treadmill's speed"},
+	[GRADE] = {"grade", "PERCENT", "likewise, its grade"},
+	[PRESSURE] = {"pressure", "SYS/DIA", "enter a blood pressure in mmHg"},
+	{0},
+};
 
 static const struct {
 	const char *property, *key;
@@ -124,14 +136,14 @@ static int run(int argc, char **argv)
 	int status = live_options(argc, argv, &json, 0, 2);
 	if (status != EXIT_SUCCESS)
 		return status;
-	int verb = optind < argc ? ecg_text_choose(verbs, argv[optind++], &error) : STATUS;
+	int verb = optind < argc ? choose_verb(argv[optind++], &error) : STATUS;
 	if (verb < 0)
 		return usage_error("%s", error.message);
 	if (json && verb != STATUS)
 		return usage_error("--json goes with status only");
-	if (verb == BEGIN || verb >= LOAD)
+	if (verbs[verb].value)
 		return optind < argc ? act_on_value(client, verb, argv[optind])
-				     : usage_error("%s needs a value", verbs[verb]);
+				     : usage_error("%s needs a value", verbs[verb].name);
 	if (optind < argc)
 		return usage_error("unexpected %s", argv[optind]);
 
@@ -155,15 +167,7 @@ COMMAND(exercise) = {
 	.group = GROUP_LIVE,
 	.arguments = "[--json] [VERB [VALUE]]",
 	.summary = "Run an exercise test",
-	.help = "  status             phase, stage, load and pressure (the default)\n"
-		"  protocols          their names\n"
-		"  begin PROTOCOL     start at rest, and print the number of the test's record\n"
-		"  next               from rest to the first stage, or on before the time is up\n"
-		"  hold, resume       keep the stage, or let it end on time\n"
-		"  load W, speed KM/H, grade PERCENT   replace the protocol's, for this stage\n"
-		"  pressure SYS/DIA   enter a blood pressure in mmHg\n"
-		"  recover            end the exercise\n"
-		"  end                end the test; \"ecgctl study exercise record:ID\" evaluates "
-		"it\n",
+	.options = json_options,
+	.verbs = verbs,
 	.run = run,
 };

@@ -2,19 +2,34 @@
 #include "ecgctl/patient-options.h"
 #include "model/record-fields.h"
 
+const struct command_option patient_options[] = {
+	{"id", "TEXT", PATIENT_OPTION, "the patient's ID", .key = "id"},
+	{"name", "TEXT", PATIENT_OPTION, "the family name, or the whole name",
+	 .key = "family_name"},
+	{"given-name", "TEXT", PATIENT_OPTION, "the given names", .key = "given_name"},
+	{"birth-date", "DATE", PATIENT_OPTION, "YYYY-MM-DD or DD.MM.YYYY", .key = "birth_date"},
+	{"age", "YEARS", PATIENT_OPTION, "where the birth date is not known", .key = "age_years"},
+	{"sex", "SEX", PATIENT_OPTION, "male, female or other", ecg_sex_names + 1, .key = "sex"},
+	{"height", "CM", PATIENT_OPTION, "in centimetres", .key = "height_cm"},
+	{"weight", "KG", PATIENT_OPTION, "in kilograms", .key = "weight_kg"},
+	{"diagnosis", "TEXT", PATIENT_OPTION, "the reason for the ECG", .key = "diagnosis"},
+	{"referring-physician", "NAME", PATIENT_OPTION, "who asked for it",
+	 .key = "referring_physician"},
+	{"technician", "NAME", PATIENT_OPTION, "who takes it", .key = "technician"},
+	{0},
+};
+
 int patient_option(struct ecg_fields *fields, const char *prefix, int option, char **argv)
 {
-	static const char *const keys[] = {"id",	"family_name", "given_name", "birth_date",
-					   "age_years", "sex",	       "height_cm",  "weight_kg"};
 	struct ecg_patient scratch = {0};
 	struct ecg_error error;
-	char key[32];
+	char key[64];
 
-	if (option < PATIENT_OPTION || option >= PATIENT_OPTION + (int)ARRAY_SIZE(keys))
+	if (option != PATIENT_OPTION)
 		return option_error(option, argv);
-	if (ecg_patient_set_field(&scratch, keys[option - PATIENT_OPTION], optarg, &error) < 0)
+	if (ecg_patient_set_field(&scratch, given_option()->key, optarg, &error) < 0)
 		return usage_error("%s", error.message);
-	snprintf(key, sizeof(key), "%s%s", prefix, keys[option - PATIENT_OPTION]);
+	snprintf(key, sizeof(key), "%s%s", prefix, given_option()->key);
 	if (!fields || ecg_fields_set(fields, key, optarg) < 0) {
 		warning("out of memory");
 		return EXIT_FAILURE;
@@ -24,7 +39,8 @@ int patient_option(struct ecg_fields *fields, const char *prefix, int option, ch
 
 static bool is_text(const char *key)
 {
-	return strcmp(key, "id") == 0 || strstr(key, "_name");
+	return !ecg_patient_field_find(key) ||
+	       ecg_patient_field_find(key)->kind != ECG_FIELD_NUMBER;
 }
 
 static int show(struct ecg_client *client, bool json)
@@ -46,10 +62,6 @@ static int show(struct ecg_client *client, bool json)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {PATIENT_OPTIONS,
-						{"unknown", no_argument, NULL, 'u'},
-						{"json", no_argument, NULL, 'j'},
-						{0}};
 	SCOPED_CLIENT *client = live_client();
 	SCOPED_FIELDS *patient = ecg_fields_new();
 	int status = EXIT_SUCCESS;
@@ -57,7 +69,7 @@ static int run(int argc, char **argv)
 	bool given = false;
 	bool json = false;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		if (c == 'u') {
 			unknown = true;
 		} else if (c == 'j') {
@@ -77,12 +89,19 @@ static int run(int argc, char **argv)
 	return show(client, json);
 }
 
+static const struct command_option options[] = {
+	{.shared = patient_options},
+	{"unknown", NULL, 'u', "clear the patient"},
+	JSON_OPTION,
+	{0},
+};
+
 COMMAND(patient) = {
 	.name = "patient",
 	.group = GROUP_RECORDS,
 	.arguments = "[--json | --unknown | FIELD...]",
 	.summary = "Show or replace the current patient",
-	.help = PATIENT_HELP
-	"\nThe fields replace the whole patient: those not given become unknown.\n",
+	.help = "The fields replace the whole patient: those not given become unknown.",
+	.options = options,
 	.run = run,
 };

@@ -9,8 +9,6 @@
 
 enum { OPTION_EVENTS = 0x100, OPTION_LEAD, OPTION_SETTING };
 
-#define MAX_OPTIONS 64
-
 struct job {
 	struct input input;
 	struct ecg_chain_config config;
@@ -66,28 +64,16 @@ static int take_setting(const struct ecg_setting *setting, struct ecg_settings *
 
 static int parse_options(int argc, char **argv, struct job *job)
 {
-	struct option options[MAX_OPTIONS] = {
-		INPUT_OPTIONS,
-		{"events", required_argument, NULL, OPTION_EVENTS},
-		{"lead", required_argument, NULL, OPTION_LEAD},
-	};
 	int status = EXIT_SUCCESS;
-	size_t n = 0;
 	int c;
 
-	while (options[n].name)
-		n++;
-	for (int i = 0; ecg_settings_table[i].name && n + 1 < MAX_OPTIONS; i++)
-		options[n++] = (struct option){ecg_settings_table[i].name, required_argument, NULL,
-					       OPTION_SETTING + i};
-
-	while (status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1) {
+	while (status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1) {
 		if (c == OPTION_EVENTS)
 			job->events_path = optarg;
 		else if (c == OPTION_LEAD)
 			status = add_lead(&job->config, optarg);
-		else if (c >= OPTION_SETTING && c < OPTION_SETTING + MAX_OPTIONS)
-			status = take_setting(&ecg_settings_table[c - OPTION_SETTING],
+		else if (c == OPTION_SETTING)
+			status = take_setting(ecg_setting_find(given_option()->name),
 					      &job->config.settings);
 		else
 			status = input_option(&job->input, c, argv);
@@ -167,27 +153,23 @@ static int run(int argc, char **argv)
 	return process(&job, argv[optind], &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{.settings = true, .id = OPTION_SETTING},
+	{"lead", "NAME=SUM", OPTION_LEAD, "a lead of your own, such as CR1=C1-R; may be repeated"},
+	{"events", "OUT", OPTION_EVENTS,
+	 "write pulses, beats and other events to OUT, as JSON lines"},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(process) = {
 	.name = "process",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... FILE",
 	.summary = "Run a file through the signal chain, and print it as CSV",
 	.help = "Prints the time in seconds and each lead in mV. An invalid sample is an empty "
-		"cell.\n"
-		"The first choice of each option is its default.\n"
-		"\n"
-		"  --highpass diagnostic|drift|off\n"
-		"  --lowpass off|150|75|35\n"
-		"  --mains off|50|60\n"
-		"  --leads standard|cabrera|frank|nehb\n"
-		"  --chest-leads LIST   where C1 to C6 were placed, such as V1,V2,V4r,V7,V8,V9\n"
-		"  --lead NAME=SUM  a lead of your own, such as CR1=C1-R; may be repeated\n"
-		"  --output-rate 1000|500|250|125   a slower file keeps its own rate\n"
-		"  --pace-detection on|off\n"
-		"  --events OUT     write pulses, beats and other events to OUT, as JSON lines\n"
-		"  --labels iec|aha names of electrodes in events\n"
-		"  --st-point MS, --asystole MS, --pause MS, --bradycardia BPM, --tachycardia "
-		"BPM,\n"
-		"  --vt-rate BPM, --vt-beats N      limits for the rhythm events\n" INPUT_HELP,
+		"cell. The first choice of each option is its default. A file slower than "
+		"--output-rate keeps its own rate.\n" INPUT_HELP,
+	.options = options,
 	.run = run,
 };

@@ -6,6 +6,17 @@
 #include "base/text.h"
 #include "ecgctl/live.h"
 
+enum { LAST, NEXT, RHYTHM, FINISH };
+
+static const struct command_verb verbs[] = {
+	[LAST] = {"last", NULL, "the last 10 s (the default)"},
+	[NEXT] = {"next", NULL, "the next 10 s"},
+	[RHYTHM] = {"rhythm", "SECONDS", "up to an hour, from now"},
+	[FINISH] = {"finish", NULL,
+		    "end the record in progress: keeps a rhythm record, drops another"},
+	{0},
+};
+
 struct wait {
 	char id[24];
 	bool ended;
@@ -57,18 +68,15 @@ static int take(struct ecg_client *client, const char *kind, unsigned seconds, b
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {{"no-wait", no_argument, NULL, 'n'}, {0}};
-	static const char *const kinds[] = {"last", "next", "rhythm", "finish", NULL};
-	enum { LAST, NEXT, RHYTHM, FINISH };
 	SCOPED_CLIENT *client = live_client();
 	struct ecg_error error;
 	unsigned seconds = 0;
 	bool waits = true;
 
-	for (int c; (c = next_option(argc, argv, options)) != -1; waits = false)
+	for (int c; (c = next_option(argc, argv)) != -1; waits = false)
 		if (c != 'n')
 			return option_error(c, argv);
-	int kind = optind < argc ? ecg_text_choose(kinds, argv[optind++], &error) : LAST;
+	int kind = optind < argc ? choose_verb(argv[optind++], &error) : LAST;
 	if (kind < 0)
 		return usage_error("%s", error.message);
 	if (kind == RHYTHM && optind == argc)
@@ -80,19 +88,20 @@ static int run(int argc, char **argv)
 		return usage_error("unexpected %s", argv[optind]);
 	if (kind == FINISH)
 		return live_status(client, ecg_client_finish_record(client));
-	return take(client, kinds[kind], seconds, waits);
+	return take(client, verbs[kind].name, seconds, waits);
 }
+
+static const struct command_option options[] = {
+	{"no-wait", NULL, 'n', "print the number at once; the record may yet fail"},
+	{0},
+};
 
 COMMAND(record) = {
 	.name = "record",
 	.group = GROUP_RECORDS,
 	.arguments = "[--no-wait] [last | next | rhythm SECONDS | finish]",
 	.summary = "Take a record, and print its number once it is stored",
-	.help = "  last             the last 10 s (the default)\n"
-		"  next             the next 10 s\n"
-		"  rhythm SECONDS   up to an hour, from now\n"
-		"  finish           end the record in progress: keeps a rhythm record, drops "
-		"another\n"
-		"  --no-wait        print the number at once; the record may yet fail\n",
+	.options = options,
+	.verbs = verbs,
 	.run = run,
 };

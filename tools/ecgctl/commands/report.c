@@ -165,32 +165,14 @@ static int print(struct request *request, const char *from, const char *to, stru
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"layout", required_argument, NULL, OPTION_LAYOUT},
-		{"show", required_argument, NULL, OPTION_SHOW},
-		{"cabrera", no_argument, NULL, OPTION_CABRERA},
-		{"rhythm", required_argument, NULL, OPTION_RHYTHM},
-		{"simultaneous", no_argument, NULL, OPTION_SIMULTANEOUS},
-		{"gain", required_argument, NULL, OPTION_GAIN},
-		{"speed", required_argument, NULL, OPTION_SPEED},
-		{"paper", required_argument, NULL, OPTION_PAPER},
-		{"no-statements", no_argument, NULL, OPTION_NO_STATEMENTS},
-		{"highpass", required_argument, NULL, OPTION_HIGHPASS},
-		{"lowpass", required_argument, NULL, OPTION_LOWPASS},
-		{"mains", required_argument, NULL, OPTION_MAINS},
-		ANALYSIS_OPTIONS,
-		INPUT_OPTIONS,
-		{0},
-	};
 	struct request request = {0};
 	struct ecg_error error;
 
-	for (int c; (c = next_option(argc, argv, options)) != -1;) {
+	for (int c; (c = next_option(argc, argv)) != -1;) {
 		request.analyse_anew |= is_analysis_option(c);
 		if (c >= OPTION_LAYOUT && c <= OPTION_MAINS) {
 			if (parse_option(&request, c, &error) < 0)
-				return usage_error("--%s: %s", options[c - OPTION_LAYOUT].name,
-						   error.message);
+				return option_refused(&error);
 		} else if (is_analysis_option(c) ? analysis_option(&request.resting, c, optarg)
 						 : input_option(&request.input, c, argv)) {
 			return EXIT_USAGE;
@@ -206,25 +188,35 @@ static int run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"layout", "LIST", OPTION_LAYOUT,
+	 "pages, of 3x4, 6x2, 12x1, median and rhythm (default: 3x4, and the rhythm of a record "
+	 "longer than 12 s)",
+	 ecg_layout_names},
+	{"show", "LIST", OPTION_SHOW, "only these leads, such as II,V1,V5"},
+	{"cabrera", NULL, OPTION_CABRERA, "the limb leads in Cabrera's order"},
+	{"rhythm", "LIST", OPTION_RHYTHM, "up to three rhythm rows under the columns, or none"},
+	{"simultaneous", NULL, OPTION_SIMULTANEOUS, "every column shows the same seconds"},
+	{"gain", "MM", OPTION_GAIN,
+	 "for 1 mV: 1.25, 2.5, 5, 10, 20 or 40; 10/5 halves the chest leads (default: auto, which "
+	 "is 10 where that fits)"},
+	{"speed", "MM", OPTION_SPEED, "for 1 s: 5, 10, 12.5, 25 (default) or 50"},
+	{"paper", "SIZE", OPTION_PAPER, "a4 (default) or letter", ecg_paper_names},
+	{"no-statements", NULL, OPTION_NO_STATEMENTS, "measurements only"},
+	{"highpass", "NAME", OPTION_HIGHPASS, "diagnostic, drift or off"},
+	{"lowpass", "HZ", OPTION_LOWPASS, "off, 150, 75 or 35"},
+	{"mains", "HZ", OPTION_MAINS, "off, 50 or 60; all three default to the record's own"},
+	{.shared = analysis_options},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(report) = {
 	.name = "report",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... FILE OUT.pdf|OUT.png",
 	.summary = "Print an ECG with its measurements and statements",
-	.help = "  --layout LIST    pages, of 3x4, 6x2, 12x1, median and rhythm (default: 3x4,\n"
-		"                   and the rhythm of a record longer than 12 s)\n"
-		"  --show LIST      only these leads, such as II,V1,V5\n"
-		"  --cabrera        the limb leads in Cabrera's order\n"
-		"  --rhythm LIST    up to three rhythm strips under the columns, or none\n"
-		"  --simultaneous   every column shows the same seconds\n"
-		"  --gain MM        for 1 mV: 1.25, 2.5, 5, 10, 20 or 40; 10/5 halves the chest\n"
-		"                   leads (default: auto, which is 10 where that fits)\n"
-		"  --speed MM       for 1 s: 5, 10, 12.5, 25 (default) or 50\n"
-		"  --paper SIZE     a4 (default) or letter\n"
-		"  --no-statements  measurements only\n"
-		"  --highpass NAME  diagnostic, drift or off\n"
-		"  --lowpass HZ     off, 150, 75 or 35\n"
-		"  --mains HZ       off, 50 or 60; all three default to the record's "
-		"own\n" ANALYSIS_HELP INPUT_HELP,
+	.help = INPUT_HELP,
+	.options = options,
 	.run = run,
 };

@@ -50,27 +50,25 @@ static void print_names(const char *const *names)
 		puts(*names++);
 }
 
+static void complete(unsigned n, UNUSED const char *last)
+{
+	if (n > 0)
+		return;
+	print_names(ecg_simulator_scenarios);
+	print_names(ecg_test_signal_names);
+}
+
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"seconds", required_argument, NULL, 0},
-		{"rate", required_argument, NULL, 1},
-		{"seed", required_argument, NULL, 2},
-		{"heart-rate", required_argument, NULL, 3},
-		{"shape", required_argument, NULL, 's'},
-		{"list", no_argument, NULL, 'l'},
-		{0},
-	};
 	struct job job = {.seconds = 10, .rate_hz = 1000};
 	double *numbers[] = {&job.seconds, &job.rate_hz, &job.seed, &job.signal.rate_bpm};
 	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
 	struct progress progress;
 	struct ecg_error error;
 
-	for (int option, r; (option = next_option(argc, argv, options)) != -1;) {
+	for (int option, r; (option = next_option(argc, argv)) != -1;) {
 		if (option == 'l') {
-			print_names(ecg_simulator_scenarios);
-			print_names(ecg_test_signal_names);
+			complete(0, "");
 			return EXIT_SUCCESS;
 		} else if (option == 's') {
 			r = ecg_text_choose(ecg_wave_shape_names, optarg, &error);
@@ -82,7 +80,7 @@ static int run(int argc, char **argv)
 		} else if (ecg_text_to_number(optarg, numbers[option]) < 0 ||
 			   *numbers[option] < 0 || *numbers[option] > UINT32_MAX) {
 			return usage_error("--%s: \"%s\" is not a number in range",
-					   options[option].name, optarg);
+					   given_option()->name, optarg);
 		}
 	}
 	if (argc - optind != 2)
@@ -102,19 +100,24 @@ static int run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"list", NULL, 'l', "show the scenarios and signals"},
+	{"seconds", "N", 0, "10 by default"},
+	{"rate", "HZ", 1, "samples a second, 100 to 32000; 1000 by default"},
+	{"seed", "N", 2, "for a scenario's chance"},
+	{"shape", "SHAPE", 's', "of a signal's waves: standard, triangle, sine, smooth or skewed",
+	 ecg_wave_shape_names},
+	{"heart-rate", "BPM", 3, "of a signal"},
+	{0},
+};
+
 COMMAND(simulate) = {
 	.name = "simulate",
 	.group = GROUP_FILES,
 	.arguments = "[OPTION]... SCENARIO|SIGNAL OUT",
 	.summary = "Write a simulated patient or a test ECG to a file",
-	.help = "  --list            show the scenarios and signals\n"
-		"  --seconds N       10 by default\n"
-		"  --rate HZ         samples a second, 100 to 32000; 1000 by default\n"
-		"  --seed N          for a scenario's chance\n"
-		"  --shape SHAPE     of a signal's waves: standard, triangle, sine, smooth or "
-		"skewed\n"
-		"  --heart-rate BPM  of a signal\n"
-		"\n"
-		"OUT's extension names its format, as for convert.\n",
+	.help = "OUT's extension names its format, as for convert.",
+	.options = options,
+	.complete = complete,
 	.run = run,
 };

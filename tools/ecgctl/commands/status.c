@@ -191,5 +191,6 @@ COMMAND(status) = {
 	.group = GROUP_LIVE,
 	.arguments = "[--json]",
 	.summary = "State, source, rates, electrodes and counters",
+	.options = json_options,
 	.run = run,
 };

@@ -34,16 +34,9 @@ static int parse_seconds(const char *option, double *ret)
 
 static int parse_options(int argc, char **argv, struct copy *s)
 {
-	static const struct option options[] = {
-		{"seconds", required_argument, NULL, 's'},
-		{"back", required_argument, NULL, 'b'},
-		{"unfiltered", no_argument, NULL, 'u'},
-		{"events", required_argument, NULL, 'e'},
-		{0},
-	};
 	int status = EXIT_SUCCESS;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		if (c == 's')
 			status = parse_seconds("--seconds", &s->seconds);
 		else if (c == 'b')
@@ -176,18 +169,21 @@ static int run(int argc, char **argv)
 	return copy_stream(&s, &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"seconds", "N", 's', "stop after this much signal"},
+	{"back", "N", 'b', "begin up to N seconds ago (the ring holds 16 s at 1000/s)"},
+	{"unfiltered", NULL, 'u', "the leads before the filters, with their offset"},
+	{"events", "OUT", 'e', "write events there, as JSON lines"},
+	{0},
+};
+
 COMMAND(stream) = {
 	.name = "stream",
 	.group = GROUP_LIVE,
 	.arguments = "[OPTION]...",
 	.summary = "The live leads as CSV on standard output",
-	.help = "  --seconds N    stop after this much signal\n"
-		"  --back N       begin up to N seconds ago (the ring holds 16 s at 1000/s)\n"
-		"  --unfiltered   the leads before the filters, with their offset\n"
-		"  --events OUT   write events there, as JSON lines\n"
-		"\n"
-		"Time is in seconds since acquisition started, and leads are in mV. An invalid "
-		"sample\n"
-		"is an empty cell. It fails after 5 s without a signal.\n",
+	.help = "Time is in seconds since acquisition started, and leads are in mV. An invalid "
+		"sample is an empty cell. It fails after 5 s without a signal.",
+	.options = options,
 	.run = run,
 };

@@ -9,6 +9,17 @@
 #include "ecgctl/study-text.h"
 #include "formats/json/study.h"
 
+static const char *const papers[] = {"a4", "letter", NULL};
+
+static const struct command_verb verbs[] = {
+	{"hrv", NULL, "heart rate variability"},
+	{"qt", NULL, "QT dispersion"},
+	{"late-potentials", NULL, "the signal-averaged ECG"},
+	{"respiration", NULL, "the rate of breathing"},
+	{"exercise", NULL, "an exercise test, stage by stage"},
+	{0},
+};
+
 struct request {
 	struct ecg_study_options study;
 	struct input input;
@@ -35,7 +46,6 @@ static int take_t_end(struct ecg_study_options *options, const char *text)
 
 static int parse_option(struct request *request, int option, char **argv)
 {
-	static const char *const papers[] = {"a4", "letter", NULL};
 	struct ecg_error error;
 	int r;
 
@@ -98,22 +108,11 @@ static int carry_out(struct request *request, const char *name, const char *path
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"json", no_argument, NULL, 'j'},
-		{"pdf", required_argument, NULL, 'o'},
-		{"paper", required_argument, NULL, 'p'},
-		{"seconds", required_argument, NULL, 's'},
-		{"st-point", required_argument, NULL, 'T'},
-		{"lead-t-end", required_argument, NULL, 'E'},
-		ANALYSIS_OPTIONS,
-		INPUT_OPTIONS,
-		{0},
-	};
 	struct request request = {0};
 	int status = EXIT_SUCCESS;
 	struct ecg_error error;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		status = parse_option(&request, c, argv);
 	if (status != EXIT_SUCCESS)
 		return status;
@@ -125,18 +124,25 @@ static int run(int argc, char **argv)
 									       : EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	JSON_OPTION,
+	{"pdf", "FILE", 'o', "also write the report with its plots, as .pdf or .png"},
+	{"paper", "SIZE", 'p', "a4 or letter", papers},
+	{"st-point", "MS", 'T', "exercise: read ST this long after J, 0 to 120"},
+	{"seconds", "N", 's', "study only this much, from --start on"},
+	{"lead-t-end", "LEAD=MS", 'E', "qt: move the end of T in one lead; \"none\" leaves it out"},
+	{.shared = analysis_options},
+	{.shared = input_options},
+	{0},
+};
+
 COMMAND(study) = {
 	.name = "study",
 	.group = GROUP_FILES,
 	.arguments = "hrv|qt|late-potentials|respiration|exercise [OPTION]... FILE",
 	.summary = "Variability, QT dispersion, late potentials, respiration or exercise",
-	.help = "  --json           print JSON\n"
-		"  --pdf FILE       also write the protocol with its plots, as .pdf or .png\n"
-		"  --paper SIZE     a4 or letter\n"
-		"  --st-point MS    exercise: read ST this long after J, 0 to 120\n"
-		"  --seconds N      study only this much, from --start on\n"
-		"  --lead-t-end LEAD=MS\n"
-		"                   qt: move the end of T in one lead; \"none\" leaves it "
-		"out\n" ANALYSIS_HELP INPUT_HELP,
+	.help = INPUT_HELP,
+	.options = options,
+	.verbs = verbs,
 	.run = run,
 };

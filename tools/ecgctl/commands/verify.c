@@ -275,37 +275,14 @@ static int take_option(int option, struct job *job, struct ecg_error *error)
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{"standard", required_argument, NULL, 's'},
-		{"clause", required_argument, NULL, 'c'},
-		{"periodic", no_argument, NULL, 'p'},
-		{"primary", no_argument, NULL, 'P'},
-		{"list", no_argument, NULL, 'l'},
-		{"verbose", no_argument, NULL, 'v'},
-		{"json", no_argument, NULL, 'j'},
-		{"pdf", required_argument, NULL, 'o'},
-		{"form", required_argument, NULL, 'f'},
-		{"external", no_argument, NULL, 'e'},
-		{"generator", required_argument, NULL, 'g'},
-		{"self-test", no_argument, NULL, 't'},
-		{"fault", required_argument, NULL, 'F'},
-		{"wiring", required_argument, NULL, 'W'},
-		{"chip-rate", required_argument, NULL, 'R'},
-		{"chip-gain", required_argument, NULL, 'G'},
-		{0},
-	};
 	CLEANUP(job_done) struct job job = {.simulated = ECG_SIMULATED_DEFAULT};
 	struct ecg_error error;
 
-	for (int option; (option = next_option(argc, argv, options)) != -1;) {
-		const struct option *given = options;
-
+	for (int option; (option = next_option(argc, argv)) != -1;) {
 		if (option == '?' || option == ':')
 			return option_error(option, argv);
-		while (given->val != option)
-			given++;
 		if (take_option(option, &job, &error) < 0)
-			return usage_error("--%s: %s", given->name, error.message);
+			return option_refused(&error);
 	}
 	if (optind < argc)
 		return usage_error("unexpected %s", argv[optind]);
@@ -322,39 +299,39 @@ static int run(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
+static const struct command_option options[] = {
+	{"standard", "LIST", 's', "iec, gost, dstu, ps, ic or self; all by default"},
+	{"clause", "LIST", 'c', "these clauses with their subclauses, such as 10.3,5.3.7"},
+	{"periodic", NULL, 'p', "the yearly subset of dstu and ps"},
+	{"primary", NULL, 'P', "all their rows, which is the default"},
+	{"list", NULL, 'l', "show the rows, and do not run them"},
+	{"external", NULL, 'e',
+	 "test the running daemon, telling the operator what to apply; no patient may be "
+	 "connected"},
+	{"generator", "COMMAND", 'g',
+	 "the same, with a program that plays the samples on its input"},
+	{"self-test", NULL, 't', "the running daemon's self-test, which needs no generator"},
+	{"verbose", NULL, 'v', "every method and reading, not only the worst"},
+	{"json", NULL, 'j', "JSON in place of the table"},
+	{"pdf", "FILE", 'o', "also write the protocol, as .pdf or .png"},
+	{"form", "FIELD=TEXT", 'f',
+	 "fill in its number, laboratory, type, serial, maker, customer, equipment, temperature, "
+	 "humidity, pressure or operator"},
+	{"chip-rate", "SPS", 'R', "of the model; 8000 by default"},
+	{"chip-gain", "GAIN", 'G', "3 by default"},
+	{"wiring", "WIRING", 'W', "wilson (the default) or right-arm", ecg_wiring_names},
+	{"fault", "LIST", 'F', "spoil it: gain, time-constant, swap, crosstalk, noise, clock, pace",
+	 ecg_fault_names},
+	{0},
+};
+
 COMMAND(verify) = {
 	.name = "verify",
 	.group = GROUP_INSTRUMENT,
 	.arguments = "[OPTION]...",
 	.summary = "Run the standards' test procedures",
-	.help = "By default the rows run through a model of the chip and the real signal chain.\n"
-		"\n"
-		"  --standard LIST      iec, gost, dstu, ps, ic or self; all by default\n"
-		"  --clause LIST        these clauses with their subclauses, such as 10.3,5.3.7\n"
-		"  --periodic           the yearly subset of dstu and ps\n"
-		"  --primary            all their rows, which is the default\n"
-		"  --list               show the rows, and do not run them\n"
-		"\n"
-		"  --external           test the running daemon, telling the operator what to "
-		"apply;\n"
-		"                       no patient may be connected\n"
-		"  --generator COMMAND  the same, with a program that plays the samples on its "
-		"input\n"
-		"  --self-test          the running daemon's self-test, which needs no generator\n"
-		"\n"
-		"  --verbose            every method and reading, not only the worst\n"
-		"  --json               JSON in place of the table\n"
-		"  --pdf FILE           also write the protocol, as .pdf or .png\n"
-		"  --form FIELD=TEXT    fill in its number, laboratory, type, serial, maker, "
-		"customer,\n"
-		"                       equipment, temperature, humidity, pressure or operator\n"
-		"\n"
-		"  --chip-rate SPS      of the model; 8000 by default\n"
-		"  --chip-gain GAIN     3 by default\n"
-		"  --wiring WIRING      wilson (the default) or right-arm\n"
-		"  --fault LIST         spoil it: gain, time-constant, swap, crosstalk, noise, "
-		"clock, pace\n"
-		"\n"
-		"The exit status is 1 if a row failed or was skipped.\n",
+	.help = "By default the rows run through a model of the chip and the real signal chain. "
+		"The exit status is 1 if a row failed or was skipped.",
+	.options = options,
 	.run = run,
 };

@@ -21,7 +21,7 @@ COMMAND(version) = {
 	.group = GROUP_INSTRUMENT,
 	.arguments = "",
 	.summary = "Name, version and checksum of the software",
-	.help = "The checksum is what cksum prints for this program's file. The daemon's own is\n"
-		"its property Checksum.\n",
+	.help = "The checksum is what cksum prints for this program's file. The daemon's own is "
+		"its property Checksum.",
 	.run = run,
 };

@@ -176,14 +176,13 @@ static void watch(struct view *v, struct ecg_client *client, struct ecg_stream *
 
 static int run(int argc, char **argv)
 {
-	static const struct option options[] = {{"seconds", required_argument, NULL, 's'}, {0}};
 	static struct view view;
 	SCOPED_CLIENT *client = live_client();
 	CLEANUP(ecg_stream_freep) struct ecg_stream *stream = NULL;
 	int status = EXIT_SUCCESS;
 	unsigned seconds = 0;
 
-	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv, options)) != -1;)
+	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		status = c == 's' ? live_number("--seconds", optarg, 1, 1000000, &seconds)
 				  : option_error(c, argv);
 	if (status == EXIT_SUCCESS && optind < argc)
@@ -196,12 +195,18 @@ static int run(int argc, char **argv)
 	return status;
 }
 
+static const struct command_option options[] = {
+	{"seconds", "N", 's', "stop after this long"},
+	{0},
+};
+
 COMMAND(watch) = {
 	.name = "watch",
 	.group = GROUP_LIVE,
 	.arguments = "[--seconds N]",
 	.summary = "Draw the live leads in the terminal",
 	.help = "It needs a UTF-8 terminal; Ctrl-C ends it. Elsewhere it prints a picture each "
-		"second.\n",
+		"second.",
+	.options = options,
 	.run = run,
 };
