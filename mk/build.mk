@@ -122,7 +122,7 @@ $(O)/helpers/%: $(O)/obj/tests/helpers/%.o $(ARCHIVES)
 .PRECIOUS: $(O)/obj/%.o $(O)/lib/libecg-%.a
 
 # For editors and clangd: the commands that make would run.
-SOURCE_FOLDERS = $(addprefix lib/,$(LIBRARIES)) daemon tools examples bench \
+SOURCE_FOLDERS = $(addprefix lib/,$(LIBRARIES)) daemon $(wildcard tools/*) examples bench \
 	$(addprefix tests/,unit helpers fuzz board/programs)
 .PHONY: objects
 objects: $(foreach folder,$(SOURCE_FOLDERS),$(call objects,$(folder)))
