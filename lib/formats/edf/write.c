@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 // Writes EDF+ and BDF+ with EDFlib, which is not safe to use from two threads at once.
-#include <edflib.h>
 
 #include "base/charset.h"
 #include "base/text.h"
 #include "formats/annotation.h"
 #include "formats/edf/edf.h"
+#include "formats/edf/edflib-versions.h"
 #include "formats/quantiser.h"
 #include "formats/signals.h"
 
@@ -57,7 +57,7 @@ static void annotate(struct writer *writer, double time_s, double duration_s, co
 			writer->n_annotations++;
 		else
 			check(writer,
-			      edfwrite_annotation_utf8(
+			      write_annotation(
 				      writer->handle, llround(time_s * ANNOTATION_TICKS_PER_S),
 				      *lead_in ? -1 : llround(duration_s * ANNOTATION_TICKS_PER_S),
 				      part));
@@ -172,7 +172,7 @@ static void set_patient(struct writer *writer)
 						  "name; they are whole in the annotations");
 	}
 	if (patient->sex == ECG_SEX_MALE || patient->sex == ECG_SEX_FEMALE)
-		check(writer, edf_set_gender(handle, patient->sex == ECG_SEX_MALE));
+		check(writer, edf_set_sex(handle, patient->sex == ECG_SEX_MALE));
 	if (born.year != 0 && edf_set_birthdate(handle, born.year, born.month, born.day) != 0)
 		ecg_encoder_warn(writer->encoder,
 				 "the format cannot hold a birth in %d, which is left out",
