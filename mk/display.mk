@@ -25,6 +25,10 @@ INSTALLED += \
 	644:tools/ecg-view/data/ecg-view.service.in:$(unitdir)/ecg-view.service \
 	644:tools/ecg-view/data/ecg-view.sysusers:$(sysusersdir)/ecg-view.conf
 
+test-programs: $(O)/helpers/watch-text.so
+$(O)/helpers/watch-text.so: $(O)/obj/tests/host/view/watch-text.o
+	$(call link,-shared $(call pkg_libs,$(RENDER_PKGS) $(VIEW_PKGS)) -lm)
+
 BENCH_TARGETS += bench-display
 $(O)/bench/plain-display: EXTRA_LIBS = $(call pkg_libs,$(VIEW_PKGS))
 

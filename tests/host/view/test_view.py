@@ -5,103 +5,15 @@ import subprocess
 
 import numpy as np
 import pytest
-from PIL import Image, ImageGrab
+from PIL import Image
 
 from picture import measure_square_wave, write_square_wave
+from screen import (ACCENT, ALARM, ALERT, GOOD, RATE, TAGS, TRACE, TRACES, VIEW, WARNING, count,
+                    green, needs_view, records)
 from support import BUILD, ROOT, wait_for
 
-VIEW = BUILD / "bin/ecg-view"
-TRACE, ACCENT, WARNING, ALARM = (62, 232, 137), (90, 180, 255), (255, 187, 51), (255, 90, 95)
-GOOD = (53, 200, 120)
-# Rows and columns of an 800 × 480 screen.
-TAGS, ALERT, TRACES = np.s_[:44, 300:], np.s_[44:70, :100], np.s_[70:370, 60:570]
-RATE = np.s_[92:155, 670:]
-
-pytestmark = pytest.mark.skipif(not VIEW.exists(), reason="built without ecg-view")
-
-
-def count(pixels, colour):
-    return int((np.abs(pixels - colour).max(axis=2) < 40).sum())
-
-
-def green(pixels):
-    return np.clip(pixels[..., 1] - pixels[..., 2] - 8, 0, None)
-
-
-class Display:
-    def __init__(self, env, folder, options):
-        self.server = subprocess.Popen(
-            ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0",
-             "800x480x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-        with self.server.stdout as output:
-            self.name = ":" + output.readline().strip()
-        self.env = {**env, "DISPLAY": self.name, "SDL_VIDEODRIVER": "x11"}
-        self.reports = folder / "reports"
-        self.process = subprocess.Popen(
-            [VIEW, "--bus", "user", "--size", "800x480", "--output-dir", self.reports, *options],
-            env=self.env)
-
-    def close(self):
-        self.process.terminate()
-        status = self.process.wait(60)
-        self.server.terminate()
-        self.server.wait()
-        assert status == 0
-
-    def xdotool(self, *arguments):
-        subprocess.run(["xdotool", *map(str, arguments)], env=self.env, check=True, timeout=60)
-
-    def keys(self, *keys):
-        self.xdotool("key", *keys)
-
-    def tap(self, *points):
-        for x, y in points:
-            self.xdotool("mousemove", x, y, "click", 1)
-
-    def grab(self):
-        return np.asarray(ImageGrab.grab(xdisplay=self.name)).astype(int)
-
-    def wait(self, condition, what):
-        def met():
-            assert self.process.poll() is None, "ecg-view has ended"
-            return condition(self.grab())
-        wait_for(met, what)
-
-    def wait_live(self):
-        self.wait(lambda s: count(s[TRACES], TRACE) > 200 and count(s[RATE], TRACE) > 300
-                  and not count(s[TAGS], ACCENT), "live traces and a heart rate")
-
-    def wait_dead(self):
-        self.wait(lambda s: count(s[ALERT], ALARM) > 1000 and not count(s[TRACES], TRACE)
-                  and not count(s[RATE], TRACE), "an alert in place of the traces and the rate")
-
-    def wait_review(self):
-        self.wait(lambda s: count(s[TAGS], ACCENT) > 1000 and count(s[TRACES], TRACE) > 200,
-                  "a record under its tag")
-
-    def report_text(self):
-        """Of the report that is being made, which is then removed."""
-        pdf, = wait_for(lambda: list(self.reports.glob("*.pdf")), "a report")
-        text = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True)
-        pdf.unlink()
-        return text
-
-
-@pytest.fixture
-def display(bus, tmp_path):
-    """A function that starts the display; it must end cleanly."""
-    started = []
-
-    def start(*options):
-        started.append(Display(bus.env, tmp_path, options))
-        return started[-1]
-    yield start
-    for each in started:
-        each.close()
-
-
-def records(daemon):
-    return daemon.json("list")
+pytest_plugins = ["screen"]
+pytestmark = needs_view
 
 
 def test_from_patient_to_pdf_by_keys(daemon, display):
@@ -309,6 +221,20 @@ def test_an_exercise_test_by_touch(daemon, display):
     wait_property("Phase", '"recovery"')
     screen.tap(end, (170, 342))
     assert wait_for(lambda: records(daemon), "the record")[0]["kind"] == "exercise"
+
+
+def test_the_archive_keeps_its_search_only_on_the_way_back_from_a_record(daemon, display):
+    daemon.ctl("patient", "--name", "Ames")
+    daemon.ctl("record", "next")
+    screen = display()
+    screen.touch("Archive", "Search by name, ID or date", "a", "m", "Done", "Record 1")
+    screen.see("STORED RECORD")
+    screen.keys("F10")
+    screen.see("^am$", "Record 1", without=["STORED RECORD"])
+    screen.keys("F3")
+    screen.see("STORED RECORD")
+    screen.keys("F10")
+    screen.see("Search by name", "Record 2")
 
 
 def test_no_screen_keeps_state_in_a_static():
