@@ -154,6 +154,46 @@ static void tails_are_taken_out(void **state)
 	}
 }
 
+// What was taken out is the difference from a run without detection.
+static void whatever_is_taken_out_is_marked(void **state)
+{
+	uint64_t seed = 6;
+
+	(void)state;
+	for (int i = 0; i < 40; i++) {
+		RIG(rig, rig_chip(i % 2 ? 8000 : 16000));
+		RIG(raw, rig);
+		size_t n_taken = 0;
+
+		raw.generator = rig.generator = (struct generator){
+			.pulse_uv = random_between(&seed, 5e3, 20e3) * (i & 2 ? -1 : 1),
+			.pulse_s = random_between(&seed, 1e-4, 2e-3),
+			.tail_uv = random_between(&seed, 1000, 2000),
+			.tail_s = random_between(&seed, 0.01, 0.1),
+			.pulse_at_s = 0.1,
+			.period_s = 1,
+		};
+		rig_set(&raw, "pace-detection", "off");
+		rig_finish(&raw, 0.5);
+		rig_finish(&rig, 0.5);
+		assert_true(rig_at(&rig, 0.1)->flags[II] & ECG_SAMPLE_PACE);
+		// The resampler spreads the pulse itself over 5 ms on each side.
+		for (size_t k = 108; k < rig.n_frames; k++) {
+			for (unsigned lead = ECG_LEAD_I; lead <= II; lead++) {
+				const float taken_uv = fabsf(raw.frames[k].unfiltered_uv[lead] -
+							     rig.frames[k].unfiltered_uv[lead]);
+				const bool marked = rig.frames[k].flags[lead] & ECG_SAMPLE_PACE;
+
+				assert_true(marked ? taken_uv > 80 : taken_uv < 110);
+				n_taken += marked;
+			}
+		}
+		assert_true(n_taken > 10);
+		assert_int_equal(rig_span(&rig, II, 0, 0.098).any_flags, 0);
+		assert_int_equal(rig_span(&raw, II, 0, 0.5).any_flags & ECG_SAMPLE_PACE, 0);
+	}
+}
+
 static void pulses_are_found_at_slow_rates(void **state)
 {
 	(void)state;
@@ -246,6 +286,7 @@ int main(void)
 		cmocka_unit_test(pulses_10_ms_apart_are_told_apart),
 		cmocka_unit_test(a_sine_stays_readable),
 		cmocka_unit_test(tails_are_taken_out),
+		cmocka_unit_test(whatever_is_taken_out_is_marked),
 		cmocka_unit_test(pulses_are_found_at_slow_rates),
 		cmocka_unit_test(nothing_else_is_a_pulse),
 		cmocka_unit_test(the_narrowest_qrs_is_not_a_pulse),
