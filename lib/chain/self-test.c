@@ -92,6 +92,9 @@ static void end_phase(struct ecg_self_test *test, float test_signal_uv)
 		struct ecg_self_test_channel *channel = &result->channels[i];
 		const float *bins = test->bins[i] + SETTLE_BINS;
 
+		// A channel without a lead is switched off, or measures respiration.
+		if (!ecg_lead_electrodes(&test->format.channels[i]))
+			continue;
 		if (test->wanted == ECG_INPUT_TEST_SIGNAL) {
 			channel->gain_error_percent =
 				100 * (swing_uv(bins) / (2 * test_signal_uv) - 1);

@@ -24,7 +24,7 @@ struct ecg_self_test_result {
 	char message[160]; // "passed", or the first fault in one line
 	uint32_t failed_channels;
 	unsigned n_channels;
-	// A figure that could not be measured is NaN, and fails.
+	// A figure that could not be measured is NaN, and fails unless the channel has no lead.
 	struct ecg_self_test_channel {
 		char name[ECG_LEAD_NAME_SIZE];
 		float gain_error_percent;

@@ -85,12 +85,36 @@ static void a_source_that_never_switches_fails(UNUSED void **state)
 	assert_string_equal(result.message, "the source did not select its test signal");
 }
 
+static void a_channel_without_a_lead_is_not_judged(UNUSED void **state)
+{
+	const struct ecg_input_format format = {
+		.rate_hz = 250,
+		.n_channels = 2,
+		.channels = {ecg_lead_from_id(ECG_LEAD_OTHER), ecg_lead_from_id(ECG_LEAD_I)},
+	};
+	CLEANUP(ecg_self_test_freep) struct ecg_self_test *test = NULL;
+
+	require(ecg_self_test_new(&format, &test, NULL) == 0);
+	for (int i = 0; !ecg_self_test_result(test); i++) {
+		const enum ecg_input_select select = ecg_self_test_wants(test);
+		const float level_uv = i / 125 % 2 ? 1008 : -1008;
+		const float uv[] = {NAN, select == ECG_INPUT_TEST_SIGNAL ? level_uv : 0};
+
+		ecg_self_test_push(test, &(struct ecg_input){.n_frames = 1,
+							     .uv = uv,
+							     .select = select,
+							     .test_signal_uv = 1008});
+	}
+	assert_string_equal(ecg_self_test_result(test)->message, "passed");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_sound_chip_passes_at_every_rate),
 		cmocka_unit_test(each_defect_is_named_with_its_channel),
 		cmocka_unit_test(a_source_that_never_switches_fails),
+		cmocka_unit_test(a_channel_without_a_lead_is_not_judged),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
