@@ -13,6 +13,7 @@
 #define TICK_US 250000
 #define TICK_ACCURACY_US 10000
 // A source that keeps failing gets this many lines a minute.
+#define BRIDGED_EVERY_NS (600 * NS_PER_S)
 #define LINES_PER_MINUTE 12
 // An attempt to connect over a network can take this long.
 #define IDLE_ROUND_NS (10 * NS_PER_S)
@@ -26,7 +27,8 @@ struct monitor {
 	char logged_state[1024];
 	struct ecg_error logged_notice;
 	enum self_test_state logged_self_test;
-	uint64_t logged_lost;
+	uint64_t logged_blank, logged_bridged;
+	int64_t bridged_ns;
 	int64_t minute_ns;
 	unsigned lines;
 
@@ -43,6 +45,28 @@ static bool may_log(struct monitor *m, int64_t now_ns)
 		return false;
 	m->lines++;
 	return true;
+}
+
+// A board may lose single samples all day, which must not crowd out the other lines.
+static void report_loss(struct monitor *m, int64_t now_ns)
+{
+	const uint64_t bridged = m->state->chain.frames_bridged;
+	const uint64_t blank = m->state->chain.frames_lost - bridged;
+
+	// A gap counts as lost a moment before it counts as bridged.
+	if (blank > m->logged_blank + ecg_max_bridged_frames(m->state->source.format.rate_hz) &&
+	    may_log(m, now_ns)) {
+		log_warning("the source lost %" PRIu64 " samples", blank - m->logged_blank);
+		m->logged_blank = blank;
+	}
+	if (bridged > m->logged_bridged &&
+	    (!m->logged_bridged || now_ns - m->bridged_ns > BRIDGED_EVERY_NS)) {
+		log_line(LOG_NOTICE,
+			 "the source lost %" PRIu64 " samples in gaps that were bridged",
+			 bridged - m->logged_bridged);
+		m->logged_bridged = bridged;
+		m->bridged_ns = now_ns;
+	}
 }
 
 static void report(struct monitor *m, const struct status *s, int64_t now_ns)
@@ -65,11 +89,7 @@ static void report(struct monitor *m, const struct status *s, int64_t now_ns)
 		log_warning("%s", m->state->notice.message);
 	m->logged_notice = m->state->notice;
 
-	if (m->state->chain.frames_lost != m->logged_lost && may_log(m, now_ns)) {
-		log_warning("the source lost %" PRIu64 " samples",
-			    m->state->chain.frames_lost - m->logged_lost);
-		m->logged_lost = m->state->chain.frames_lost;
-	}
+	report_loss(m, now_ns);
 
 	if (m->state->self_test == SELF_TEST_ENDED && m->logged_self_test != SELF_TEST_ENDED)
 		log_line(m->state->self_test_result.passed ? LOG_INFO : LOG_ERR, "self-test %s",

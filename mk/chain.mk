@@ -6,7 +6,7 @@ BENCH_TARGETS += bench-chain
 
 # Loops over frames vectorise at this level and not below. A debugging build is left alone.
 CHAIN_OBJECTS := $(addprefix $(O)/obj/lib/chain/,$(addsuffix .o,\
-	clock contact intake montage output watch pace/pace \
+	clock contact glitch intake montage output watch pace/pace \
 	filters/lowpass filters/mains filters/resampler))
 $(CHAIN_OBJECTS): AREA_CFLAGS += $(if $(filter -O2,$(CFLAGS)),-O3)
 

@@ -39,6 +39,8 @@ static void refresh_chain(struct flow *flow)
 	ecg_chain_get_status(flow->chain, status);
 	status->frames_in += flow->earlier.frames_in;
 	status->frames_lost += flow->earlier.frames_lost;
+	status->frames_bridged += flow->earlier.frames_bridged;
+	status->frames_corrupt += flow->earlier.frames_corrupt;
 	status->gaps += flow->earlier.gaps;
 	status->pace_pulses += flow->earlier.pace_pulses;
 	status->beats += flow->earlier.beats;

@@ -118,7 +118,10 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 	for (unsigned e = 0; e < ECG_N_ELECTRODES; e++) {
 		struct status_item *item =
 			status_add(&s->electrodes, ecg_electrode_name(e, ECG_LABELS_IEC));
-		bool sensed = flowing && state->source.format.sensed_electrodes & BIT(e);
+		// Without the right leg, the contact of the others cannot be sensed.
+		bool sensed = flowing && state->source.format.sensed_electrodes & BIT(e) &&
+			      (chain->electrodes_off & BIT(e) ||
+			       !(chain->electrodes_off & BIT(ECG_ELECTRODE_N)));
 
 		ECG_TEXT_SET(item->text, !sensed			  ? "unknown"
 					 : chain->electrodes_off & BIT(e) ? "off"
@@ -133,6 +136,8 @@ static void compute_counters(const struct flow_state *state, struct status_list 
 {
 	status_add(list, "samples_in")->count = state->chain.frames_in;
 	status_add(list, "samples_lost")->count = state->chain.frames_lost;
+	status_add(list, "samples_bridged")->count = state->chain.frames_bridged;
+	status_add(list, "samples_corrupt")->count = state->chain.frames_corrupt;
 	status_add(list, "frames_out")->count = state->frames_out;
 	status_add(list, "gaps")->count = state->chain.gaps;
 	status_add(list, "beats")->count = state->chain.beats;

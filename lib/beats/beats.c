@@ -114,6 +114,8 @@ static void report_beat(struct ecg_beats *beats, struct beat *beat)
 	struct ecg_event event = ecg_event_make(ECG_EVENT_BEAT, beat->time_ns);
 	__auto_type learnt = &beats->learnt;
 
+	if (beat->pulse_may_be_hidden && beat->shape->record.paced >= 0.5F)
+		beat->class = ECG_BEAT_PACED;
 	beat_classify(&learnt->classifier, beat, &learnt->shapes, &learnt->finder, &beats->signal,
 		      beats->rhythm.af.present);
 	// However long a ventricular tachycardia lasts, the normal shape is not forgotten.
@@ -171,6 +173,7 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 	beat->rate_bpm = rhythm_rate_bpm(&beats->rate);
 	if (beat_pace_began(&beats->pace, &beats->signal, beat))
 		beat->class = ECG_BEAT_PACED;
+	beat->pulse_may_be_hidden = beat_pace_may_be_hidden(&beats->pace, &beats->signal, beat);
 	beats->last_beat_ns = beat->time_ns;
 	beats->has_interval = whole;
 
@@ -335,6 +338,11 @@ void ecg_beats_push(struct ecg_beats *beats, const struct ecg_frames *frames)
 void ecg_beats_pace(struct ecg_beats *beats, int64_t time_ns)
 {
 	beat_pace_add(&beats->pace, time_ns);
+}
+
+void ecg_beats_gap(struct ecg_beats *beats, int64_t time_ns)
+{
+	beat_pace_add_gap(&beats->pace, time_ns);
 }
 
 void ecg_beats_finish(struct ecg_beats *beats)

@@ -28,6 +28,9 @@ void ecg_beats_push(struct ecg_beats *beats, const struct ecg_frames *frames);
 // A pacemaker pulse, told before the frames that follow it.
 void ecg_beats_pace(struct ecg_beats *beats, int64_t time_ns);
 
+// Likewise a gap that was bridged, and may have hidden a pulse.
+void ecg_beats_gap(struct ecg_beats *beats, int64_t time_ns);
+
 // At the end of the input: reports the beats still undecided and ends open episodes.
 void ecg_beats_finish(struct ecg_beats *beats);
 

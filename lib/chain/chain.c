@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "chain/bridge.h"
 #include "chain/contact.h"
 #include "chain/filters/resampler.h"
 #include "chain/intake.h"
@@ -16,6 +17,7 @@
 struct ecg_chain {
 	struct ecg_chain_config config;
 	struct ecg_intake intake;
+	struct ecg_bridge bridge;
 	struct ecg_pace pace;
 	struct ecg_contact contact;
 	struct ecg_resampler resampler;
@@ -93,12 +95,15 @@ int ecg_chain_new(const struct ecg_chain_config *config, struct ecg_chain **ret,
 	const struct ecg_input_format *format = &chain->config.input;
 	const unsigned groups = groups_for(format->n_channels);
 	ecg_intake_init(&chain->intake, format, &chain->output.events);
+	ecg_bridge_init(&chain->bridge, &chain->intake);
 	ecg_contact_init(&chain->contact, format, &chain->output.events);
-	ecg_pace_init(&chain->pace, &chain->contact, &chain->output.montage, &chain->output.events);
+	ecg_pace_init(&chain->pace, &chain->bridge, &chain->contact, &chain->output.montage,
+		      &chain->output.events);
 
 	// Room to change between any two rates: both filters, and a frame at the slowest.
 	int past = MAX(5 * ecg_resampler_most_reach(format) / 2, chain->pace.memory);
-	size_t keep = (size_t)past + (size_t)chain->pace.delay + 8;
+	size_t keep = (size_t)MAX(past + chain->pace.delay, chain->bridge.back) +
+		      (size_t)chain->bridge.ahead + 8;
 	if (ecg_track_init(&chain->input, groups, keep) < 0 ||
 	    ecg_track_init(&chain->resampled, groups, 0) < 0 ||
 	    ecg_resampler_init(&chain->resampler, format) < 0 ||
@@ -133,7 +138,8 @@ static void queue_stored(struct ecg_chain *chain, int64_t until_ns)
 		const struct ecg_event *event = chain->stored;
 
 		if (event->type == ECG_EVENT_PACE || event->type == ECG_EVENT_LEAD_OFF ||
-		    event->type == ECG_EVENT_LEAD_ON || event->type == ECG_EVENT_MARK)
+		    event->type == ECG_EVENT_LEAD_ON || event->type == ECG_EVENT_MARK ||
+		    ecg_event_is_bridged_gap(event))
 			ecg_event_queue_add(&chain->output.events, event, event->time_ns);
 	}
 }
@@ -149,8 +155,10 @@ static void advance(struct ecg_chain *chain, int64_t limit)
 	chain->flowing = true;
 	queue_stored(chain, track_time(input, input->end - 1));
 
-	ecg_pace_run(&chain->pace, input);
-	int64_t ready = MAX(input->end - chain->pace.delay, chain->ready);
+	do
+		ecg_pace_run(&chain->pace, input, ecg_bridge_seek(&chain->bridge, input));
+	while (ecg_bridge_mend(&chain->bridge, input));
+	int64_t ready = MAX(chain->bridge.next - chain->pace.delay, chain->ready);
 	ecg_contact_run(&chain->contact, input, chain->ready, ready);
 	chain->ready = ready;
 
@@ -178,8 +186,8 @@ static void advance(struct ecg_chain *chain, int64_t limit)
 static void drain(struct ecg_chain *chain, uint64_t skipped)
 {
 	const int64_t end = chain->input.end;
-
-	const int64_t needed = end + chain->pace.delay + chain->resampler.reach + 1;
+	const int64_t needed =
+		end + chain->bridge.ahead + chain->pace.delay + chain->resampler.reach + 1;
 
 	// The padding would pass for the quiet after a pulse.
 	chain->pace.resume = INT64_MAX;
@@ -196,11 +204,12 @@ static void drain(struct ecg_chain *chain, uint64_t skipped)
 	chain->ready = end + (int64_t)skipped;
 	chain->earliest = (double)chain->ready;
 	ecg_track_restart(&chain->input, chain->input.groups, chain->ready);
+	ecg_bridge_restart(&chain->bridge, chain->ready);
 	ecg_pace_restart(&chain->pace, chain->ready);
 	ecg_resampler_seek(&chain->resampler, (double)chain->ready);
 }
 
-static void bridge_gap(struct ecg_chain *chain, uint64_t lost, bool estimated)
+static void add_gap(struct ecg_chain *chain, uint64_t lost, bool estimated)
 {
 	// Before the first timestamp there is no time to give the missing frames.
 	if (chain->intake.frames_in == 0)
@@ -221,7 +230,7 @@ static void bridge_gap(struct ecg_chain *chain, uint64_t lost, bool estimated)
 void ecg_chain_push(struct ecg_chain *chain, const struct ecg_input *input)
 {
 	if (input->lost > 0)
-		bridge_gap(chain, input->lost, input->lost_estimated);
+		add_gap(chain, input->lost, input->lost_estimated);
 	for (size_t first = 0; first < input->n_frames; first += ECG_TRACK_CHUNK) {
 		ecg_intake_add(&chain->intake, &chain->input, input, first,
 			       MIN(input->n_frames - first, ECG_TRACK_CHUNK));
@@ -285,6 +294,11 @@ void ecg_chain_settle(struct ecg_chain *chain)
 	ecg_baseline_settle(&chain->output.baseline, true);
 }
 
+void ecg_chain_forget(struct ecg_chain *chain)
+{
+	ecg_output_forget(&chain->output);
+}
+
 const struct ecg_frame_format *ecg_chain_format(const struct ecg_chain *chain)
 {
 	return &chain->output.format;
@@ -294,13 +308,16 @@ void ecg_chain_get_status(const struct ecg_chain *chain, struct ecg_chain_status
 {
 	*ret = (struct ecg_chain_status){
 		.true_rate_hz = ecg_clock_rate_hz(&chain->intake.clock),
-		.delay_ms = 1000 * ((chain->pace.delay + chain->resampler.reach) /
-					    chain->config.input.rate_hz +
-				    chain->output.lowpass.reach / chain->resampler.rate_hz),
+		.delay_ms =
+			1000 * ((chain->bridge.delay + chain->pace.delay + chain->resampler.reach) /
+					chain->config.input.rate_hz +
+				chain->output.lowpass.reach / chain->resampler.rate_hz),
 		.electrodes_off = chain->contact.off,
 		.frames_in = chain->intake.frames_in,
 		.frames_lost = chain->intake.frames_lost,
 		.gaps = chain->intake.gaps,
+		.frames_bridged = chain->bridge.frames_bridged,
+		.frames_corrupt = chain->bridge.frames_corrupt,
 	};
 	ecg_output_get_status(&chain->output, ret);
 }

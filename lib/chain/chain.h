@@ -29,6 +29,7 @@ struct ecg_chain_status {
 	double delay_ms;	 // from a sample going in to its frame coming out
 	uint32_t electrodes_off; // debounced
 	uint64_t frames_in, frames_lost, gaps, pace_pulses, beats;
+	uint64_t frames_bridged, frames_corrupt; // among the lost
 	float heart_rate_bpm;
 	uint32_t episodes; // bits of enum ecg_episode now in progress
 	struct {
@@ -45,12 +46,13 @@ void ecg_chain_free(struct ecg_chain *chain);
 DEFINE_CLEANUP(struct ecg_chain *, ecg_chain_free)
 
 // Runs the callbacks. What they get does not depend on how the input is cut into blocks.
-// A gap of up to 2 s comes out as frames marked lost; after a longer one the frames' time jumps.
+// A gap of up to ECG_MAX_BRIDGED_S is filled. One of up to 2 s comes out as frames marked lost;
+// after a longer one the frames' time jumps.
 void ecg_chain_push(struct ecg_chain *chain, const struct ecg_input *input);
 
 // Hands over the events stored with a file, in order of time, before its first frames. Those that
-// the samples no longer show (pulses, lead-off, marks) come out again in their places, and the
-// pulses are told to the beat detector. The array must outlive the chain.
+// the samples no longer show (pulses, bridged gaps, lead-off, marks) come out again in their
+// places, and the pulses are told to the beat detector. The array must outlive the chain.
 void ecg_chain_replay(struct ecg_chain *chain, const struct ecg_event *events, size_t n_events);
 
 // At the end of the input: gives out the frames and events still held by delays.
@@ -69,6 +71,10 @@ void ecg_chain_preset_baseline(struct ecg_chain *chain, const float *channels_uv
 
 // Brings the baseline of every lead back to zero.
 void ecg_chain_settle(struct ecg_chain *chain);
+
+// For another patient: reports the beats that are pending and ends every episode, forgets shapes,
+// rate, ST levels, breathing, hum and noise, and settles. No frame is lost, and counters run on.
+void ecg_chain_forget(struct ecg_chain *chain);
 
 const struct ecg_frame_format *ecg_chain_format(const struct ecg_chain *chain);
 void ecg_chain_get_status(const struct ecg_chain *chain, struct ecg_chain_status *ret);

@@ -32,6 +32,16 @@ void ecg_event_queue_add_mask(struct ecg_event_queue *queue, enum ecg_event_type
 	ecg_event_queue_add(queue, &event, due_ns);
 }
 
+struct ecg_event *ecg_event_queue_find(struct ecg_event_queue *queue, enum ecg_event_type type,
+				       int64_t time_ns)
+{
+	for (size_t i = 0; i < queue->n; i++)
+		if (queue->entries[i].event.type == type &&
+		    queue->entries[i].event.time_ns == time_ns)
+			return &queue->entries[i].event;
+	return NULL;
+}
+
 void ecg_event_queue_release(struct ecg_event_queue *queue, int64_t time_ns)
 {
 	while (queue->n > 0 && event_queue_next_due(queue) <= time_ns)

@@ -25,6 +25,10 @@ void ecg_event_queue_add(struct ecg_event_queue *queue, const struct ecg_event *
 void ecg_event_queue_add_mask(struct ecg_event_queue *queue, enum ecg_event_type type,
 			      uint32_t mask, int64_t time_ns, int64_t due_ns);
 
+// An event that is still held, or NULL.
+struct ecg_event *ecg_event_queue_find(struct ecg_event_queue *queue, enum ecg_event_type type,
+				       int64_t time_ns);
+
 // Delivers all that is due by then.
 void ecg_event_queue_release(struct ecg_event_queue *queue, int64_t time_ns);
 

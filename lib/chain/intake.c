@@ -28,6 +28,21 @@ static void report_gap(struct ecg_intake *intake, int64_t from_ns, int64_t due_n
 	intake->gaps++;
 }
 
+struct ecg_event *ecg_intake_find_gap(struct ecg_intake *intake, const struct ecg_track *track,
+				      int64_t frame, int n)
+{
+	const int64_t time_ns = track_time(track, frame);
+	struct ecg_event *event = ecg_event_queue_find(intake->events, ECG_EVENT_GAP, time_ns);
+
+	if (event)
+		return event;
+	report_gap(intake, time_ns, time_ns, (uint64_t)n, false);
+	event = ecg_event_queue_find(intake->events, ECG_EVENT_GAP, time_ns);
+	// The clock has run on, by as much as the block was long.
+	event->value[0] = (float)(track_time(track, frame + n) - time_ns) / NS_PER_MS;
+	return event;
+}
+
 static void end_empty_run(struct ecg_intake *intake, int64_t due_ns)
 {
 	if (intake->n_empty > 0)
@@ -148,7 +163,9 @@ void ecg_intake_gap(struct ecg_intake *intake, int64_t frame, uint64_t lost, boo
 	ecg_clock_run(&intake->clock, frame, 1, NULL, &time_ns);
 	end_empty_run(intake, time_ns);
 	report_gap(intake, time_ns, time_ns, lost, estimated);
-	if (estimated)
+	// The estimate of a short gap is out by a frame at most, which the clock takes up by
+	// degrees. The timestamp after it is late, and no place to start from.
+	if (estimated && lost > ecg_max_bridged_frames(intake->format->rate_hz))
 		ecg_clock_break(&intake->clock);
 }
 

@@ -33,6 +33,11 @@ void ecg_intake_add(struct ecg_intake *intake, struct ecg_track *track,
 // Reports `lost` frames missing from number `frame` on.
 void ecg_intake_gap(struct ecg_intake *intake, int64_t frame, uint64_t lost, bool estimated);
 
+// The queued event of the gap that begins at this frame, for a later stage to add to. If there is
+// none, because only some channels are missing, a gap of `n` frames is reported now.
+struct ecg_event *ecg_intake_find_gap(struct ecg_intake *intake, const struct ecg_track *track,
+				      int64_t frame, int n);
+
 // Adds up to a chunk of frames marked lost.
 void ecg_intake_add_lost(struct ecg_intake *intake, struct ecg_track *track, size_t n);
 

@@ -15,6 +15,8 @@ static void deliver(void *userdata, const struct ecg_event *event)
 		output->n_pulses++;
 	if (event->type == ECG_EVENT_PACE && output->beats)
 		ecg_beats_pace(output->beats, event->time_ns);
+	if (ecg_event_is_bridged_gap(event) && output->beats)
+		ecg_beats_gap(output->beats, event->time_ns);
 	if (output->config->on_event)
 		output->config->on_event(output->config->userdata, event);
 }
@@ -204,6 +206,16 @@ void ecg_output_resume(struct ecg_output *output)
 {
 	ecg_baseline_settle(&output->baseline, false);
 	ecg_mains_forget(&output->mains);
+}
+
+void ecg_output_forget(struct ecg_output *output)
+{
+	if (output->beats)
+		ecg_beats_forget(output->beats);
+	ecg_output_resume(output);
+	ecg_quality_init(&output->quality, output->format.n_leads, output->format.rate_hz);
+	ecg_respiration_init(&output->respiration, &output->format, !output->format.has_respiration,
+			     &output->events);
 }
 
 static bool same_leads(const struct ecg_montage *a, const struct ecg_montage *b)

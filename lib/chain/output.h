@@ -62,6 +62,9 @@ void ecg_output_flush(struct ecg_output *output);
 // After a flush, when the stream goes on from another time.
 void ecg_output_resume(struct ecg_output *output);
 
+// Drops all that was learnt from the patient.
+void ecg_output_forget(struct ecg_output *output);
+
 // At the end of the input, after a flush.
 void ecg_output_finish(struct ecg_output *output);
 

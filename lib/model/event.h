@@ -17,7 +17,8 @@ enum ecg_event_type {
 	// mask: leads
 	ECG_EVENT_OVERLOAD = 5,
 	ECG_EVENT_OVERLOAD_END = 6,
-	// code: 1 if the length is an estimate; value: length in ms, source samples lost
+	// code: 1 if the length is an estimate; value: length in ms, source samples lost, and 1 if
+	// the gap was bridged, so that no frame is invalid
 	ECG_EVENT_GAP = 7,
 	// The early, unclassified detection for gating.
 	ECG_EVENT_R_WAVE = 8,
@@ -85,6 +86,11 @@ struct ecg_event {
 
 // An event with every value unknown.
 struct ecg_event ecg_event_make(enum ecg_event_type type, int64_t time_ns);
+
+static inline bool ecg_event_is_bridged_gap(const struct ecg_event *event)
+{
+	return event->type == ECG_EVENT_GAP && event->value[2] == 1;
+}
 
 // "pace", "lead_off" and so on; "unknown" for a number that this version does not have.
 const char *ecg_event_type_name(unsigned type);

@@ -6,6 +6,14 @@
 
 #define ECG_MIN_RATE_HZ 100.0
 #define ECG_MAX_RATE_HZ 32000.0
+// The chain fills a gap of up to this length, and marks a longer one as lost.
+#define ECG_MAX_BRIDGED_S 0.001
+
+// A record's rate is the true one, which may be 2.5 % under the nominal.
+static inline uint64_t ecg_max_bridged_frames(double rate_hz)
+{
+	return (uint64_t)(ECG_MAX_BRIDGED_S * rate_hz + 0.03);
+}
 
 struct ecg_input_format {
 	double rate_hz; // nominal

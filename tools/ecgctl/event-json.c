@@ -74,6 +74,8 @@ static void add_code(struct json_object *object, const struct ecg_event *event,
 		break;
 	case ECG_EVENT_GAP:
 		json_object_object_add(object, "estimated", json_object_new_boolean(event->code));
+		if (ecg_event_is_bridged_gap(event))
+			json_object_object_add(object, "bridged", json_object_new_boolean(true));
 		break;
 	case ECG_EVENT_EPISODE_START:
 	case ECG_EVENT_EPISODE_END:

@@ -13,6 +13,7 @@ struct beat {
 	float rr_ms, next_rr_ms;
 	float rate_bpm;
 
+	bool pulse_may_be_hidden;
 	enum ecg_beat_class class;
 	float p_likeness; // of what precedes it to the usual P wave: 1 the same, 0 unrelated
 };

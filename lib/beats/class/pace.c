@@ -19,16 +19,27 @@ void beat_pace_add(struct beat_pace *pace, int64_t time_ns)
 	pace->time_ns[pace->n_pulses++ % MAX_PULSES] = time_ns;
 }
 
-// The last pulse in the range, or INT64_MIN.
-static int64_t last_pulse(const struct beat_pace *pace, int64_t from_ns, int64_t to_ns)
+void beat_pace_add_gap(struct beat_pace *pace, int64_t time_ns)
 {
-	for (uint64_t back = 1; back <= MIN(pace->n_pulses, MAX_PULSES); back++) {
-		int64_t time_ns = pace->time_ns[(pace->n_pulses - back) % MAX_PULSES];
+	pace->gap_ns[pace->n_gaps++ % MAX_GAPS] = time_ns;
+}
+
+// The last in the range, or INT64_MIN, of `n` times that were put in a ring of this size.
+static int64_t last_within(const int64_t *ring_ns, size_t size, uint64_t n, int64_t from_ns,
+			   int64_t to_ns)
+{
+	for (uint64_t back = 1; back <= MIN(n, size); back++) {
+		int64_t time_ns = ring_ns[(n - back) % size];
 
 		if (time_ns <= to_ns)
 			return time_ns >= from_ns ? time_ns : INT64_MIN;
 	}
 	return INT64_MIN;
+}
+
+static int64_t last_pulse(const struct beat_pace *pace, int64_t from_ns, int64_t to_ns)
+{
+	return last_within(pace->time_ns, MAX_PULSES, pace->n_pulses, from_ns, to_ns);
 }
 
 bool beat_pace_between(const struct beat_pace *pace, int64_t from_ns, int64_t to_ns)
@@ -105,11 +116,23 @@ bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *fi
 	return left < allowed;
 }
 
-bool beat_pace_began(const struct beat_pace *pace, const struct beat_signal *signal,
-		     const struct beat *beat)
+static bool any_before_beat(const int64_t *ring_ns, size_t size, uint64_t n,
+			    const struct beat_signal *signal, const struct beat *beat)
 {
 	int64_t onset_ns = beat_signal_time_ns(signal, beat->centre + beat->shape->bounds.onset);
 
-	return beat_pace_between(pace, onset_ns - LATENCY_NS,
-				 beat_signal_time_ns(signal, beat->centre + 2));
+	return last_within(ring_ns, size, n, onset_ns - LATENCY_NS,
+			   beat_signal_time_ns(signal, beat->centre + 2)) != INT64_MIN;
+}
+
+bool beat_pace_began(const struct beat_pace *pace, const struct beat_signal *signal,
+		     const struct beat *beat)
+{
+	return any_before_beat(pace->time_ns, MAX_PULSES, pace->n_pulses, signal, beat);
+}
+
+bool beat_pace_may_be_hidden(const struct beat_pace *pace, const struct beat_signal *signal,
+			     const struct beat *beat)
+{
+	return any_before_beat(pace->gap_ns, MAX_GAPS, pace->n_gaps, signal, beat);
 }

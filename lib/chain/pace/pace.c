@@ -29,8 +29,9 @@
 #define MIN_TAIL_UV 60.0F
 #define QUIET_UV 10.0F
 
-void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
-		   const struct ecg_montage *montage, struct ecg_event_queue *events)
+void ecg_pace_init(struct ecg_pace *pace, const struct ecg_bridge *bridge,
+		   const struct ecg_contact *contact, const struct ecg_montage *montage,
+		   struct ecg_event_queue *events)
 {
 	const double rate_hz = contact->format->rate_hz;
 	const struct ecg_pace_scale scale = ecg_pace_scale(rate_hz, contact->format->sinc3);
@@ -39,6 +40,7 @@ void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
 	const bool close = scale.edge > 2;
 
 	*pace = (struct ecg_pace){
+		.bridge = bridge,
 		.contact = contact,
 		.montage = montage,
 		.events = events,
@@ -215,7 +217,8 @@ static void report(struct ecg_pace *pace, const struct ecg_track *track, int64_t
 	for (unsigned i = 0; i < montage->n_leads; i++)
 		if (fabsf(LANE(leads_uv, i)) > MAX(SHOWN_UV, SHOWN_SHARE * fabsf(largest_uv)))
 			event.mask |= BIT(i);
-	event.value[0] = shape->width * period_ns / (float)NS_PER_MS;
+	if (!bridge_hid_edge(pace->bridge, frame + shape->before, frame + shape->after))
+		event.value[0] = shape->width * period_ns / (float)NS_PER_MS;
 	event.value[1] = event.mask ? largest_uv : shape->height_uv;
 	ecg_event_queue_add(pace->events, &event, track_time(track, frame + shape->before));
 }
@@ -287,7 +290,7 @@ static void examine(struct ecg_pace *pace, struct ecg_track *track, int64_t fram
 	}
 	const bool many_slow = pace->scale.slow && n_channels >= MANY_CHANNELS;
 	if (best.height_uv == 0) {
-		if (many_slow)
+		if (many_slow && !pace->contact->format->wired)
 			report_if_frozen(pace, track, frame);
 		return;
 	}
@@ -365,9 +368,9 @@ static void step_through(struct ecg_pace *pace, struct ecg_track *track, int n)
 	}
 }
 
-void ecg_pace_run(struct ecg_pace *pace, struct ecg_track *track)
+void ecg_pace_run(struct ecg_pace *pace, struct ecg_track *track, int64_t limit)
 {
-	const int64_t end = track->end - pace->scale.ahead;
+	const int64_t end = limit - pace->scale.ahead;
 
 	if (!pace->possible || (!pace->enabled && !pace_tail_busy(&pace->tail))) {
 		pace->next = MAX(pace->next, end);

@@ -2,12 +2,14 @@
 // Finds pacemaker pulses in any channel at the input's rate, and takes them out of the track.
 #pragma once
 
+#include "chain/bridge.h"
 #include "chain/contact.h"
 #include "chain/montage.h"
 #include "chain/pace/shape.h"
 #include "chain/pace/tail.h"
 
 struct ecg_pace {
+	const struct ecg_bridge *bridge;
 	const struct ecg_contact *contact;
 	const struct ecg_montage *montage;
 	struct ecg_event_queue *events;
@@ -30,13 +32,14 @@ struct ecg_pace {
 	int64_t resume; // no pulse is sought before this frame
 };
 
-void ecg_pace_init(struct ecg_pace *pace, const struct ecg_contact *contact,
-		   const struct ecg_montage *montage, struct ecg_event_queue *events);
+void ecg_pace_init(struct ecg_pace *pace, const struct ecg_bridge *bridge,
+		   const struct ecg_contact *contact, const struct ecg_montage *montage,
+		   struct ecg_event_queue *events);
 
 void ecg_pace_enable(struct ecg_pace *pace, bool enabled);
 
 // The stream goes on, after a break, at this frame.
 void ecg_pace_restart(struct ecg_pace *pace, int64_t frame);
 
-// Afterwards all but the last `delay` frames of the track are clean.
-void ecg_pace_run(struct ecg_pace *pace, struct ecg_track *track);
+// Reads the frames before `limit`. Afterwards all but the last `delay` of them are clean.
+void ecg_pace_run(struct ecg_pace *pace, struct ecg_track *track, int64_t limit);

@@ -166,6 +166,23 @@ def test_events_name_what_happened(process):
                     "amplitude_uv": pytest.approx(-5000, abs=50)}
 
 
+def test_one_lost_sample_of_a_file_leaves_a_paced_rhythm_paced(tmp_path, process):
+    ecgctl("simulate", "paced", "--rate", RATE, "--seconds", 30, tmp_path / "paced.csv")
+    names, _, millivolts = parse_csv((tmp_path / "paced.csv").read_text())
+    *_, whole, whole_events = process(1000 * millivolts, RATE, names)
+    millivolts[4237] = np.nan
+    *_, out, events = process(1000 * millivolts, RATE, names)
+
+    def of_type(kind, among):
+        return [event for event in among if event["type"] == kind]
+
+    assert [beat["class"] for beat in of_type("beat", events)] == ["P"] * 35
+    assert len(of_type("pace", events)) == len(of_type("pace", whole_events))
+    assert np.abs(out - whole).max() < 10
+    assert of_type("gap", events) == [{"time_s": 4237 / RATE, "type": "gap", "estimated": False,
+                                       "bridged": True, "length_ms": 0.125, "samples_lost": 1}]
+
+
 def test_leads_of_ones_own(process):
     microvolts = np.tile([300.0, 600, 1000, 0, 0, 0, 0, 0], (10, 1))
     names, _, out, _ = process(microvolts, 500, BASIC, "--highpass", "off",
