@@ -31,10 +31,25 @@ uint32_t ecg_contact_channels(const struct ecg_contact *contact, uint32_t electr
 {
 	uint32_t mask = 0;
 
+	if (electrodes & BIT(ECG_ELECTRODE_N))
+		return BIT(contact->format->n_channels) - 1;
 	for (unsigned c = 0; electrodes && c < contact->format->n_channels; c++)
 		if (ecg_lead_electrodes(&contact->format->channels[c]) & electrodes)
 			mask |= BIT(c);
 	return mask;
+}
+
+// Without the right leg the body drifts to a supply rail, and takes the comparators of one side
+// with it. Only when those of both sides report is the whole cable off.
+static uint32_t believe(const struct ecg_contact *contact, uint32_t sensed_off)
+{
+	const uint32_t leg = BIT(ECG_ELECTRODE_N), all = contact->format->sensed_electrodes;
+
+	if (!((sensed_off | contact->off) & leg) || sensed_off == all)
+		return sensed_off;
+	if (!(sensed_off & leg))
+		return sensed_off & contact->off;
+	return contact->off == all ? leg : contact->off | leg;
 }
 
 // A contact that chatters adds up to being off, and must be steady to count as on again.
@@ -81,7 +96,8 @@ static void mark_lead_off(struct ecg_contact *contact, struct ecg_track *track, 
 	for (int64_t i = 0; i < to - from; i++)
 		any |= sensed[i];
 	for (int64_t frame = from; any && frame < to; frame++) {
-		debounce(contact, sensed[frame - from] & (BIT(ECG_N_ELECTRODES) - 1),
+		debounce(contact,
+			 believe(contact, sensed[frame - from] & (BIT(ECG_N_ELECTRODES) - 1)),
 			 track_time(track, frame));
 		// The calibrator does not need the electrodes.
 		if (contact->channels_off &&

@@ -25,5 +25,5 @@ void ecg_contact_init(struct ecg_contact *contact, const struct ecg_input_format
 void ecg_contact_run(struct ecg_contact *contact, struct ecg_track *track, int64_t from,
 		     int64_t to);
 
-// The mask of the channels that are wired to any of these electrodes.
+// The mask of the channels that depend on any of these electrodes.
 uint32_t ecg_contact_channels(const struct ecg_contact *contact, uint32_t electrodes);

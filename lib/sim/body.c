@@ -9,7 +9,7 @@
 #define DETAIL_HZ 1000
 #define MUSCLE_CORNER_HZ 120
 
-enum trouble { NONE, LEAD_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
+enum trouble { NONE, LEAD_OFF, LEG_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
 
 // clang-format off
 #define SCENARIOS(X)                                                                               \
@@ -29,7 +29,8 @@ enum trouble { NONE, LEAD_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
 	X("offset",                   SINUS,                    STANDARD, OFFSET)                  \
 	X("overload",                 SINUS,                    STANDARD, OVERLOAD)                \
 	X("noise",                    SINUS,                    STANDARD, NOISE)                   \
-	X("flat",                     ASYSTOLE,                 STANDARD, FLAT)
+	X("flat",                     ASYSTOLE,                 STANDARD, FLAT)                    \
+	X("right-leg-off",            SINUS,                    STANDARD, LEG_OFF)
 // clang-format on
 
 #define NAME(name, rhythm, placement, trouble) name,
@@ -117,6 +118,8 @@ static void add_trouble(struct ecg_body *body, double step_s, struct ecg_potenti
 
 	if (trouble == LEAD_OFF && disturbed) {
 		ret->off = BIT(loose[round % ARRAY_SIZE(loose)]);
+	} else if (trouble == LEG_OFF && disturbed) {
+		ret->off = BIT(ECG_ELECTRODE_N);
 	} else if (trouble == OVERLOAD && disturbed) {
 		ret->uv[ECG_ELECTRODE_C2] += 2.6e6F; // beyond the range at any gain
 	} else if (trouble == OFFSET) {

@@ -111,14 +111,29 @@ static void queue_pulse(struct ecg_front_end *fe, const struct ecg_pulse *shape)
 	fe->last_pulse_s = shape->start_s;
 }
 
+// Without the right leg, the lead-off currents take the whole body to the positive rail. Its
+// inputs then all look open, but for that of R, which is watched at the other rail.
+static void open_wires(struct ecg_potentials *now)
+{
+	const bool adrift = now->off & BIT(ECG_ELECTRODE_N);
+
+	for (unsigned wire = 0; wire < ECG_N_INPUTS; wire++) {
+		if (wire == ECG_ELECTRODE_R && now->off & BIT(wire))
+			now->uv[wire] = -OPEN_WIRE_UV;
+		else if (adrift || now->off & BIT(wire))
+			now->uv[wire] = OPEN_WIRE_UV;
+		if (adrift && wire != ECG_ELECTRODE_R)
+			now->off |= BIT(wire);
+	}
+}
+
 static void sample(struct ecg_front_end *fe, double time_s, float *channels)
 {
 	struct ecg_potentials now = {0};
 
 	fe->source.sample(fe->source.userdata, fmax(time_s, 0), &now);
-	for (unsigned wire = 0; now.off && wire < ECG_N_INPUTS; wire++)
-		if (now.off & BIT(wire))
-			now.uv[wire] = wire == ECG_ELECTRODE_R ? -OPEN_WIRE_UV : OPEN_WIRE_UV;
+	if (now.off)
+		open_wires(&now);
 	to_channels(fe, now.uv, channels);
 	fe->off = now.off & fe->format.sensed_electrodes;
 	fe->respiration = now.respiration;
@@ -295,7 +310,7 @@ static void wire(struct ecg_front_end *fe, unsigned gain)
 
 	format->wired = true;
 	format->sinc3 = true;
-	format->sensed_electrodes = 0;
+	format->sensed_electrodes = BIT(ECG_ELECTRODE_N);
 	for (unsigned i = 0; i < format->n_channels; i++) {
 		format->full_scale_uv[i] = (float)(REFERENCE_UV / gain);
 		format->sensed_electrodes |= ecg_lead_electrodes(&format->channels[i]);

@@ -39,7 +39,8 @@ static int convert(struct ecg_front_end *front_end, size_t n_frames, struct ecg_
 		ecg_front_end_read(front_end, 1, &input);
 		for (unsigned i = 0; i < format->n_channels; i++)
 			if (*input.electrodes_off &&
-			    *input.electrodes_off & ecg_lead_electrodes(&format->channels[i]))
+			    *input.electrodes_off & (ecg_lead_electrodes(&format->channels[i]) |
+						     BIT(ECG_ELECTRODE_N)))
 				flags[i] = ECG_SAMPLE_LEAD_OFF;
 			else if (fabsf(input.uv[i]) >= format->full_scale_uv[i])
 				flags[i] = ECG_SAMPLE_OVERLOAD;

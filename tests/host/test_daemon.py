@@ -169,6 +169,15 @@ def test_lead_off_reaches_properties_and_stream(daemon):
     assert np.isnan(mv).any() and not np.isnan(mv).all()
 
 
+def test_a_loose_right_leg_is_named_alone(daemon):
+    wait_for(lambda: set(daemon.status()["electrodes"].values()) == {"on"}, "contact")
+    daemon.ctl("scenario", "right-leg-off")
+    status = wait_for(lambda: "off" in (s := daemon.status())["electrodes"].values()
+                      and set(s["lead_states"].values()) == {"lead_off"} and s, "off")
+    assert status["electrodes"].pop("N") == "off"
+    assert set(status["electrodes"].values()) == {"unknown"}
+
+
 def test_signals(daemon, watch_signals):
     seen = watch_signals(daemon)
     daemon.ctl("set", "mains", 60)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 // Settling, overload, flat lines, the levels of hum and noise, and the calibrator.
+#include "sim/body.h"
 #include "tests/unit/support/chain-rig.h"
 
 #define II ECG_LEAD_II
@@ -174,6 +175,74 @@ static void breaths_are_marked_but_not_across_a_gap(void **state)
 	assert_near(rig_event(&rig, ECG_EVENT_BREATH, 9)->value[1], 60, 1);
 }
 
+static uint32_t electrodes_off_after(struct rig *rig, uint16_t off, double until_s)
+{
+	struct ecg_chain_status status;
+
+	rig->generator.off = off;
+	rig_run(rig, until_s);
+	ecg_chain_get_status(rig->chain, &status);
+	return status.electrodes_off;
+}
+
+static void the_right_leg_is_named_alone(void **state)
+{
+	const uint16_t leg = BIT(ECG_ELECTRODE_N), c3 = BIT(ECG_ELECTRODE_C3);
+	const uint16_t cable = BIT(ECG_N_ELECTRODES) - 1;
+	RIG(rig, rig_chip(1000));
+
+	(void)state;
+	assert_int_equal(electrodes_off_after(&rig, 0, 0.5), 0);
+	assert_int_equal(electrodes_off_after(&rig, leg, 1), leg);
+	assert_int_equal(electrodes_off_after(&rig, 0, 1.5), 0);
+	assert_int_equal(rig_count(&rig, ECG_EVENT_LEAD_OFF), 1);
+	assert_int_equal(rig_event(&rig, ECG_EVENT_LEAD_OFF, 0)->mask, leg);
+	assert_int_equal(rig_event(&rig, ECG_EVENT_LEAD_ON, 0)->mask, leg);
+	for (unsigned lead = 0; lead < ECG_N_STANDARD_LEADS; lead++)
+		assert_int_equal(rig_span(&rig, lead, 0.56, 1).all_flags, ECG_SAMPLE_LEAD_OFF);
+
+	// One that was off before is not said to have come back.
+	assert_int_equal(electrodes_off_after(&rig, c3, 2), c3);
+	assert_int_equal(electrodes_off_after(&rig, c3 | leg, 2.5), c3 | leg);
+	// A patient is wired, and the right leg forgotten; then one whose right leg comes first.
+	assert_int_equal(electrodes_off_after(&rig, cable, 3), cable);
+	assert_int_equal(electrodes_off_after(&rig, leg, 3.5), leg);
+	assert_int_equal(electrodes_off_after(&rig, cable, 4), cable);
+	assert_int_equal(electrodes_off_after(&rig, cable & ~leg, 4.5), cable & ~leg);
+	assert_int_equal(rig_event(&rig, ECG_EVENT_LEAD_ON, 2)->mask, leg);
+}
+
+static void the_last_patient_is_forgotten(void **state)
+{
+	struct ecg_chain_status status;
+	struct ecg_body body;
+	RIG(rig, rig_chip(1000));
+
+	(void)state;
+	require(ecg_body_init(&body, "ventricular-tachycardia", 0, NULL) == 0);
+	rig.generator.ecg = ecg_body_source(&body);
+	rig.config.beats = true;
+	rig_run(&rig, 15);
+	ecg_chain_get_status(rig.chain, &status);
+	require(status.episodes && status.heart_rate_bpm > 150);
+
+	require(ecg_body_set_scenario(&body, "sinus", NULL) == 0);
+	rig.generator.offset_uv = 5000;
+	ecg_chain_forget(rig.chain);
+	ecg_chain_get_status(rig.chain, &status);
+	assert_true(!status.episodes && isnan(status.heart_rate_bpm));
+	assert_true(isnan(status.leads[II].st_uv) && isnan(status.leads[II].noise_uv));
+	assert_int_equal(rig_count(&rig, ECG_EVENT_EPISODE_END),
+			 rig_count(&rig, ECG_EVENT_EPISODE_START));
+
+	rig_run(&rig, 30);
+	ecg_chain_get_status(rig.chain, &status);
+	assert_between(status.heart_rate_bpm, 55, 90);
+	assert_between(status.leads[II].noise_uv, 0, 20);
+	assert_near(rig_span(&rig, II, 16, 18).mean, 0, 300);
+	assert_int_equal(rig_span(&rig, II, 0, 29).any_flags & ECG_SAMPLE_INVALID, 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -185,6 +254,8 @@ int main(void)
 		cmocka_unit_test(hum_and_noise_are_measured),
 		cmocka_unit_test(the_calibrator_gives_1_mv_in_every_lead),
 		cmocka_unit_test(breaths_are_marked_but_not_across_a_gap),
+		cmocka_unit_test(the_right_leg_is_named_alone),
+		cmocka_unit_test(the_last_patient_is_forgotten),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
