@@ -6,10 +6,10 @@
 
 #include "base/charset.h"
 #include "base/text.h"
+#include "model/event-table.h"
 
 #define LATEST_S (ECG_MAX_FILE_DAYS * 86400.0)
 #define LARGEST_VALUE 1e30
-#define N_EVENT_TYPES 64 // more than there are
 #define WORD_SIZE 64
 
 // MNE and others leave out stretches whose text starts with "BAD".
@@ -29,21 +29,17 @@ static const char *const flag_names[] = {
 	} while (0)
 
 // The word for an event's code, or "" if it goes as a number.
-static const char *code_name(unsigned type, unsigned code, char letter[static 2])
+static const char *code_name(unsigned type, unsigned code)
 {
-	letter[0] = letter[1] = '\0';
-	if (type == ECG_EVENT_BEAT && code <= ECG_BEAT_PACED)
-		letter[0] = ecg_beat_class_letter(code);
-	if ((type == ECG_EVENT_EPISODE_START || type == ECG_EVENT_EPISODE_END) &&
-	    code < ECG_N_EPISODES)
-		return ecg_episode_name(code);
-	return letter;
+	const char *word = ecg_event_code_word(type, code);
+
+	return word && ecg_event_kind(type)->code.kind == ECG_CODE_WORD ? word : "";
 }
 
 static void describe_event(const struct ecg_event *event, struct ecg_annotation *annotation)
 {
-	char letter[2], values[WORD_SIZE] = "";
-	const char *name = code_name(event->type, event->code, letter);
+	char values[WORD_SIZE] = "";
+	const char *name = code_name(event->type, event->code);
 	size_t n_values = ARRAY_SIZE(event->value), length = 0;
 
 	ADD_WORD(annotation, "%s", ecg_event_type_name(event->type));
@@ -182,10 +178,8 @@ static bool parse_values(char *list, struct ecg_event *event)
 
 static bool parse_code_name(const char *word, unsigned type, uint64_t *ret)
 {
-	char letter[2];
-
-	for (unsigned code = 0; *word && code < ECG_N_EPISODES; code++)
-		if (strcmp(word, code_name(type, code, letter)) == 0) {
+	for (unsigned code = 0; *code_name(type, code); code++)
+		if (strcmp(word, code_name(type, code)) == 0) {
 			*ret = code;
 			return true;
 		}
@@ -196,9 +190,8 @@ static bool parse_event(const char *name, char *words, struct ecg_event *event)
 {
 	uint64_t code = 0, mask = 0;
 
-	while (event->type < N_EVENT_TYPES && strcmp(name, ecg_event_type_name(event->type)) != 0)
-		event->type++;
-	if (event->type == 0 || event->type == N_EVENT_TYPES)
+	event->type = (uint16_t)ecg_event_type_find(name);
+	if (event->type == 0)
 		return false;
 	for (char *word; (word = strsep(&words, " "));)
 		if (!parse_code_name(word, event->type, &code) &&

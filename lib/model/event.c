@@ -1,61 +1,98 @@
 // SPDX-License-Identifier: MIT
-#include "model/event.h"
-
 #include <math.h>
+#include <string.h>
+
+#include "model/event-table.h"
 
 const char *const ecg_phase_names[] = {"idle", "rest", "exercise", "recovery", NULL};
+
+static const char *const beat_classes[] = {"?", "N", "S", "V", "P", NULL};
+
+static const char *const episodes[ECG_N_EPISODES + 1] = {
+	[ECG_EPISODE_ASYSTOLE] = "asystole",
+	[ECG_EPISODE_PAUSE] = "pause",
+	[ECG_EPISODE_BRADYCARDIA] = "bradycardia",
+	[ECG_EPISODE_TACHYCARDIA] = "tachycardia",
+	[ECG_EPISODE_VENTRICULAR_RUN] = "ventricular_run",
+	[ECG_EPISODE_VENTRICULAR_TACHYCARDIA] = "ventricular_tachycardia",
+	[ECG_EPISODE_VENTRICULAR_FIBRILLATION] = "ventricular_fibrillation",
+	[ECG_EPISODE_BIGEMINY] = "bigeminy",
+	[ECG_EPISODE_ATRIAL_FIBRILLATION] = "atrial_fibrillation",
+};
+
+// clang-format off
+#define LEADS .mask = {ECG_MASK_LEADS, "leads"}
+#define ELECTRODES .mask = {ECG_MASK_ELECTRODES, "electrodes"}
+
+static const struct ecg_event_kind kinds[] = {
+	[0] = {"unknown"},
+	[ECG_EVENT_PACE] = {"pace", LEADS, .values = {{"width_ms", 3}, {"amplitude_uv", 0}}},
+	[ECG_EVENT_BEAT] = {"beat", {ECG_CODE_WORD, "class", beat_classes},
+		.values = {{"rr_ms", 1}, {"heart_rate_bpm", 1}, {"qrs_ms", 0}, {"jitter_ms", 1}}},
+	[ECG_EVENT_LEAD_OFF] = {"lead_off", ELECTRODES},
+	[ECG_EVENT_LEAD_ON] = {"lead_on", ELECTRODES},
+	[ECG_EVENT_OVERLOAD] = {"overload", LEADS},
+	[ECG_EVENT_OVERLOAD_END] = {"overload_end", LEADS},
+	[ECG_EVENT_GAP] = {"gap", {ECG_CODE_FLAG, "estimated"},
+		.values = {{"length_ms", 3}, {"samples_lost", 0}, {"bridged", ECG_VALUE_FLAG}}},
+	[ECG_EVENT_R_WAVE] = {"r_wave"},
+	[ECG_EVENT_EPISODE_START] = {"episode_start", {ECG_CODE_WORD, "episode", episodes},
+		.values = {{"heart_rate_bpm", 1}}},
+	[ECG_EVENT_EPISODE_END] = {"episode_end", {ECG_CODE_WORD, "episode", episodes},
+		.values = {{"heart_rate_bpm", 1}, {"duration_s", 3}}},
+	[ECG_EVENT_FLAT] = {"flat", LEADS},
+	[ECG_EVENT_FLAT_END] = {"flat_end", LEADS},
+	[ECG_EVENT_SETTLE] = {"settle", {ECG_CODE_FLAG, "commanded"}, LEADS},
+	[ECG_EVENT_SETTINGS] = {"settings"},
+	[ECG_EVENT_MARK] = {"mark"},
+	[ECG_EVENT_BREATH] = {"breath", {ECG_CODE_FLAG, "derived"},
+		.values = {{"length_ms", 0}, {"breaths_per_minute", 1}}},
+	[ECG_EVENT_ST_LEVEL] = {"st_level", {ECG_CODE_LEAD, "lead"}, .values = {{"st_uv", 0}}},
+	[ECG_EVENT_STAGE] = {"stage", {ECG_CODE_NUMBERED, "phase", ecg_phase_names},
+		{ECG_MASK_NUMBER, "stage"}, {{"load_w", 0}, {"speed_kmh", 2}, {"grade_percent", 1}}},
+	[ECG_EVENT_PRESSURE] = {"pressure", .values = {{"systolic_mmhg", 0}, {"diastolic_mmhg", 0}}},
+	[ECG_EVENT_EXAMINATION] = {"examination"},
+};
+// clang-format on
 
 struct ecg_event ecg_event_make(enum ecg_event_type type, int64_t time_ns)
 {
 	return (struct ecg_event){.time_ns = time_ns, .type = type, .value = {NAN, NAN, NAN, NAN}};
 }
 
+const struct ecg_event_kind *ecg_event_kind(unsigned type)
+{
+	return &kinds[type < ARRAY_SIZE(kinds) && kinds[type].name ? type : 0];
+}
+
+unsigned ecg_event_type_find(const char *name)
+{
+	for (unsigned type = 1; type < ARRAY_SIZE(kinds); type++)
+		if (kinds[type].name && strcmp(kinds[type].name, name) == 0)
+			return type;
+	return 0;
+}
+
+const char *ecg_event_code_word(unsigned type, unsigned code)
+{
+	const char *const *word = ecg_event_kind(type)->code.words;
+
+	for (; word && *word && code > 0; code--)
+		word++;
+	return word ? *word : NULL;
+}
+
 const char *ecg_event_type_name(unsigned type)
 {
-	static const char *const names[] = {
-		[ECG_EVENT_PACE] = "pace",
-		[ECG_EVENT_BEAT] = "beat",
-		[ECG_EVENT_LEAD_OFF] = "lead_off",
-		[ECG_EVENT_LEAD_ON] = "lead_on",
-		[ECG_EVENT_OVERLOAD] = "overload",
-		[ECG_EVENT_OVERLOAD_END] = "overload_end",
-		[ECG_EVENT_GAP] = "gap",
-		[ECG_EVENT_R_WAVE] = "r_wave",
-		[ECG_EVENT_EPISODE_START] = "episode_start",
-		[ECG_EVENT_EPISODE_END] = "episode_end",
-		[ECG_EVENT_FLAT] = "flat",
-		[ECG_EVENT_FLAT_END] = "flat_end",
-		[ECG_EVENT_SETTLE] = "settle",
-		[ECG_EVENT_SETTINGS] = "settings",
-		[ECG_EVENT_MARK] = "mark",
-		[ECG_EVENT_BREATH] = "breath",
-		[ECG_EVENT_ST_LEVEL] = "st_level",
-		[ECG_EVENT_STAGE] = "stage",
-		[ECG_EVENT_PRESSURE] = "pressure",
-		[ECG_EVENT_EXAMINATION] = "examination",
-	};
-
-	return type < ARRAY_SIZE(names) && names[type] ? names[type] : "unknown";
+	return ecg_event_kind(type)->name;
 }
 
 const char *ecg_episode_name(unsigned episode)
 {
-	static const char *const names[ECG_N_EPISODES] = {
-		[ECG_EPISODE_ASYSTOLE] = "asystole",
-		[ECG_EPISODE_PAUSE] = "pause",
-		[ECG_EPISODE_BRADYCARDIA] = "bradycardia",
-		[ECG_EPISODE_TACHYCARDIA] = "tachycardia",
-		[ECG_EPISODE_VENTRICULAR_RUN] = "ventricular_run",
-		[ECG_EPISODE_VENTRICULAR_TACHYCARDIA] = "ventricular_tachycardia",
-		[ECG_EPISODE_VENTRICULAR_FIBRILLATION] = "ventricular_fibrillation",
-		[ECG_EPISODE_BIGEMINY] = "bigeminy",
-		[ECG_EPISODE_ATRIAL_FIBRILLATION] = "atrial_fibrillation",
-	};
-
-	return episode < ECG_N_EPISODES ? names[episode] : "unknown";
+	return ecg_event_code_word(ECG_EVENT_EPISODE_START, episode) ?: "unknown";
 }
 
 char ecg_beat_class_letter(unsigned beat_class)
 {
-	return "?NSVP"[beat_class <= ECG_BEAT_PACED ? beat_class : ECG_BEAT_UNKNOWN];
+	return (ecg_event_code_word(ECG_EVENT_BEAT, beat_class) ?: "?")[0];
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "chain/chain.h"
-#include "ecgctl/event-json.h"
 #include "ecgctl/input.h"
+#include "formats/json/event.h"
 
 struct job {
 	struct input input;
@@ -14,8 +14,8 @@ static void print_event(void *userdata, const struct ecg_event *event)
 	struct job *job = userdata;
 
 	if (job->json)
-		job->out_of_memory |= event_json_write(stdout, event, 0, job->format,
-						       ecg_settings_default.labels) < 0;
+		job->out_of_memory |= ecg_event_write_json(stdout, event, 0, job->format,
+							   ecg_settings_default.labels) < 0;
 	else if (event->type == ECG_EVENT_BEAT)
 		printf("%.4f\t%c\n", (double)event->time_ns / NS_PER_S,
 		       ecg_beat_class_letter(event->code));

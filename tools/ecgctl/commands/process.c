@@ -3,9 +3,9 @@
 
 #include "base/text.h"
 #include "chain/chain.h"
-#include "ecgctl/event-json.h"
 #include "ecgctl/input.h"
 #include "formats/csv/frames.h"
+#include "formats/json/event.h"
 
 enum { OPTION_EVENTS = 0x100, OPTION_LEAD, OPTION_SETTING };
 
@@ -31,7 +31,8 @@ static void write_event(void *userdata, const struct ecg_event *event)
 {
 	struct job *job = userdata;
 
-	if (event_json_write(job->events, event, 0, job->format, job->config.settings.labels) < 0)
+	if (ecg_event_write_json(job->events, event, 0, job->format, job->config.settings.labels) <
+	    0)
 		job->out_of_memory = true;
 }
 

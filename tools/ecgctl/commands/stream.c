@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "base/text.h"
-#include "ecgctl/event-json.h"
 #include "ecgctl/live.h"
 #include "formats/csv/frames.h"
+#include "formats/json/event.h"
 #include "ring/convert.h"
 
 #define BATCH 64
@@ -105,8 +105,8 @@ static int write_events(struct copy *s, struct ecg_error *error)
 		struct ecg_event event = stream_event_to_model(&entry);
 
 		if (event.time_ns < s->end_ns &&
-		    event_json_write(s->events, &event, s->first_format.start_ns, &s->format,
-				     strcmp(labels, "aha") == 0) < 0)
+		    ecg_event_write_json(s->events, &event, s->first_format.start_ns, &s->format,
+					 strcmp(labels, "aha") == 0) < 0)
 			return ecg_fail_memory(error);
 	}
 	return fflush(s->events) != 0 ? ecg_fail_errno(error, s->events_path) : 0;
