@@ -36,6 +36,11 @@ ECG_PUBLIC int ecg_fields_set(struct ecg_fields *fields, const char *key, const 
 ECG_PUBLIC const char *ecg_fields_get(const struct ecg_fields *fields, const char *key);
 /* NaN if the key is absent or not a number; "true" is 1 and "false" 0. Ignores the locale. */
 ECG_PUBLIC double ecg_fields_get_number(const struct ecg_fields *fields, const char *key);
+/*
+ * The D-Bus type that the value had on the bus, such as 's', 'b', 'u' or 'd'. It is 's' for what
+ * ecg_fields_set() put there, and 0 if the key is absent.
+ */
+ECG_PUBLIC char ecg_fields_get_type(const struct ecg_fields *fields, const char *key);
 /* NULL past the last key. */
 ECG_PUBLIC const char *ecg_fields_get_key(const struct ecg_fields *fields, size_t index);
 

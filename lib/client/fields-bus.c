@@ -42,9 +42,9 @@ static int read_basic(struct ecg_fields *fields, const char *key, char type,
 	if (r < 0)
 		return r;
 	if (strchr("sog", type))
-		return ecg_fields_set(fields, key, value.s);
+		return fields_set_typed(fields, key, value.s, type);
 	if (type == 'b')
-		return ecg_fields_set(fields, key, value.i ? "true" : "false");
+		return fields_set_typed(fields, key, value.i ? "true" : "false", type);
 	if (type == 'h' || (type == 'd' && isnan(value.d)))
 		return 0;
 
@@ -61,7 +61,7 @@ static int read_basic(struct ecg_fields *fields, const char *key, char type,
 			 : type == 'q' ? value.q
 			 : type == 'u' ? value.u
 				       : value.t);
-	return r < 0 ? r : ecg_fields_set(fields, key, text);
+	return r < 0 ? r : fields_set_typed(fields, key, text, type);
 }
 
 static int read_member(struct ecg_fields *fields, const char *key, const char *name,

@@ -7,6 +7,7 @@
 struct field {
 	char *key; // one allocation, with the value after the key
 	const char *value;
+	char type;
 };
 
 struct ecg_fields {
@@ -64,7 +65,7 @@ void fields_remove_tree(struct ecg_fields *fields, const char *key)
 	}
 }
 
-int ecg_fields_set(struct ecg_fields *fields, const char *key, const char *value)
+int fields_set_typed(struct ecg_fields *fields, const char *key, const char *value, char type)
 {
 	size_t i = find(fields, key);
 
@@ -92,8 +93,20 @@ int ecg_fields_set(struct ecg_fields *fields, const char *key, const char *value
 		fields->items = items;
 		fields->n++;
 	}
-	fields->items[i] = (struct field){both, both + key_size};
+	fields->items[i] = (struct field){both, both + key_size, type};
 	return 0;
+}
+
+int ecg_fields_set(struct ecg_fields *fields, const char *key, const char *value)
+{
+	return fields_set_typed(fields, key, value, 's');
+}
+
+char ecg_fields_get_type(const struct ecg_fields *fields, const char *key)
+{
+	size_t i = find(fields, key);
+
+	return (char)(i < fields->n ? fields->items[i].type : 0);
 }
 
 const char *ecg_fields_get(const struct ecg_fields *fields, const char *key)

@@ -35,6 +35,7 @@ static inline void ecg_fields_freep(struct ecg_fields **fields)
 	ecg_fields_free(*fields);
 }
 
+int fields_set_typed(struct ecg_fields *fields, const char *key, const char *value, char type);
 // Removes `key` and every "key.member"; with NULL, everything.
 void fields_remove_tree(struct ecg_fields *fields, const char *key);
 // Reads the message's next value of any type into `key`, and its members into "key.member".

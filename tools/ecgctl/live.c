@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "ecgctl/live.h"
 
-#include <math.h>
-
 #include "base/text.h"
 
 const struct command_option json_options[] = {JSON_OPTION, {0}};
@@ -49,53 +47,6 @@ int live_number(const char *what, const char *text, unsigned least, unsigned mos
 	if (ecg_text_to_range(text, least, most, ret, &error) < 0)
 		return usage_error("%s: %s", what, error.message);
 	return EXIT_SUCCESS;
-}
-
-static struct json_object *json_value(const struct ecg_fields *fields, const char *key,
-				      bool is_text)
-{
-	const char *text = fields_text(fields, key);
-	double number = ecg_fields_get_number(fields, key);
-
-	if (is_text || !isfinite(number))
-		return json_object_new_string(text);
-	if (text[0] == 't' || text[0] == 'f')
-		return json_object_new_boolean(number != 0);
-	return json_object_new_double_s(number, text);
-}
-
-static void json_put(struct json_object *root, const char *key, struct json_object *value)
-{
-	const char *dot = strchr(key, '.');
-	char parent_key[64];
-
-	if (!dot) {
-		json_object_object_add(root, key, value);
-		return;
-	}
-	snprintf(parent_key, sizeof(parent_key), "%.*s", (int)(dot - key), key);
-	struct json_object *parent = json_object_object_get(root, parent_key);
-	if (!parent) {
-		parent =
-			strcmp(dot, ".0") == 0 ? json_object_new_array() : json_object_new_object();
-		json_object_object_add(root, parent_key, parent);
-	}
-	if (json_object_is_type(parent, json_type_array))
-		json_object_array_add(parent, value);
-	else if (json_object_is_type(parent, json_type_object))
-		json_object_object_add(parent, dot + 1, value);
-	else
-		json_object_put(value);
-}
-
-struct json_object *live_json(const struct ecg_fields *fields, bool (*is_text)(const char *key))
-{
-	struct json_object *root = json_object_new_object();
-	const char *key;
-
-	for (size_t i = 0; root && (key = ecg_fields_get_key(fields, i)); i++)
-		json_put(root, key, json_value(fields, key, is_text(key)));
-	return root;
 }
 
 int live_print_json(struct json_object *json)

@@ -2,9 +2,8 @@
 // What the commands that talk to the daemon share.
 #pragma once
 
-#include <json-c/json.h>
-
 #include "ecgctl/command.h"
+#include "remote/json.h"
 #include "remote/stored.h"
 
 #define SCOPED_CLIENT CLEANUP(ecg_client_freep) struct ecg_client
@@ -24,8 +23,5 @@ extern const struct command_option json_options[];
 int live_options(int argc, char **argv, bool *json, int least, int most);
 int live_number(const char *what, const char *text, unsigned least, unsigned most, unsigned *ret);
 
-// Fields as JSON: "a.b" becomes a member of "a", and "a.0" an element. The values of keys for
-// which `is_text` holds stay strings; others become numbers and booleans where they read as such.
-struct json_object *live_json(const struct ecg_fields *fields, bool (*is_text)(const char *key));
 // Prints and frees it.
 int live_print_json(struct json_object *json);

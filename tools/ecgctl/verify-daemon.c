@@ -29,9 +29,12 @@ static int checked(const struct external *external, int r, struct ecg_error *err
 	return r < 0 ? client_error(external->client, r, error) : 0;
 }
 
-static const char *property(const struct external *external, const char *name)
+static const struct remote_status *known_status(const struct external *external)
 {
-	return fields_text(ecg_client_get_properties(external->client), name);
+	static struct remote_status status;
+
+	status_from_fields(ecg_client_get_properties(external->client), &status);
+	return &status;
 }
 
 static int64_t ns_from_now(double seconds)
@@ -293,7 +296,7 @@ static int wait_until_ready(struct external *external, struct ecg_error *error)
 			r = pass_time(external, 0.1, error);
 		if (r >= 0)
 			r = checked(external, ecg_client_refresh(external->client), error);
-	} while (r >= 0 && strcmp(property(external, "SelfTest"), "running") == 0);
+	} while (r >= 0 && strcmp(known_status(external)->self_test, "running") == 0);
 	return r;
 }
 
@@ -308,14 +311,15 @@ int external_open(struct external *external, struct ecg_error *error)
 
 	if (r < 0)
 		return r;
-	if (*property(external, "Capturing"))
+	if (*known_status(external)->capturing)
 		return ecg_fail(error, -EBUSY, "the daemon is taking a record");
 
 	external->users_settings = ecg_fields_new();
 	for (const struct ecg_setting *setting = ecg_settings_table; setting->name; setting++)
 		if (!external->users_settings ||
 		    ecg_fields_set(external->users_settings, setting->name,
-				   property(external, setting->property)) < 0)
+				   ecg_setting_format(setting, &known_status(external)->settings,
+						      (char[ECG_SETTING_TEXT_SIZE]){0})) < 0)
 			return ecg_fail_memory(error);
 
 	external->instrument = (struct ecg_instrument){
@@ -324,12 +328,11 @@ int external_open(struct external *external, struct ecg_error *error)
 		.trial = trial_whole,
 		.self_test = self_test,
 	};
-	identity->simulated =
-		strcmp(property(external, "Origin"), ecg_origin_names[ECG_ORIGIN_PATIENT]) != 0;
+	identity->simulated = known_status(external)->origin != ECG_ORIGIN_PATIENT;
 	external->instrument.on_bench &= !identity->simulated;
-	ECG_TEXT_SET(identity->device, property(external, "Device"));
-	ECG_TEXT_SET(identity->version, property(external, "Version"));
-	ECG_TEXT_SET(identity->checksum, property(external, "Checksum"));
+	ECG_TEXT_SET(identity->device, known_status(external)->device);
+	ECG_TEXT_SET(identity->version, known_status(external)->version);
+	ECG_TEXT_SET(identity->checksum, known_status(external)->checksum);
 	snprintf(identity->generator, sizeof(identity->generator), "%s%.200s",
 		 external->command ? "the program " : "set by the operator",
 		 external->command ? external->command : "");

@@ -13,24 +13,6 @@ static int parse_id(const char *text, unsigned *ret)
 	return live_number("ID", ecg_text_after(text, "record:") ?: text, 1, UINT_MAX, ret);
 }
 
-static bool is_text(const char *key)
-{
-	static const char *const figures[] = {"id",
-					      "frames",
-					      "seconds",
-					      "rate_hz",
-					      "heart_rate_bpm",
-					      "onset_s",
-					      "acceptable",
-					      "respiration",
-					      "patient.age_years",
-					      "patient.height_cm",
-					      "patient.weight_kg",
-					      NULL};
-
-	return ecg_text_choose(figures, key, NULL) < 0;
-}
-
 static void print_row(const struct ecg_fields *f)
 {
 	const char *origin = fields_text(f, "origin");
@@ -67,7 +49,7 @@ static int list(struct ecg_client *client, const char *search, unsigned most, bo
 			       "Seconds", "Finding (unconfirmed)", "Patient");
 		for (int i = 0; i < n; i++)
 			if (all)
-				json_object_array_add(all, live_json(page[i], is_text));
+				json_object_array_add(all, record_fields_to_json(page[i]));
 			else if (!json)
 				print_row(page[i]);
 	}
@@ -128,7 +110,7 @@ static int run_show(int argc, char **argv)
 	const struct ecg_fields *fields = ecg_stored_get_fields(stored);
 	const char *analysis = ecg_stored_get_analysis(stored);
 	if (json) {
-		struct json_object *all = live_json(fields, is_text);
+		struct json_object *all = record_fields_to_json(fields);
 
 		if (all)
 			json_object_object_add(all, "analysis",

@@ -49,37 +49,33 @@ COMMAND(calibrate) = {
 static int run_scenario(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
-	const struct ecg_fields *p = ecg_client_get_properties(client);
-	const char *key;
+	struct remote_status now;
 
 	int status = live_options(argc, argv, NULL, 0, 1);
 	if (status == EXIT_SUCCESS && argv[optind])
 		return live_status(client, ecg_client_set_scenario(client, argv[optind]));
-	status = status ?: live_status(client, ecg_client_refresh(client));
-	if (status == EXIT_SUCCESS && !*fields_text(p, "Scenario")) {
+	status = status ?: live_status(client, status_fetch(client, &now));
+	if (status != EXIT_SUCCESS)
+		return status;
+	if (!*now.scenario) {
 		warning("only the simulator has scenarios");
 		return EXIT_FAILURE;
 	}
-	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++)
-		if (ecg_text_after(key, "Scenarios."))
-			printf("%c %s\n",
-			       strcmp(fields_text(p, key), fields_text(p, "Scenario")) != 0 ? ' '
-											    : '*',
-			       fields_text(p, key));
-	return status;
+	for (unsigned i = 0; i < now.scenarios.n; i++)
+		printf("%c %s\n", strcmp(now.scenarios.items[i], now.scenario) == 0 ? '*' : ' ',
+		       now.scenarios.items[i]);
+	return EXIT_SUCCESS;
 }
 
 static void complete_scenario(unsigned n, UNUSED const char *last)
 {
 	SCOPED_CLIENT *client = live_client();
-	const struct ecg_fields *p = ecg_client_get_properties(client);
-	const char *key;
+	struct remote_status now;
 
-	if (n > 0 || ecg_client_refresh(client) < 0)
+	if (n > 0 || status_fetch(client, &now) < 0)
 		return;
-	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++)
-		if (ecg_text_after(key, "Scenarios."))
-			puts(fields_text(p, key));
+	for (unsigned i = 0; i < now.scenarios.n; i++)
+		puts(now.scenarios.items[i]);
 }
 
 COMMAND(scenario) = {
@@ -94,6 +90,8 @@ COMMAND(scenario) = {
 static int run_get(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
+	char value[ECG_SETTING_TEXT_SIZE];
+	struct remote_status now;
 
 	int status = live_options(argc, argv, NULL, 0, 1);
 	if (status != EXIT_SUCCESS)
@@ -102,13 +100,10 @@ static int run_get(int argc, char **argv)
 	if (argv[optind] && !only)
 		return usage_error("no setting is called %s", argv[optind]);
 
-	status = live_status(client, ecg_client_refresh(client));
+	status = live_status(client, status_fetch(client, &now));
 	for (const struct ecg_setting *s = ecg_settings_table; status == EXIT_SUCCESS && s->name;
 	     s++) {
-		const char *value = fields_text(ecg_client_get_properties(client), s->property);
-
-		if (s->type == 'b')
-			value = ecg_text_to_bool(value) > 0 ? "on" : "off";
+		ecg_setting_format(s, &now.settings, value);
 		if (!only)
 			printf("%-15s %-18s %s\n", s->name, value, s->help);
 		else if (s == only)
@@ -183,11 +178,6 @@ COMMAND(set) = {
 	.run = run_set,
 };
 
-static bool is_text(const char *key)
-{
-	return strcmp(key, "message") == 0 || strstr(key, ".name");
-}
-
 static double channel_figure(const struct ecg_fields *results, unsigned channel, const char *name)
 {
 	char key[64];
@@ -224,7 +214,7 @@ static int run_self_test(int argc, char **argv)
 	if (status != EXIT_SUCCESS)
 		return status;
 	if (json)
-		status = live_print_json(live_json(results, is_text));
+		status = live_print_json(fields_to_json(results));
 	else
 		print_self_test(results);
 	if (ecg_fields_get_number(results, "passed") == 1)

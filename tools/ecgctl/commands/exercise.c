@@ -37,66 +37,37 @@ static const struct command_verb verbs[] = {
 	{0},
 };
 
-static const struct {
-	const char *property, *key;
-	bool is_text;
-} members[] = {
-	{"Phase", "phase", true},
-	{"Protocol", "protocol", true},
-	{"Stage", "stage"},
-	{"StageCount", "stages"},
-	{"StageSeconds", "stage_s"},
-	{"StageLengthSeconds", "stage_length_s"},
-	{"ExerciseSeconds", "exercise_s"},
-	{"Held", "held"},
-	{"LoadWatts", "load_w"},
-	{"SpeedKmh", "speed_kmh"},
-	{"GradePercent", "grade_percent"},
-	{"SystolicMmHg", "systolic_mmhg"},
-	{"DiastolicMmHg", "diastolic_mmhg"},
-	{"HeartRate", "heart_rate_bpm"},
-};
-
-static bool is_text(const char *key)
+// What is known, and only the phase while no test runs.
+static int print_status(const struct remote_status *now)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(members); i++)
-		if (strcmp(members[i].property, key) == 0)
-			return members[i].is_text;
-	return true;
-}
+	CLEANUP(json_object_putp)
+	struct json_object *all = status_to_json(now, REMOTE_PART_EXERCISE);
 
-static int print_status(const struct ecg_fields *p, bool json)
-{
-	if (json) {
-		struct json_object *all = live_json(p, is_text);
-		struct json_object *status = json_object_new_object();
-
-		for (size_t i = 0; status && i < ARRAY_SIZE(members); i++)
-			json_object_object_add(
-				status, members[i].key,
-				json_object_get(json_object_object_get(all, members[i].property)));
-		json_object_put(all);
-		return live_print_json(status);
+	if (!all) {
+		warning("out of memory");
+		return EXIT_FAILURE;
 	}
-	for (size_t i = 0; i < (*fields_text(p, "Protocol") ? ARRAY_SIZE(members) : 1); i++)
-		if (ecg_fields_get(p, members[i].property))
-			printf("%-15s %s\n", members[i].key, fields_text(p, members[i].property));
+	json_object_object_foreach(all, key, value)
+	{
+		if (value && (*now->exercise.protocol || strcmp(key, "phase") == 0))
+			printf("%-15s %s\n", key, json_object_get_string(value));
+	}
 	return EXIT_SUCCESS;
 }
 
 static int show(struct ecg_client *client, enum verb verb, bool json)
 {
-	const struct ecg_fields *p = ecg_client_get_properties(client);
-	const char *key;
+	struct remote_status now;
 
-	int r = ecg_client_refresh(client);
+	int r = status_fetch(client, &now);
 	if (r < 0)
 		return live_status(client, r);
+	if (json)
+		return live_print_json(status_to_json(&now, REMOTE_PART_EXERCISE));
 	if (verb == STATUS)
-		return print_status(p, json);
-	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++)
-		if (ecg_text_after(key, "Protocols."))
-			puts(fields_text(p, key));
+		return print_status(&now);
+	for (unsigned i = 0; i < now.exercise.protocols.n; i++)
+		puts(now.exercise.protocols.items[i]);
 	return EXIT_SUCCESS;
 }
 

@@ -37,12 +37,6 @@ int patient_option(struct ecg_fields *fields, const char *prefix, int option, ch
 	return EXIT_SUCCESS;
 }
 
-static bool is_text(const char *key)
-{
-	return !ecg_patient_field_find(key) ||
-	       ecg_patient_field_find(key)->kind != ECG_FIELD_NUMBER;
-}
-
 static int show(struct ecg_client *client, bool json)
 {
 	SCOPED_FIELDS *patient = NULL;
@@ -52,7 +46,7 @@ static int show(struct ecg_client *client, bool json)
 	if (r < 0)
 		return live_status(client, r);
 	if (json)
-		return live_print_json(live_json(patient, is_text));
+		return live_print_json(patient_fields_to_json(patient));
 	if (!ecg_fields_get_key(patient, 0))
 		puts("unknown patient");
 	for (size_t i = 0; (key = ecg_fields_get_key(patient, i)); i++)

@@ -1,188 +1,134 @@
 // SPDX-License-Identifier: MIT
+#include <inttypes.h>
 #include <math.h>
 
 #include "base/text.h"
 #include "ecgctl/live.h"
 
-enum kind { TEXT, NUMBER, LIST, MAP };
+#define LINE_SIZE 1024
 
-// The JSON has every one of these, whatever the daemon knows.
-static const struct {
-	const char *property, *key;
-	enum kind kind;
-} members[] = {
-	{"State", "state", TEXT},
-	{"StateDetail", "state_detail", TEXT},
-	{"Source", "source", TEXT},
-	{"Device", "device", TEXT},
-	{"Origin", "origin", TEXT},
-	{"Lacks", "lacks", TEXT},
-	{"Scenario", "scenario", TEXT},
-	{"InputRate", "input_rate_hz", NUMBER},
-	{"TrueRate", "true_rate_hz", NUMBER},
-	{"FrameRate", "output_rate_hz", NUMBER},
-	{"DelayMs", "delay_ms", NUMBER},
-	{"HeartRate", "heart_rate_bpm", NUMBER},
-	{"Episodes", "episodes", LIST},
-	{"Leads", "leads", LIST},
-	{"Electrodes", "electrodes", MAP},
-	{"LeadStates", "lead_states", MAP},
-	{"HumUv", "hum_uv", MAP},
-	{"NoiseUv", "noise_uv", MAP},
-	{"StUv", "st_uv", MAP},
-	{"Diagnostic", "diagnostic", NUMBER},
-	{"FilterNotice", "filter_notice", TEXT},
-	{"Calibrating", "calibrating", NUMBER},
-	{"SelfTest", "self_test", TEXT},
-	{"Capturing", "capturing", TEXT},
-	{"StorageError", "storage_error", TEXT},
-	{"RealTime", "real_time", NUMBER},
-	{"MemoryLocked", "memory_locked", NUMBER},
-	{"Counters", "counters", MAP},
-	{"Version", "version", TEXT},
-	{"Checksum", "checksum", TEXT},
-};
-
-static bool is_text(const char *key)
-{
-	const struct ecg_setting *setting = ecg_setting_find(key);
-
-	for (size_t i = 0; i < ARRAY_SIZE(members); i++)
-		if (strcmp(members[i].property, key) == 0)
-			return members[i].kind == TEXT;
-	return setting ? setting->type == 's' : ecg_text_after(key, "Leads.") != NULL;
-}
-
-static struct json_object *status_json(const struct ecg_fields *properties)
-{
-	struct json_object *all = live_json(properties, is_text);
-	struct json_object *status = json_object_new_object();
-	struct json_object *settings = json_object_new_object();
-
-	for (size_t i = 0; status && i < ARRAY_SIZE(members); i++) {
-		struct json_object *value =
-			json_object_get(json_object_object_get(all, members[i].property));
-
-		if (!value && members[i].kind >= LIST)
-			value = members[i].kind == LIST ? json_object_new_array()
-							: json_object_new_object();
-		json_object_object_add(status, members[i].key, value);
-	}
-	for (const struct ecg_setting *s = ecg_settings_table; settings && s->name; s++)
-		json_object_object_add(settings, s->name,
-				       json_object_get(json_object_object_get(all, s->property)));
-	if (status)
-		json_object_object_add(status, "settings", settings);
-	json_object_put(all);
-	return status;
-}
-
+// Prints nothing for an empty text.
 static void print_line(const char *title, const char *text)
 {
 	if (*text)
 		printf("%-12s %s\n", title, text);
 }
 
-// The members of a list, or of a map with their values, but for those that have the `usual` one.
-static void print_members(const struct ecg_fields *p, const char *title, const char *prefix,
-			  const char *usual)
+static void print_heart(const struct remote_status *s)
 {
-	const char *key;
-	int n = 0;
+	char line[LINE_SIZE] = "";
 
-	for (size_t i = 0; (key = ecg_fields_get_key(p, i)); i++) {
-		const char *name = ecg_text_after(key, prefix);
-
-		if (!name || (usual && strcmp(fields_text(p, key), usual) == 0))
-			continue;
-		if (n++ == 0)
-			printf("%-12s ", title);
-		else
-			fputs(usual ? ", " : " ", stdout);
-		printf("%s%s%s", usual ? name : "", usual ? " " : "", fields_text(p, key));
-	}
-	if (n > 0)
-		putchar('\n');
-}
-
-static void print_electrodes(const struct ecg_fields *p)
-{
-	static const char *const states[] = {"off", "on", "unknown"};
-	enum ecg_labels labels = strcmp(fields_text(p, "Labels"), "aha") == 0;
-	const char *separator = "";
-
-	printf("%-12s ", "Electrodes");
-	for (size_t s = 0; s < ARRAY_SIZE(states); s++) {
-		bool any = false;
-
-		for (unsigned e = 0; e < ECG_N_ELECTRODES; e++) {
-			char key[32];
-
-			snprintf(key, sizeof(key), "Electrodes.%s",
-				 ecg_electrode_name(e, ECG_LABELS_IEC));
-			if (strcmp(fields_text(p, key), states[s]) != 0)
-				continue;
-			if (!any)
-				printf("%s%s:", separator, states[s]);
-			printf(" %s", ecg_electrode_name(e, labels));
-			any = true;
-			separator = "; ";
-		}
-	}
-	putchar('\n');
-}
-
-static void print_status(const struct ecg_fields *p)
-{
-	const char *detail = fields_text(p, "StateDetail");
-	const char *origin = fields_text(p, "Origin");
-	const char *notice = fields_text(p, "FilterNotice");
-	double true_rate = ecg_fields_get_number(p, "TrueRate");
-	double heart_rate = ecg_fields_get_number(p, "HeartRate");
-
-	printf("%-12s %s%s%s\n", "State", fields_text(p, "State"), *detail ? ": " : "", detail);
-	printf("%-12s %s%s\n", "Source", fields_text(p, "Source"),
-	       *origin && strcmp(origin, "patient") != 0 ? " (not a patient's live signal)" : "");
-	print_line("Device", fields_text(p, "Device"));
-	print_line("Scenario", fields_text(p, "Scenario"));
-	print_line("Lacks", fields_text(p, "Lacks"));
-	if (ecg_fields_get(p, "FrameRate")) {
-		printf("%-12s %s/s in", "Rates", fields_text(p, "InputRate"));
-		if (!isnan(true_rate))
-			printf(" (measured %.2f)", true_rate);
-		printf(", %s/s out\n", fields_text(p, "FrameRate"));
-	}
-	if (isnan(heart_rate))
+	if (isnan(s->heart_rate_bpm))
 		print_line("Heart rate", "unknown");
 	else
-		printf("%-12s %.0f/min\n", "Heart rate", heart_rate);
-	print_members(p, "Episodes", "Episodes.", NULL);
-	print_members(p, "Leads", "Leads.", NULL);
-	print_members(p, "Lead faults", "LeadStates.", "ok");
-	print_electrodes(p);
+		printf("%-12s %.0f/min\n", "Heart rate", s->heart_rate_bpm);
+	if (*s->cannot_analyse)
+		printf("%-12s cannot analyse: %s\n", "Rhythm", s->cannot_analyse);
+	for (unsigned episode = 0; episode < ECG_N_EPISODES; episode++)
+		if (s->episodes & BIT(episode))
+			ecg_text_add(line, sizeof(line), " ", "%s", ecg_episode_name(episode));
+	print_line("Episodes", line);
+}
+
+static void print_leads(const struct remote_status *s)
+{
+	char names[LINE_SIZE] = "", faults[LINE_SIZE] = "";
+
+	for (unsigned i = 0; i < MIN(s->leads.n, ECG_MAX_LEADS); i++) {
+		ecg_text_add(names, sizeof(names), " ", "%s", s->leads.items[i]);
+		if (*s->lead_states[i] && strcmp(s->lead_states[i], "ok") != 0)
+			ecg_text_add(faults, sizeof(faults), ", ", "%s %s", s->leads.items[i],
+				     s->lead_states[i]);
+	}
+	print_line("Leads", names);
+	print_line("Lead faults", faults);
+}
+
+static void print_electrodes(const struct remote_status *s)
+{
+	static const enum remote_contact order[] = {REMOTE_CONTACT_OFF, REMOTE_CONTACT_ON,
+						    REMOTE_CONTACT_UNKNOWN};
+	char line[LINE_SIZE] = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(order); i++)
+		for (unsigned e = 0, n = 0; e < ECG_N_ELECTRODES; e++) {
+			if (s->electrodes[e] != order[i])
+				continue;
+			if (n++ == 0)
+				ecg_text_add(line, sizeof(line), "; ",
+					     "%s:", remote_contact_names[order[i]]);
+			ecg_text_add(line, sizeof(line), " ", "%s",
+				     ecg_electrode_name(e, s->settings.labels));
+		}
+	print_line("Electrodes", line);
+}
+
+static void print_filters(const struct remote_status *s)
+{
+	char high[ECG_SETTING_TEXT_SIZE], low[ECG_SETTING_TEXT_SIZE], mains[ECG_SETTING_TEXT_SIZE];
+
 	printf("%-12s high-pass %s, low-pass %s, mains %s: %s%s\n", "Filters",
-	       fields_text(p, "Highpass"), fields_text(p, "Lowpass"), fields_text(p, "Mains"),
-	       *notice ? "not diagnostic: " : "diagnostic", notice);
-	print_line("Self-test", fields_text(p, "SelfTest"));
-	print_line("Recording", fields_text(p, "Capturing"));
-	print_line("Storage", fields_text(p, "StorageError"));
-	print_members(p, "Counters", "Counters.", "0");
-	printf("%-12s %s, checksum %s\n", "Version", fields_text(p, "Version"),
-	       fields_text(p, "Checksum"));
+	       ecg_setting_format(ecg_setting_find("highpass"), &s->settings, high),
+	       ecg_setting_format(ecg_setting_find("lowpass"), &s->settings, low),
+	       ecg_setting_format(ecg_setting_find("mains"), &s->settings, mains),
+	       *s->filter_notice ? "not diagnostic: " : "diagnostic", s->filter_notice);
+	print_line("Pacemaker", s->settings.pace_detection ? "" : "detection is off");
+}
+
+static void print_counters(const struct remote_counters *counters)
+{
+	char line[LINE_SIZE] = "";
+
+	for (unsigned i = 0; i < counters->names.n; i++)
+		if (counters->values[i])
+			ecg_text_add(line, sizeof(line), ", ", "%s %" PRIu64,
+				     counters->names.items[i], counters->values[i]);
+	print_line("Counters", line);
+}
+
+static void print_status(const struct remote_status *s)
+{
+	printf("%-12s %s%s%s\n", "State", remote_name(remote_state_names, s->state),
+	       *s->state_detail ? ": " : "", s->state_detail);
+	printf("%-12s %s%s\n", "Source", s->source,
+	       s->origin > ECG_ORIGIN_PATIENT ? " (not a patient's live signal)" : "");
+	print_line("Device", s->device);
+	print_line("Scenario", s->scenario);
+	print_line("Lacks", s->lacks);
+	if (!isnan(s->frame_rate_hz)) {
+		printf("%-12s %.10g/s in", "Rates", s->input_rate_hz);
+		if (!isnan(s->true_rate_hz))
+			printf(" (measured %.2f)", s->true_rate_hz);
+		printf(", %.10g/s out\n", s->frame_rate_hz);
+	}
+	print_heart(s);
+	print_leads(s);
+	print_electrodes(s);
+	print_filters(s);
+	print_line("Self-test", s->self_test);
+	if (*s->identity_doubt)
+		printf("%-12s in doubt: %s\n", "Patient", s->identity_doubt);
+	print_line("Clock", s->clock_error);
+	print_line("Recording", s->capturing);
+	print_line("Storage", s->storage_error);
+	print_line("Storage", s->storage_notice);
+	print_counters(&s->counters);
+	printf("%-12s %s, checksum %s\n", "Version", s->version, s->checksum);
 }
 
 static int run(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
+	struct remote_status now;
 	bool json = false;
 
 	int status = live_options(argc, argv, &json, 0, 0)
-			     ?: live_status(client, ecg_client_refresh(client));
+			     ?: live_status(client, status_fetch(client, &now));
 	if (status != EXIT_SUCCESS)
 		return status;
 	if (json)
-		return live_print_json(status_json(ecg_client_get_properties(client)));
-	print_status(ecg_client_get_properties(client));
+		return live_print_json(status_to_json(&now, REMOTE_PART_MAIN));
+	print_status(&now);
 	return EXIT_SUCCESS;
 }
 

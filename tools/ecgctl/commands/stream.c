@@ -19,6 +19,7 @@ struct copy {
 	struct ecg_client *client;
 	struct ecg_stream *stream;
 	FILE *events;
+	enum ecg_labels labels;
 	struct ecg_stream_format first_format;
 	struct ecg_frame_format format;
 	int64_t end_ns;
@@ -96,7 +97,6 @@ static int write_frames(struct copy *s, struct ecg_error *error)
 
 static int write_events(struct copy *s, struct ecg_error *error)
 {
-	const char *labels = fields_text(ecg_client_get_properties(s->client), "Labels");
 	struct ecg_stream_event entry;
 
 	if (!s->events || !s->begun)
@@ -106,7 +106,7 @@ static int write_events(struct copy *s, struct ecg_error *error)
 
 		if (event.time_ns < s->end_ns &&
 		    ecg_event_write_json(s->events, &event, s->first_format.start_ns, &s->format,
-					 strcmp(labels, "aha") == 0) < 0)
+					 s->labels) < 0)
 			return ecg_fail_memory(error);
 	}
 	return fflush(s->events) != 0 ? ecg_fail_errno(error, s->events_path) : 0;
@@ -114,16 +114,15 @@ static int write_events(struct copy *s, struct ecg_error *error)
 
 static int explain_silence(struct copy *s, struct ecg_error *error)
 {
-	const struct ecg_fields *p = ecg_client_get_properties(s->client);
+	struct remote_status now;
 
-	int r = ecg_client_refresh(s->client);
+	int r = status_fetch(s->client, &now);
 	if (r < 0)
 		return client_error(s->client, r, error);
-	if (strcmp(fields_text(p, "State"), "running") == 0)
+	if (now.state == REMOTE_RUNNING)
 		return 0;
 	return ecg_fail(error, -ENODATA, "no signal: %s",
-			*fields_text(p, "StateDetail") ? fields_text(p, "StateDetail")
-						       : "acquisition is stopped");
+			*now.state_detail ? now.state_detail : "acquisition is stopped");
 }
 
 static int copy_stream(struct copy *s, struct ecg_error *error)
@@ -151,6 +150,7 @@ static int run(int argc, char **argv)
 	CLEANUP(ecg_stream_freep) struct ecg_stream *stream = NULL;
 	CLEANUP(fclosep) FILE *events = NULL;
 	struct copy s = {.client = client};
+	struct remote_status now;
 	struct ecg_error error;
 
 	int status = parse_options(argc, argv, &s)
@@ -164,7 +164,8 @@ static int run(int argc, char **argv)
 			ecg_fail_errno(&error, s.events_path);
 			return fail(&error);
 		}
-		ecg_client_refresh(client);
+		(void)status_fetch(client, &now);
+		s.labels = now.settings.labels;
 	}
 	return copy_stream(&s, &error) < 0 ? fail(&error) : EXIT_SUCCESS;
 }

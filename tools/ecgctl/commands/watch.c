@@ -86,21 +86,25 @@ static void draw_trace(struct view *v, unsigned lead, int top, int left, int row
 
 static void print_heading(const struct view *v, const struct ecg_fields *p, bool live)
 {
-	double rate = ecg_fields_get_number(p, "HeartRate");
+	struct remote_status now;
 
+	status_from_fields(p, &now);
 	if (!live) {
-		printf("NO SIGNAL: %s %s", ecg_fields_get(p, "State") ?: "ecgd is not running",
-		       fields_text(p, "StateDetail"));
+		printf("NO SIGNAL: %s %s",
+		       now.present ? remote_name(remote_state_names, now.state)
+				   : "ecgd is not running",
+		       now.state_detail);
 		return;
 	}
 	if (v->format.origin != ECG_STREAM_ORIGIN_PATIENT)
 		printf("%s   ",
 		       v->format.origin == ECG_STREAM_ORIGIN_SIMULATED ? "SIMULATED" : "REPLAYED");
-	if (isnan(rate))
+	if (isnan(now.heart_rate_bpm))
 		printf("heart rate unknown");
 	else
-		printf("heart rate %.0f/min", rate);
-	printf("   %s   not to scale", fields_text(p, "Episodes.0"));
+		printf("heart rate %.0f/min", now.heart_rate_bpm);
+	printf("   %s   not to scale",
+	       now.episodes ? ecg_episode_name(__builtin_ctz(now.episodes)) : "");
 }
 
 static void print_cell(uint8_t cell)
