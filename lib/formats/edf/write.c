@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 // Writes EDF+ and BDF+ with EDFlib, which is not safe to use from two threads at once.
-
 #include "base/charset.h"
 #include "base/text.h"
 #include "formats/annotation.h"
