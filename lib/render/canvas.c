@@ -129,6 +129,23 @@ static struct ecg_box extents(PangoLayout *layout)
 				pango_units_to_double(r.width), pango_units_to_double(r.height)};
 }
 
+// cairo 1.18 would set glyphs between a screen's pixels, where they blur and a clip cuts their
+// edge.
+static void move_to_text(const struct ecg_canvas *canvas, PangoLayout *layout, double x, double y)
+{
+	if (canvas->pixel_mm > 0) {
+		double ascent = pango_units_to_double(pango_layout_get_baseline(layout));
+
+		y += ascent;
+		cairo_user_to_device(canvas->cr, &x, &y);
+		x = round(x);
+		y = round(y);
+		cairo_device_to_user(canvas->cr, &x, &y);
+		y -= ascent;
+	}
+	cairo_move_to(canvas->cr, x, y);
+}
+
 struct ecg_box ecg_measure_text(const struct ecg_canvas *canvas, const struct ecg_font *font,
 				const char *text)
 {
@@ -154,7 +171,7 @@ struct ecg_box ecg_draw_text(const struct ecg_canvas *canvas, double x, double y
 	if (font->middle)
 		y -= box.height / 2;
 	ecg_set_ink(canvas, font->ink);
-	cairo_move_to(canvas->cr, x, y);
+	move_to_text(canvas, layout, x, y);
 	pango_cairo_show_layout(canvas->cr, layout);
 	cairo_new_path(canvas->cr);
 	box.x += x;
