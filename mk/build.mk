@@ -17,7 +17,8 @@ AR := $(CROSS_COMPILE)ar
 endif
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
-WERROR ?= -Werror
+# Not in an ordinary build, which the new warnings of a newer compiler must not stop.
+WERROR ?= $(if $(filter lint%,$(MAKECMDGOALS)),-Werror)
 
 ifdef SYSROOT
 SYSROOT_LIBS := $(addprefix $(SYSROOT),$(addsuffix /$(shell $(CC) -dumpmachine),/usr/lib /lib))

@@ -62,6 +62,19 @@ def test_setup_installs_by_purpose(clone):
     assert not brings("demo", heavy + "|orthanc|python3-numpy|xvfb")
 
 
+def test_only_lint_stops_at_a_warning(clone):
+    name = "lib/base/careless.c"
+    source, output = clone / name, "build-warning/obj/lib/base/careless.o"
+    source.write_text("static int unused;\n")
+    try:
+        run("make", "O=build-warning", output, cwd=clone)
+        lint = subprocess.run(["make", "O=build-warning", "lint-tidy", f"LINT_FILES={name}"],
+                              cwd=clone, capture_output=True, text=True)
+    finally:
+        source.unlink()
+    assert lint.returncode != 0 and "-Werror=unused-variable" in lint.stderr
+
+
 def test_every_source_has_a_compile_command(clone):
     run("make", "compile_commands.json", cwd=clone)
     entries = json.loads((clone / "compile_commands.json").read_text())
