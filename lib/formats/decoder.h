@@ -23,7 +23,8 @@ struct ecg_decoder {
 	struct ecg_record *record; // information and events, without frames
 	struct ecg_spans spans;
 	uint64_t n_frames;
-	double opening_share; // of the progress, if opening reads the whole file
+	double opening_share;	  // of the progress, if opening reads the whole file
+	bool statements_in_notes; // so those in the format's own place are not the automatic ones
 	void *state;
 
 	struct ecg_file_id *files; // those that the samples come from

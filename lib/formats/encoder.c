@@ -62,3 +62,9 @@ struct ecg_datetime ecg_encoder_start(const struct ecg_encoder *encoder)
 				  "has the present time");
 	return ecg_datetime_from_unix(time(NULL) * NS_PER_S);
 }
+
+int ecg_encoder_uid(const char *lasting, char uid[static ECG_UID_SIZE], struct ecg_error *error)
+{
+	snprintf(uid, ECG_UID_SIZE, "%s", lasting);
+	return *lasting ? 0 : ecg_uid_make(uid, error);
+}

@@ -38,3 +38,6 @@ const char *ecg_origin_notice(enum ecg_origin origin);
 
 // When the record started, or else now, with a warning: for formats that insist on a time.
 struct ecg_datetime ecg_encoder_start(const struct ecg_encoder *encoder);
+
+// The record's lasting UID, or a new one if that is empty.
+int ecg_encoder_uid(const char *lasting, char uid[static ECG_UID_SIZE], struct ecg_error *error);

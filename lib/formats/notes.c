@@ -17,6 +17,8 @@
 // Of a text that is spread over notes. Those after the first have MORE after their key.
 #define PIECE_SIZE 200 // the WFDB library reads lines of up to 254 bytes
 #define MORE "-more"
+// Says that the automatic statements follow, and are not those read so far.
+#define STATEMENTS_KEY "automatic-statements"
 
 struct sink {
 	ecg_note_fn *write;
@@ -102,14 +104,18 @@ static void put_fields(const struct sink *sink, const struct ecg_record_info *in
 		put(sink, "start", "unknown");
 }
 
-static void put_summary(const struct sink *sink, const struct ecg_summary *summary)
+static void put_figures(const struct sink *sink, const struct ecg_summary *summary)
 {
-	char text[ECG_STATEMENT_SIZE];
-
 	for (const struct ecg_summary_figure *figure = ecg_summary_figures;
 	     figure < ecg_summary_figures + ECG_N_SUMMARY_FIGURES; figure++)
 		if (isfinite(ecg_summary_get(summary, figure)))
 			put(sink, figure->key, "%g", ecg_summary_get(summary, figure));
+}
+
+static void put_statements(const struct sink *sink, const struct ecg_summary *summary)
+{
+	char text[ECG_STATEMENT_SIZE];
+
 	for (unsigned i = 0; i < summary->n_statements; i++)
 		put(sink, "statement", "%s", ecg_summary_statement(summary, i, text));
 }
@@ -128,7 +134,11 @@ void ecg_notes_write(const struct ecg_encoder *encoder, unsigned groups, ecg_not
 		put(&sink, "setting", "%s %s", s->name,
 		    ecg_setting_format(s, &info->settings, text));
 	if (groups & ECG_NOTES_SUMMARY)
-		put_summary(&sink, &info->summary);
+		put_figures(&sink, &info->summary);
+	if (groups & ECG_NOTES_STATEMENTS)
+		put(&sink, STATEMENTS_KEY, "%u", info->summary.n_statements);
+	if (groups & (ECG_NOTES_SUMMARY | ECG_NOTES_STATEMENTS))
+		put_statements(&sink, &info->summary);
 	if (groups & ECG_NOTES_SIGNAL)
 		put(&sink, "rate-hz", "%.12g", info->rate_hz);
 	for (unsigned i = 0; (groups & ECG_NOTES_SIGNAL) && i < info->n_leads; i++)
@@ -324,6 +334,10 @@ int ecg_note_read(struct ecg_decoder *decoder, const char *note, struct ecg_erro
 			info->settings = ecg_settings_default;
 		info->has_settings = true;
 		(void)ecg_setting_parse(setting, rest, &info->settings, NULL);
+	}
+	if (ecg_note_value(note, STATEMENTS_KEY)) {
+		decoder->statements_in_notes = true;
+		ecg_summary_drop_statements(&info->summary);
 	}
 	read_field(info, note);
 	read_summary(&info->summary, note);

@@ -21,9 +21,11 @@ enum ecg_note_group {
 	ECG_NOTES_TIMED = 0x080000,   // events and spans
 	ECG_NOTES_UNDATED = 0x100000, // that the time in the file is not that of the recording
 	ECG_NOTES_SHORT = 0x200000,   // a long text is spread over notes of under 250 bytes
+	// The automatic statements, where the format's place for them holds something else.
+	ECG_NOTES_STATEMENTS = 0x400000,
 };
 
-// What only a format for hospitals may have places for.
+// What only formats for hospitals have places for.
 #define ECG_NOTES_CLINICAL                                                                         \
 	(ECG_TOPIC_DIAGNOSIS | ECG_TOPIC_STAFF | ECG_TOPIC_PROTOCOL | ECG_TOPIC_ORDER |            \
 	 ECG_TOPIC_UIDS | ECG_TOPIC_READING)

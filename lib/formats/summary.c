@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+#include "base/text.h"
+#include "model/reading.h"
+
 // Devices write 0, 29999 or the like for a figure that they did not measure.
 #define LARGEST_FIGURE 19000
 #define LARGEST_ANGLE_DEG 360
@@ -72,8 +75,47 @@ void ecg_summary_add_statement(struct ecg_summary *summary, const char *text)
 	ecg_coded_text_parse(text, &summary->statements[summary->n_statements++]);
 }
 
+void ecg_summary_drop_statements(struct ecg_summary *summary)
+{
+	bool measured = false;
+
+	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
+		measured |= !isnan(ecg_summary_get(summary, &ecg_summary_figures[i]));
+	summary->present = measured;
+	summary->n_statements = 0;
+}
+
 const char *ecg_summary_statement(const struct ecg_summary *summary, unsigned index,
 				  char text[static ECG_STATEMENT_SIZE])
 {
 	return ecg_coded_text_format(&summary->statements[index], text);
+}
+
+struct walk {
+	ecg_line_fn *function;
+	void *userdata;
+};
+
+static void pass_on(void *userdata, UNUSED enum ecg_reading_part part, const char *text,
+		    const char *code)
+{
+	const struct walk *walk = userdata;
+	struct ecg_coded_text statement;
+	char line[ECG_STATEMENT_SIZE];
+
+	ECG_TEXT_SET(statement.code, code);
+	ECG_TEXT_SET(statement.text, text);
+	walk->function(walk->userdata, *code ? ecg_coded_text_format(&statement, line) : text);
+}
+
+void ecg_interpretation_walk(const struct ecg_record_info *info, ecg_line_fn *function,
+			     void *userdata)
+{
+	char line[ECG_STATEMENT_SIZE];
+
+	if (ecg_reading_is_present(&info->reading))
+		ecg_reading_walk(info, pass_on, &(struct walk){function, userdata});
+	else
+		for (unsigned i = 0; i < info->summary.n_statements; i++)
+			function(userdata, ecg_summary_statement(&info->summary, i, line));
 }

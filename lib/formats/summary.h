@@ -41,7 +41,17 @@ void ecg_summary_begin(struct ecg_summary *summary);
 void ecg_summary_set(struct ecg_summary *summary, const struct ecg_summary_figure *figure,
 		     double value);
 
+// And the summary itself, if it then has nothing.
+void ecg_summary_drop_statements(struct ecg_summary *summary);
+
 // A statement travels as "text [CODE]". Formatting returns `text`.
 void ecg_summary_add_statement(struct ecg_summary *summary, const char *text);
 const char *ecg_summary_statement(const struct ecg_summary *summary, unsigned index,
 				  char text[static ECG_STATEMENT_SIZE]);
+
+typedef void ecg_line_fn(void *userdata, const char *text);
+
+// What other programs are to show as the interpretation: the physician's reading where there is
+// one, and else the automatic statements. A line may be as long as a physician's whole text.
+void ecg_interpretation_walk(const struct ecg_record_info *info, ecg_line_fn *function,
+			     void *userdata);

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "base/text.h"
+#include "model/reading.h"
 
 // A clock that was never set counts from 1970, which west of Greenwich begins in 1969.
 #define EPOCH_YEAR 1970
@@ -121,9 +122,8 @@ void ecg_record_info_narrow(struct ecg_record_info *info, size_t first, size_t n
 	if (first == 0 && n_frames >= total)
 		return;
 	info->start = ecg_datetime_add(info->start, (double)first / info->rate_hz);
-	info->reading = (struct ecg_physician_reading){0};
 	snprintf(part, sizeof(part), "frames %zu+%zu", first, n_frames);
-	ecg_uid_derive(info->instance_uid, part);
+	ecg_record_info_fork(info, part);
 }
 
 bool ecg_record_clock_is_doubtful(const struct ecg_record_info *info)

@@ -5,6 +5,8 @@
 #include <stdarg.h>
 
 #include "base/text.h"
+#include "model/reading.h"
+#include "render/report-parts.h"
 #include "render/table.h"
 
 void ecg_caption_add(struct ecg_caption *caption, const char *separator, const char *format, ...)
@@ -135,6 +137,16 @@ struct ecg_caption ecg_caption_quality(const struct ecg_analysis *analysis)
 	return caption;
 }
 
+struct ecg_caption ecg_caption_notices(const struct ecg_record_info *info)
+{
+	const struct ecg_notices notices = ecg_record_notices(info);
+	struct ecg_caption caption = {""};
+
+	for (unsigned i = 0; i < notices.n; i++)
+		ecg_caption_add(&caption, ECG_CAPTION_DOT, "%s", notices.items[i]);
+	return caption;
+}
+
 const char *ecg_episode_text(unsigned episode)
 {
 	static const char *const texts[ECG_N_EPISODES] = {
@@ -174,12 +186,20 @@ const char *ecg_origin_tag(enum ecg_origin origin)
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info)
 {
 	struct ecg_caption person = ecg_caption_person(&info->patient, ecg_record_day(info));
+	struct ecg_caption notices = ecg_caption_notices(info);
+	char text[ECG_FIELD_TEXT_SIZE];
 
+	if (*notices.text)
+		ecg_document_paragraph(document, ECG_FONT(.bold = true, .ink = ECG_INK_ALARM),
+				       notices.text);
 	ecg_document_field(document, "Patient", "%s%s%s", ecg_caption_name(&info->patient).text,
 			   *person.text ? "\n" : "", person.text);
 	if (*info->patient.id)
 		ecg_document_field(document, "ID", "%s", info->patient.id);
 	ecg_document_field(document, "Recorded", "%s", ecg_caption_time(info->start, true).text);
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
+		if ((field->topic & REPORT_TOPICS) && *ecg_field_format(field, info, text))
+			ecg_document_field(document, field->label, "%s", text);
 	if (*info->device)
 		ecg_document_field(document, "Device", "%s", info->device);
 }

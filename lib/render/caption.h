@@ -32,6 +32,11 @@ struct ecg_caption ecg_caption_figure(double value);
 // What is wrong with the recording; empty if nothing is.
 struct ecg_caption ecg_caption_quality(const struct ecg_analysis *analysis);
 
+// Doubts about the patient or the time, and that the record was amended; empty if there are none.
+struct ecg_caption ecg_caption_notices(const struct ecg_record_info *info);
+// "Confirmed by NAME at TIME", or that it is not, for a record that has a physician's reading.
+struct ecg_caption ecg_caption_signature(const struct ecg_record_info *info);
+
 const char *ecg_episode_text(unsigned episode);
 
 // NULL for a patient's own signal.
@@ -41,3 +46,6 @@ const char *ecg_origin_tag(enum ecg_origin origin);
 
 // The fields that say whose recording a report is about.
 void ecg_document_identity(struct ecg_document *document, const struct ecg_record_info *info);
+// The physician's reading in full, of a record that has one. `analysis` may be NULL.
+void ecg_document_reading(struct ecg_document *document, const struct ecg_record_info *info,
+			  const struct ecg_analysis *analysis);

@@ -2,6 +2,7 @@
 // What surrounds the grid: the patient and the findings above it, the legend below.
 #include <math.h>
 
+#include "base/text.h"
 #include "render/caption.h"
 #include "render/report-parts.h"
 
@@ -10,6 +11,21 @@
 #define LINE_MM 4.3
 #define FINDINGS_MM (5 * LINE_MM)
 #define LONGEST_LIST_MM 40.0
+
+static double draw_referral(const struct ecg_canvas *canvas, struct ecg_box box,
+			    const struct ecg_record_info *info)
+{
+	char line[ECG_FIELD_TEXT_SIZE] = "", text[ECG_FIELD_TEXT_SIZE];
+
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
+		if ((field->topic & REPORT_TOPICS) && *ecg_field_format(field, info, text))
+			ecg_text_add(line, sizeof(line), ECG_CAPTION_DOT, "%s: %s", field->label,
+				     text);
+	return *line ? ecg_draw_text(canvas, box.x, box.y,
+				     ECG_FONT(.size_mm = 2.6, .width_mm = box.width), "%s", line)
+			       .height
+		     : 0;
+}
 
 static double draw_identity(const struct ecg_canvas *canvas, struct ecg_box box,
 			    const struct ecg_record_info *info)
@@ -31,17 +47,52 @@ static double draw_identity(const struct ecg_canvas *canvas, struct ecg_box box,
 	font.max_lines = 1;
 	ecg_draw_text(canvas, right.x, right.y + 6.7, &font, "%s", info->device);
 
+	y += draw_referral(canvas, (struct ecg_box){box.x, y, box.width + right.width}, info);
 	if (*info->comment) {
 		details = (struct ecg_caption){""};
 		ecg_caption_add(&details, "", "%s", info->comment);
 		font = (struct ecg_font){.size_mm = 2.6, .width_mm = box.width + right.width};
 		y = ecg_box_bottom(ecg_draw_text(canvas, box.x, y, &font, "%s", details.text));
 	}
+	details = ecg_caption_notices(info);
+	font = (struct ecg_font){.size_mm = 2.8,
+				 .bold = true,
+				 .ink = ECG_INK_ALARM,
+				 .width_mm = box.width + right.width};
+	if (*details.text)
+		y = ecg_box_bottom(ecg_draw_text(canvas, box.x, y, &font, "%s", details.text));
 	return y + 1 - box.y;
 }
 
+// A file is measured anew for printing, but a physician signed for the figures that it holds.
+static double figure_of(const struct ecg_report *report, enum ecg_figure figure)
+{
+	const struct ecg_summary *s = &report->record->info.summary;
+	const double signed_for[ECG_N_FIGURES] = {
+		[ECG_FIGURE_HEART_RATE] = s->heart_rate_bpm,
+		[ECG_FIGURE_P] = s->p_ms,
+		[ECG_FIGURE_PR] = s->pr_ms,
+		[ECG_FIGURE_QRS] = s->qrs_ms,
+		[ECG_FIGURE_QT] = s->qt_ms,
+		[ECG_FIGURE_QTC_BAZETT] = s->qtc_ms,
+		[ECG_FIGURE_QTC_FRIDERICIA] = s->qt_ms / cbrt(s->rr_ms / 1000),
+		[ECG_FIGURE_P_AXIS] = s->p_axis_deg,
+		[ECG_FIGURE_QRS_AXIS] = s->qrs_axis_deg,
+		[ECG_FIGURE_T_AXIS] = s->t_axis_deg,
+	};
+	const double *measured = report->analysis->figures;
+
+	if (!ecg_reading_is_confirmed(&report->record->info.reading) || !s->present)
+		return measured[figure];
+	// The summary has no Fridericia's, and one from its rounded figures may be 1 ms off.
+	if (figure == ECG_FIGURE_QTC_FRIDERICIA && s->qt_ms == measured[ECG_FIGURE_QT] &&
+	    s->rr_ms == measured[ECG_FIGURE_RR])
+		return measured[figure];
+	return signed_for[figure];
+}
+
 static void draw_figures(const struct ecg_canvas *canvas, struct ecg_box box,
-			 const struct ecg_analysis *analysis)
+			 const struct ecg_report *report)
 {
 	static const enum ecg_figure rows[2][5] = {
 		{ECG_FIGURE_HEART_RATE, ECG_FIGURE_PR, ECG_FIGURE_QRS, ECG_FIGURE_QT,
@@ -53,7 +104,7 @@ static void draw_figures(const struct ecg_canvas *canvas, struct ecg_box box,
 	for (size_t column = 0; column < ARRAY_SIZE(rows); column++)
 		for (size_t row = 0; row < ARRAY_SIZE(rows[0]); row++) {
 			const struct ecg_term *term = &ecg_figure_terms[rows[column][row]];
-			double value = analysis->figures[rows[column][row]];
+			double value = figure_of(report, rows[column][row]);
 			double x = box.x + (double)column * FIGURES_MM;
 			double y = box.y + (double)row * LINE_MM;
 
@@ -92,21 +143,51 @@ static double draw_statements(const struct ecg_canvas *canvas, struct ecg_box bo
 	return *text ? ecg_draw_text(canvas, box.x, box.y, &font, "%s", text).height : 0;
 }
 
+// `box` begins below what is drawn so far, and `top` is where the findings begin.
+static double draw_reading(const struct ecg_canvas *canvas, struct ecg_box box, double top,
+			   const struct ecg_report *report, bool *ret_whole)
+{
+	const struct ecg_record_info *info = &report->record->info;
+	double height =
+		report->options.without_statements ? 0 : ecg_report_reading(canvas, box, report);
+	struct ecg_caption signature = ecg_caption_signature(info);
+
+	*ret_whole = height >= 0;
+	if (height < 0)
+		height = ecg_draw_text(
+				 canvas, box.x, box.y, ECG_FONT(.bold = true),
+				 "The physician's reading is on its own page, after the traces.")
+				 .height;
+	if (report->analysis->markers_moved)
+		ecg_caption_add(&signature, "; ", "markers moved by the operator");
+
+	double y = fmax(box.y + height, top + FINDINGS_MM - LINE_MM) + 0.4;
+	return y +
+	       ecg_draw_text(canvas, box.x, y,
+			     ECG_FONT(.size_mm = 2.7, .bold = true, .width_mm = box.width), "%s",
+			     signature.text)
+		       .height +
+	       1 - top;
+}
+
 static double draw_findings(const struct ecg_canvas *canvas, struct ecg_box box,
-			    const struct ecg_report *report)
+			    const struct ecg_report *report, bool *ret_whole)
 {
 	const struct ecg_analysis *analysis = report->analysis;
 	struct ecg_caption quality = ecg_caption_quality(analysis);
 	bool statements = !report->options.without_statements;
 	double y = box.y;
 
-	draw_figures(canvas, ecg_box_cut_left(&box, 2 * FIGURES_MM), analysis);
+	draw_figures(canvas, ecg_box_cut_left(&box, 2 * FIGURES_MM), report);
 	if (*quality.text)
 		y += ecg_draw_text(
 			     canvas, box.x, y,
 			     ECG_FONT(.bold = true, .ink = ECG_INK_ALARM, .width_mm = box.width),
 			     "%s", quality.text)
 			     .height;
+	if (ecg_reading_is_present(&report->record->info.reading))
+		return draw_reading(canvas, (struct ecg_box){box.x, y, box.width, LONGEST_LIST_MM},
+				    box.y, report, ret_whole);
 	if (statements)
 		y += draw_statements(canvas, (struct ecg_box){box.x, y, box.width}, analysis);
 	if (statements && analysis->summary != ECG_CLASS_NONE)
@@ -123,7 +204,7 @@ static double draw_findings(const struct ecg_canvas *canvas, struct ecg_box box,
 	return y + LINE_MM + 1 - box.y;
 }
 
-void ecg_report_header(struct ecg_document *document, const struct ecg_report *report,
+bool ecg_report_header(struct ecg_document *document, const struct ecg_report *report,
 		       bool findings)
 {
 	const struct ecg_canvas *canvas = ecg_document_canvas(document);
@@ -131,13 +212,15 @@ void ecg_report_header(struct ecg_document *document, const struct ecg_report *r
 	ecg_document_take(document, draw_identity(canvas, ecg_document_room(document),
 						  &report->record->info));
 	if (!findings || !report->analysis)
-		return;
+		return false;
 
 	struct ecg_box box = ecg_document_room(document);
+	bool whole = false;
 
 	ecg_draw_line(canvas, box.x, box.y, ecg_box_right(box), box.y, 0.2, ECG_INK_RULE);
 	ecg_box_cut_top(&box, 1);
-	ecg_document_take(document, 1 + draw_findings(canvas, box, report));
+	ecg_document_take(document, 1 + draw_findings(canvas, box, report, &whole));
+	return whole;
 }
 
 struct ecg_box ecg_report_take_grid(struct ecg_document *document, double keep_mm)

@@ -131,7 +131,7 @@ static void choose_scale(struct medians *m, const struct ecg_report_options *opt
 		m->legend.scale.mm_per_mv /= 2;
 }
 
-void ecg_report_medians(struct ecg_document *document, const struct ecg_report *report,
+bool ecg_report_medians(struct ecg_document *document, const struct ecg_report *report,
 			const struct ecg_selection *chosen)
 {
 	struct medians m = {.analysis = report->analysis};
@@ -144,7 +144,7 @@ void ecg_report_medians(struct ecg_document *document, const struct ecg_report *
 				   report->record->info.leads[chosen->leads[i]].name) == 0)
 				m.leads[m.n++] = &m.analysis->leads[k];
 	m.n_rows = MAX(1, (m.n + BEATS_IN_A_ROW - 1) / BEATS_IN_A_ROW);
-	ecg_report_header(document, report, true);
+	bool whole = ecg_report_header(document, report, true);
 
 	// The table goes on to another page rather than crowd the beats.
 	double table_mm = fmin((m.n + 2) * TABLE_ROW_MM, ecg_document_room(document).height / 2);
@@ -153,4 +153,5 @@ void ecg_report_medians(struct ecg_document *document, const struct ecg_report *
 	choose_scale(&m, &report->options, grid);
 	draw_beats(ecg_document_canvas(document), grid, &m);
 	add_measurements(document, &m);
+	return whole;
 }

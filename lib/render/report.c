@@ -17,6 +17,7 @@ struct job {
 	struct ecg_selection chosen, rhythm_rows;
 	double start_s, seconds;      // of the resting ECG
 	struct ecg_settings settings; // with the rate that the record really has
+	bool reading_shown;	      // in full, on some page
 	bool blank;		      // nothing is on the current page yet
 };
 
@@ -76,7 +77,7 @@ static void add_sheets(struct job *job, struct ecg_sheet *sheet, double end_s)
 
 	do {
 		begin_page(job);
-		ecg_report_header(job->document, job->report, !sheet->times);
+		job->reading_shown |= ecg_report_header(job->document, job->report, !sheet->times);
 
 		struct ecg_box grid = ecg_report_take_grid(job->document, 0);
 
@@ -109,7 +110,7 @@ static void add_layout(struct job *job, enum ecg_layout layout)
 
 	if (layout == ECG_LAYOUT_MEDIAN) {
 		begin_page(job);
-		ecg_report_medians(job->document, job->report, &chosen);
+		job->reading_shown |= ecg_report_medians(job->document, job->report, &chosen);
 		return;
 	}
 	if (layout == ECG_LAYOUT_RHYTHM && !options->leads && chosen.n > 3 && rhythm_rows.n > 0)
@@ -216,6 +217,12 @@ int ecg_report_save(const struct ecg_report *report, const char *path, struct ec
 		add_layout(&job, job.chosen.n > 6 ? ECG_LAYOUT_3X4 : ECG_LAYOUT_12X1);
 		if (ecg_report_needs_rhythm(report->record))
 			add_layout(&job, ECG_LAYOUT_RHYTHM);
+	}
+	if (ecg_reading_is_present(&info->reading) && !job.reading_shown &&
+	    !report->options.without_statements) {
+		begin_page(&job);
+		ecg_report_header(document, report, false);
+		ecg_document_reading(document, info, report->analysis);
 	}
 	return ecg_document_save(document, path, error);
 }

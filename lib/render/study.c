@@ -232,5 +232,7 @@ int ecg_study_save(const struct ecg_study *study, const struct ecg_record_info *
 			ecg_document_take(document, GAP_MM / 2);
 		item = draw_block(document, item);
 	}
+	if (ecg_reading_is_present(&info->reading))
+		ecg_document_reading(document, info, NULL);
 	return ecg_document_save(document, path, error);
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "formats/notes.h"
 #include "formats/summary.h"
 #include "formats/writer.h"
 #include "model/record-fields.h"
@@ -363,12 +364,19 @@ static void assert_fields_survive(const struct ecg_record *record, const char *e
 	SCOPED_RECORD *back = round_trip(record, extension);
 	char text[ECG_FIELD_TEXT_SIZE], expected[ECG_FIELD_TEXT_SIZE];
 
-	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
-		if (strcmp(ecg_field_format(field, &back->info, text),
-			   ecg_field_format(field, &record->info, expected)) != 0)
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++) {
+		ecg_field_format(field, &record->info, expected);
+		// DICOM cannot do without UIDs, so it makes those that are missing.
+		if (!*expected && field->kind == ECG_FIELD_UID && strcmp(extension, ".dcm") == 0)
+			continue;
+		if (strcmp(ecg_field_format(field, &back->info, text), expected) != 0)
 			fail_msg("%s: %s is \"%s\", not \"%s\"", extension, field->key, text,
 				 expected);
+	}
 	assert_int_equal(back->info.summary.n_statements, record->info.summary.n_statements);
+	for (unsigned i = 0; i < back->info.summary.n_statements; i++)
+		assert_string_equal(back->info.summary.statements[i].text,
+				    record->info.summary.statements[i].text);
 }
 
 static void test_every_field_survives_every_format(UNUSED void **state)
@@ -378,8 +386,37 @@ static void test_every_field_survives_every_format(UNUSED void **state)
 	for (const struct ecg_field *field = ecg_field_table; field->key; field++)
 		if (field->topic != ECG_TOPIC_SIGNAL)
 			fill_field(field, &record->info);
-	// DICOM has an age beside a birth date only as that which follows from it.
-	record->info.patient.age_years = 0;
+	for (size_t f = 0; f < N_FULL_FORMATS; f++)
+		assert_fields_survive(record, extensions[f]);
+}
+
+// Alone, a field cannot travel on the back of another.
+static void test_each_field_survives_alone(UNUSED void **state)
+{
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++) {
+		SCOPED_RECORD *record = example(2, 100);
+
+		if (field->topic != ECG_TOPIC_SIGNAL)
+			fill_field(field, &record->info);
+		for (size_t f = 0; f < N_FULL_FORMATS; f++)
+			assert_fields_survive(record, extensions[f]);
+	}
+}
+
+static void test_clinical_texts_of_full_length_survive(UNUSED void **state)
+{
+	SCOPED_RECORD *record = example(2, 100);
+
+	for (const struct ecg_field *field = ecg_field_table; field->key; field++) {
+		char *text = (char *)&record->info + field->offset;
+
+		if (!(field->topic & ECG_NOTES_CLINICAL) ||
+		    (field->kind != ECG_FIELD_TEXT && field->kind != ECG_FIELD_LINES))
+			continue;
+		// As many lines as there can be.
+		for (size_t i = 0; i + 1 < field->size; i++)
+			text[i] = field->kind == ECG_FIELD_LINES && i % 2 ? '\n' : 'x';
+	}
 	for (size_t f = 0; f < N_FULL_FORMATS; f++)
 		assert_fields_survive(record, extensions[f]);
 }
@@ -420,6 +457,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_everything_survives),
 		cmocka_unit_test(test_every_field_survives_every_format),
+		cmocka_unit_test(test_each_field_survives_alone),
+		cmocka_unit_test(test_clinical_texts_of_full_length_survive),
 		cmocka_unit_test(test_a_long_text_fits_the_lines_of_a_wfdb_header),
 		cmocka_unit_test(test_what_is_unknown_stays_unknown),
 		cmocka_unit_test(test_hostile_names_stay_text),

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "ecgctl/live.h"
 #include "formats/signals.h"
+#include "model/reading.h"
 
 const struct command_option input_options[] = {
 	{"rate", "HZ", INPUT_OPTION_RATE,
@@ -87,5 +88,25 @@ int input_load(struct input *input, const char *path, struct ecg_record **ret,
 	CLEANUP(ecg_reader_freep) struct ecg_reader *reader = NULL;
 	int r = input_open(input, path, &reader, error);
 
-	return r < 0 ? r : ecg_reader_load(reader, ret, error);
+	return r < 0 ? r : input_read(input, reader, ret, error);
+}
+
+void input_fork(struct ecg_record_info *info, const char *how)
+{
+	if (ecg_record_info_fork(info, how))
+		warning("the physician's reading is of the ECG as it was, and is left out");
+}
+
+int input_read(const struct input *input, struct ecg_reader *reader, struct ecg_record **ret,
+	       struct ecg_error *error)
+{
+	const struct ecg_read_options *options = &input->options;
+	char how[64];
+
+	int r = ecg_reader_load(reader, ret, error);
+	if (r >= 0 && (options->rate_hz > 0 || options->unit_uv > 0)) {
+		snprintf(how, sizeof(how), "scaled %g %g", options->rate_hz, options->unit_uv);
+		input_fork(&(*ret)->info, how);
+	}
+	return r;
 }

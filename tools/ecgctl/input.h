@@ -34,3 +34,10 @@ int input_open(struct input *input, const char *path, struct ecg_reader **ret,
 	       struct ecg_error *error);
 int input_load(struct input *input, const char *path, struct ecg_record **ret,
 	       struct ecg_error *error);
+// The second half of input_load().
+int input_read(const struct input *input, struct ecg_reader *reader, struct ecg_record **ret,
+	       struct ecg_error *error);
+
+// For a record that is scaled or measured anew: ecg_record_info_fork(), with a warning if that
+// leaves a physician's reading out.
+void input_fork(struct ecg_record_info *info, const char *how);

@@ -290,6 +290,12 @@ static int take_text(struct aecg *aecg, const struct xml_walk *walk, struct ecg_
 		ecg_text_append(patient->family_name, sizeof(patient->family_name), text);
 	} else if (xml_is_at(walk, "subjectDemographicPerson/name/given")) {
 		ecg_text_append(patient->given_name, sizeof(patient->given_name), text);
+	} else if (xml_is_at(walk, "AnnotatedECG/reasonCode/originalText")) {
+		ECG_TEXT_SET(patient->diagnosis, text);
+	} else if (xml_is_at(walk, "seriesPerformer/assignedPerson/name") ||
+		   xml_is_at(walk, "seriesPerformer/assignedPerson/name/given") ||
+		   xml_is_at(walk, "seriesPerformer/assignedPerson/name/family")) {
+		ecg_text_append(patient->technician, sizeof(patient->technician), text);
 	} else if (xml_is_at(walk, "manufacturedSeriesDevice/manufacturerModelName")) {
 		ECG_TEXT_SET(info->device, text);
 	} else if (xml_is_at(walk, "manufacturedSeriesDevice/softwareName")) {

@@ -9,6 +9,7 @@
 #include "formats/quantiser.h"
 #include "formats/summary.h"
 #include "model/datetime.h"
+#include "model/reading.h"
 
 #define ACT_CODES "codeSystem=\"2.16.840.1.113883.5.4\""
 #define MDC_CODES "codeSystem=\"2.16.840.1.113883.6.24\" codeSystemName=\"MDC\""
@@ -22,7 +23,7 @@ static const struct ecg_quantiser_choice choices[] = {
 
 static void put_escaped(FILE *file, const char *text)
 {
-	char copy[ECG_NOTE_SIZE];
+	char copy[ECG_FIELD_TEXT_SIZE];
 
 	ECG_TEXT_SET(copy, text);
 	ecg_text_make_printable(copy);
@@ -47,11 +48,17 @@ static void put_text(FILE *file, const char *before, const char *text, const cha
 	fputs(after, file);
 }
 
-static int put_new_id(FILE *file, struct ecg_error *error)
+// The record's lasting UID, or a new UUID if that is empty.
+static int put_id(FILE *file, const char *lasting, struct ecg_error *error)
 {
 	uint8_t uuid[ECG_UUID_SIZE];
-	int r = ecg_uuid_make(uuid, error);
 
+	if (*lasting) {
+		put_text(file, "<id root=\"", lasting, "\"/>\n");
+		return 0;
+	}
+
+	int r = ecg_uuid_make(uuid, error);
 	fputs("<id root=\"", file);
 	for (size_t i = 0; r >= 0 && i < sizeof(uuid); i++)
 		fprintf(file, "%s%02x", i >= 4 && i <= 10 && i % 2 == 0 ? "-" : "", uuid[i]);
@@ -175,6 +182,43 @@ static void put_note(void *userdata, const char *note)
 		 note, "</value></annotation></component>\n");
 }
 
+static void put_statement(void *file, const char *text)
+{
+	put_text(file,
+		 "<component><annotation><code code=\"" AECG_STATEMENT "\" " MDC_CODES
+		 "/><value xsi:type=\"ST\">",
+		 text, "</value></annotation></component>\n");
+}
+
+// A set of its own, whose author is a person, beside that of the automatic analysis.
+static void put_reading(FILE *file, const struct ecg_record_info *info)
+{
+	char time[ECG_DATETIME_SIZE];
+
+	fputs("<subjectOf><annotationSet>\n", file);
+	if (info->reading.confirmed_at.date.year)
+		fprintf(file, "<activityTime value=\"%s\"/>\n",
+			ecg_datetime_compact(info->reading.confirmed_at, time));
+	put_text(file, "<author><assignedEntity><assignedAuthorType><assignedPerson><name>",
+		 info->reading.confirmed_by,
+		 "</name></assignedPerson></assignedAuthorType></assignedEntity></author>\n");
+	fputs("<component><annotation><code code=\"MDC_ECG_INTERPRETATION\" " MDC_CODES "/>\n",
+	      file);
+	ecg_interpretation_walk(info, put_statement, file);
+	fputs("</annotation></component>\n</annotationSet></subjectOf>\n", file);
+}
+
+static void put_notices(FILE *file, const struct ecg_record_info *info)
+{
+	const struct ecg_notices notices = ecg_record_notices(info);
+	char text[(ECG_MAX_NOTICES + 1) * (ECG_NOTICE_SIZE + 2)];
+
+	ECG_TEXT_SET(text, ecg_origin_notice(info->origin) ?: "");
+	for (unsigned i = 0; i < notices.n; i++)
+		ecg_text_add(text, sizeof(text), ". ", "%s", notices.items[i]);
+	put_text(file, "<text>", text, "</text>\n");
+}
+
 static void put_summary(FILE *file, const struct ecg_summary *summary)
 {
 	char text[ECG_STATEMENT_SIZE];
@@ -192,11 +236,7 @@ static void put_summary(FILE *file, const struct ecg_summary *summary)
 	fputs("<component><annotation><code code=\"MDC_ECG_INTERPRETATION\" " MDC_CODES "/>\n",
 	      file);
 	for (unsigned i = 0; i < summary->n_statements; i++)
-		put_text(file,
-			 "<component><annotation><code code=\"" AECG_STATEMENT "\" " MDC_CODES
-			 "/><value xsi:type=\"ST\">",
-			 ecg_summary_statement(summary, i, text),
-			 "</value></annotation></component>\n");
+		put_statement(file, ecg_summary_statement(summary, i, text));
 	fputs("</annotation></component>\n", file);
 }
 
@@ -241,7 +281,15 @@ static void put_annotations(const struct ecg_encoder *encoder)
 	FILE *file = encoder->output.file;
 	struct ecg_annotations walk = {encoder};
 	struct ecg_annotation annotation;
+	const struct ecg_record_info *info = &encoder->record->info;
+	unsigned groups = ECG_TOPIC_BODY | ECG_TOPIC_PROTOCOL | ECG_TOPIC_ORDER | ECG_TOPIC_UIDS |
+			  ECG_TOPIC_READING | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
+			  ECG_NOTES_UNDATED;
 
+	if (*info->patient.referring_physician)
+		groups |= ECG_TOPIC_STAFF;
+	if (ecg_reading_is_present(&info->reading))
+		groups |= ECG_NOTES_STATEMENTS;
 	fputs("<subjectOf><annotationSet>\n", file);
 	put_summary(file, &encoder->record->info.summary);
 	while (ecg_annotations_next(&walk, &annotation)) {
@@ -250,11 +298,10 @@ static void put_annotations(const struct ecg_encoder *encoder)
 		if (term)
 			put_moment(file, &encoder->record->info, &annotation, term);
 	}
-	ecg_notes_write(encoder,
-			ECG_TOPIC_BODY | ECG_NOTES_CLINICAL | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
-				ECG_NOTES_UNDATED,
-			put_note, file);
+	ecg_notes_write(encoder, groups, put_note, file);
 	fputs("</annotationSet></subjectOf>\n", file);
+	if (ecg_reading_is_present(&info->reading))
+		put_reading(file, info);
 }
 
 static void put_device(FILE *file, const struct ecg_record_info *info)
@@ -270,7 +317,6 @@ static void put_device(FILE *file, const struct ecg_record_info *info)
 int ecg_write_aecg(struct ecg_encoder *encoder, struct ecg_error *error)
 {
 	const struct ecg_record *record = encoder->record;
-	const char *notice = ecg_origin_notice(record->info.origin);
 	FILE *file = encoder->output.file;
 	struct ecg_quantiser scale;
 	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
@@ -283,19 +329,24 @@ int ecg_write_aecg(struct ecg_encoder *encoder, struct ecg_error *error)
 	      "<AnnotatedECG xmlns=\"urn:hl7-org:v3\" "
 	      "xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\">\n",
 	      file);
-	r = put_new_id(file, error);
+	r = put_id(file, record->info.instance_uid, error);
 	fputs("<code code=\"93000\" codeSystem=\"2.16.840.1.113883.6.12\" "
 	      "codeSystemName=\"CPT-4\"/>\n",
 	      file);
-	put_text(file, "<text>", notice ? notice : "", "</text>\n");
+	put_notices(file, &record->info);
 	put_period(file, record, start);
+	put_text(file, "<reasonCode nullFlavor=\"OTH\"><originalText>",
+		 record->info.patient.diagnosis, "</originalText></reasonCode>\n");
 	put_patient(file, &record->info.patient);
 	fputs("<component><series>\n", file);
 	if (r >= 0)
-		r = put_new_id(file, error);
+		r = put_id(file, record->info.series_uid, error);
 	fputs("<code code=\"RHYTHM\" " ACT_CODES "/>\n", file);
 	put_period(file, record, start);
 	put_device(file, &record->info);
+	put_text(file, "<secondaryPerformer><seriesPerformer><assignedPerson><name>",
+		 record->info.patient.technician,
+		 "</name></assignedPerson></seriesPerformer></secondaryPerformer>\n");
 	put_sequences(encoder, start, &scale);
 	put_annotations(encoder);
 	fputs("</series></component>\n</AnnotatedECG>\n", file);

@@ -6,6 +6,7 @@
 #include "formats/csv/frames.h"
 #include "formats/encoder.h"
 #include "formats/signals.h"
+#include "model/reading.h"
 
 static void report_losses(const struct ecg_encoder *encoder)
 {
@@ -17,12 +18,17 @@ static void report_losses(const struct ecg_encoder *encoder)
 	for (size_t i = 0; i < encoder->spans.n; i++)
 		flagged |= encoder->spans.items[i].flags != ECG_SAMPLE_LOST;
 	if (*patient->id || *patient->family_name || *patient->given_name ||
-	    patient->birth_date.year || patient->age_years > 0 || patient->sex != ECG_SEX_UNKNOWN)
+	    patient->birth_date.year || patient->age_years > 0 || patient->sex != ECG_SEX_UNKNOWN ||
+	    *patient->diagnosis || *patient->referring_physician || *patient->technician)
 		ecg_list_add(lost, "the patient");
 	if (info->start.date.year != 0)
 		ecg_list_add(lost, "the time of recording");
 	if (info->summary.present)
 		ecg_list_add(lost, "the measurements");
+	if (ecg_reading_is_present(&info->reading))
+		ecg_list_add(lost, "the physician's reading");
+	if (ecg_record_notices(info).n > 0)
+		ecg_list_add(lost, "the marks of doubt or amendment");
 	if (encoder->record->n_events > 0)
 		ecg_list_add(lost, "the events");
 	if (flagged)

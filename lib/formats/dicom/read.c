@@ -4,12 +4,11 @@
 
 #include "base/charset.h"
 #include "base/text.h"
-#include "formats/dicom/parse.h"
+#include "formats/dicom/read.h"
 #include "formats/lead-codes.h"
 #include "formats/notes.h"
 #include "formats/summary.h"
 #include "formats/tracks.h"
-#include "model/datetime.h"
 
 #define MAX_FILE_MIB 384
 #define MAX_GROUPS 64
@@ -64,75 +63,7 @@ static int skip_meta(struct dicom_set *top, struct ecg_error *error)
 	return top->parser->status;
 }
 
-static char *restore_reserved(char *text)
-{
-	for (size_t i = 0; i < strlen(DICOM_RESERVED); i++)
-		for (char *at;
-		     (at = memmem(text, strlen(text), &DICOM_STAND_INS[i * DICOM_STAND_IN_SIZE],
-				  DICOM_STAND_IN_SIZE));) {
-			*at = DICOM_RESERVED[i];
-			memmove(at + 1, at + DICOM_STAND_IN_SIZE,
-				strlen(at + DICOM_STAND_IN_SIZE) + 1);
-		}
-	return text;
-}
-
-static void read_patient(struct dicom_set top, struct ecg_patient *patient)
-{
-	struct ecg_datetime born;
-	char text[1024];
-
-	// Family^Given^Middle^Prefix^Suffix, in the first of up to three scripts that is there.
-	char *name = DICOM_TEXT(top, TAG_PATIENT_NAME, text);
-	name += strspn(name, "=");
-	name[strcspn(name, "=")] = '\0';
-	ECG_TEXT_SET(patient->family_name, restore_reserved(strsep(&name, "^")));
-	for (int i = 0; i < 2 && name; i++)
-		ecg_text_append(patient->given_name, sizeof(patient->given_name),
-				restore_reserved(strsep(&name, "^")));
-	ECG_TEXT_SET(patient->id, restore_reserved(DICOM_TEXT(top, TAG_PATIENT_ID, text)));
-	if (ecg_datetime_parse(DICOM_TEXT(top, TAG_BIRTH_DATE, text), &born))
-		patient->birth_date = born.date;
-
-	DICOM_TEXT(top, TAG_SEX, text);
-	patient->sex = *text == 'M'   ? ECG_SEX_MALE
-		       : *text == 'F' ? ECG_SEX_FEMALE
-		       : *text == 'O' ? ECG_SEX_OTHER
-				      : ECG_SEX_UNKNOWN;
-	if (patient->birth_date.year == 0 && strlen(DICOM_TEXT(top, TAG_AGE, text)) == 4) {
-		double per_year = text[3] == 'D'   ? 365.25
-				  : text[3] == 'W' ? 365.25 / 7
-				  : text[3] == 'M' ? 12
-						   : 1;
-
-		patient->age_years = (double)labs(strtol(text, NULL, 10)) / per_year;
-	}
-
-	double height_m = dicom_decimal(top, TAG_HEIGHT),
-	       weight_kg = dicom_decimal(top, TAG_WEIGHT);
-	patient->height_cm = height_m > 0 && height_m < 3 ? height_m * 100 : 0;
-	patient->weight_kg = weight_kg > 0 && weight_kg < 1000 ? weight_kg : 0;
-}
-
-static void read_source(struct dicom_set top, struct ecg_record_info *info)
-{
-	char when[ECG_DATETIME_SIZE], text[128];
-
-	if (!*DICOM_TEXT(top, TAG_ACQUIRED, when) && *DICOM_TEXT(top, TAG_CONTENT_DATE, when))
-		ecg_text_append(when, sizeof(when), DICOM_TEXT(top, TAG_CONTENT_TIME, text));
-	if (!strpbrk(when, "+-"))
-		ecg_text_copy(when + strlen(when), sizeof(when) - strlen(when),
-			      DICOM_TEXT(top, TAG_ZONE, text));
-	ecg_datetime_parse(when, &info->start);
-
-	DICOM_TEXT(top, TAG_MANUFACTURER, info->device);
-	ecg_text_append(info->device, sizeof(info->device), DICOM_TEXT(top, TAG_MODEL, text));
-	DICOM_TEXT(top, TAG_SOFTWARE, info->software);
-	restore_reserved(info->device);
-	restore_reserved(info->software);
-}
-
-static void read_annotations(struct dicom_set top, struct ecg_record_info *info)
+static void read_annotations(struct dicom_set top, struct ecg_record_info *info, bool statements)
 {
 	struct dicom_set annotations = dicom_find(top, TAG_ANNOTATIONS), item;
 	const char *notice = ecg_origin_notice(info->origin);
@@ -145,7 +76,8 @@ static void read_annotations(struct dicom_set top, struct ecg_record_info *info)
 		if (dicom_find(item, TAG_RANGE_TYPE).bytes.size > 0 ||
 		    (channels.size == 4 && get_le16(channels.data + 2) != 0))
 			continue;
-		if (*DICOM_TEXT(item, TAG_TEXT, text) && !(notice && strcmp(text, notice) == 0))
+		if (statements && *DICOM_TEXT(item, TAG_TEXT, text) &&
+		    !(notice && strcmp(text, notice) == 0))
 			ecg_summary_add_statement(&info->summary, text);
 
 		DICOM_TEXT(dicom_first_item(item, TAG_CONCEPT), TAG_CODE_VALUE, text);
@@ -180,7 +112,7 @@ static void describe_channel(struct dicom_set channel, struct ecg_file_track *tr
 	else
 		snprintf(track->label, sizeof(track->label), "%s%s",
 			 number && strncmp(name, "ECG", 3) != 0 ? "ECG " : "",
-			 restore_reserved(name));
+			 dicom_restore_reserved(name));
 
 	DICOM_TEXT(dicom_first_item(channel, TAG_SENSITIVITY_UNIT), TAG_CODE_VALUE, track->unit);
 	// Without a sensitivity there is no unit either, and --unit gives the size of a count.
@@ -304,7 +236,7 @@ static int read_notes(struct ecg_decoder *decoder, struct dicom_set top, struct 
 	char note[ECG_NOTE_SIZE];
 	int r = 0;
 
-	if (strcmp(DICOM_TEXT(top, TAG_NOTES_OWNER, note), DICOM_NOTES_OWNER) == 0)
+	if (dicom_is_ours(top))
 		while (r >= 0 && ecg_note_take(&notes, note))
 			r = ecg_note_read(decoder, note, error);
 	return r;
@@ -326,14 +258,13 @@ static int dicom_open(struct ecg_decoder *decoder, struct ecg_error *error)
 		r = skip_meta(&top, error);
 	if (r >= 0) {
 		parser.charset = find_charset(top);
-		read_patient(top, &info->patient);
-		read_source(top, info);
+		dicom_read_fields(top, info);
 		r = read_waveforms(decoder, top, error);
 	}
 	if (r >= 0)
 		r = read_notes(decoder, top, error);
 	if (r >= 0)
-		read_annotations(top, info);
+		read_annotations(top, info, !decoder->statements_in_notes);
 	// A fault in the structure is the cause of whatever else seemed wrong.
 	return parser.status < 0 ? ecg_fail(error, parser.status, "%s", fault.message) : r;
 }

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
 // Writes a 12-Lead ECG or a General ECG object (PS3.3 A.34.3, A.34.4).
+#include "formats/dicom/write.h"
+#include "base/text.h"
 #include "formats/annotation.h"
-#include "formats/dicom/put.h"
 #include "formats/lead-codes.h"
-#include "formats/notes.h"
 #include "formats/quantiser.h"
 #include "formats/summary.h"
-#include "model/datetime.h"
+#include "model/reading.h"
 
 #define TWELVE_LEAD_CLASS "1.2.840.10008.5.1.4.1.1.9.1.1"
 #define GENERAL_CLASS "1.2.840.10008.5.1.4.1.1.9.1.2"
@@ -15,9 +15,7 @@
 #define MIN_RATE_HZ 200
 #define MAX_RATE_HZ 1000
 
-// PS3.5 counts characters, but archives and checkers often count bytes.
-#define LONG_STRING_SIZE 65
-#define SHORT_STRING_SIZE 17
+#define SHORT_TEXT_SIZE 1025 // of the representation ST
 
 // Programs disagree on whether the baseline is added before or after scaling. With no baseline,
 // or with steps of 1 µV, they all read the same.
@@ -26,10 +24,6 @@ static const struct ecg_quantiser_choice choices[] = {
 	{INT16_MAX, 1, 1, true},
 	{INT16_MAX, 1, ECG_COARSEST_STEP_UV, false},
 	{INT16_MAX, 1, ECG_COARSEST_STEP_UV, true},
-};
-
-struct uids {
-	char study[ECG_UID_SIZE], series[ECG_UID_SIZE], instance[ECG_UID_SIZE];
 };
 
 static const char *choose_class(const struct ecg_record *record)
@@ -69,114 +63,6 @@ static void put_meta(FILE *file, const char *class, const char *instance)
 		dicom_put_text(file, uids[i].tag, "UI", uids[i].uid);
 }
 
-static void put_long_string(const struct ecg_encoder *encoder, uint32_t tag, const char *text)
-{
-	char value[LONG_STRING_SIZE] = "";
-
-	if (!dicom_escape(value, sizeof(value), text, "\\"))
-		ecg_encoder_warn(encoder, "\"%s\" is cut to %d bytes", text, LONG_STRING_SIZE - 1);
-	if (*value)
-		dicom_put_text(encoder->output.file, tag, "LO", value);
-}
-
-static void put_study(const struct ecg_encoder *encoder, const char *class, const char *instance)
-{
-	const struct ecg_record_info *info = &encoder->record->info;
-	const char *notice = ecg_origin_notice(info->origin);
-	const size_t date_size = strlen("YYYYMMDD"), time_size = strlen("HHMMSS.FFF");
-	FILE *file = encoder->output.file;
-	bool dated = info->start.date.year != 0;
-	char when[ECG_DATETIME_SIZE];
-
-	ecg_datetime_compact(ecg_encoder_start(encoder), when);
-	dicom_put_text(file, TAG_CHARACTER_SET, "CS", "ISO_IR 192");
-	dicom_put_text(file, TAG_CLASS, "UI", class);
-	dicom_put_text(file, TAG_INSTANCE, "UI", instance);
-	dicom_put_bytes(file, TAG_STUDY_DATE, "DA", when, dated ? date_size : 0);
-	dicom_put_bytes(file, TAG_CONTENT_DATE, "DA", when, date_size);
-	dicom_put_text(file, TAG_ACQUIRED, "DT", when);
-	dicom_put_bytes(file, TAG_STUDY_TIME, "TM", when + date_size, dated ? time_size : 0);
-	dicom_put_bytes(file, TAG_CONTENT_TIME, "TM", when + date_size, time_size);
-	dicom_put_text(file, TAG_ACCESSION, "SH", "");
-	dicom_put_text(file, TAG_MODALITY, "CS", "ECG");
-	dicom_put_text(file, TAG_MANUFACTURER, "LO", "");
-	dicom_put_text(file, TAG_REFERRER, "PN", "");
-	if (when[date_size + time_size])
-		dicom_put_text(file, TAG_ZONE, "SH", when + date_size + time_size);
-	put_long_string(encoder, TAG_STUDY_DESCRIPTION, notice ? notice : "ECG");
-	put_long_string(encoder, TAG_SERIES_DESCRIPTION, notice ? notice : "");
-	put_long_string(encoder, TAG_MODEL, info->device);
-}
-
-static int put_notes(const struct ecg_encoder *encoder, struct ecg_error *error)
-{
-	CLEANUP(freep) char *notes = NULL;
-	size_t size = 0;
-	FILE *memory = open_memstream(&notes, &size);
-
-	if (!memory)
-		return ecg_fail_memory(error);
-	ecg_notes_write(encoder,
-			ECG_NOTES_CLINICAL | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED,
-			ecg_note_print, memory);
-	if (fclose(memory) != 0)
-		return ecg_fail_memory(error);
-	dicom_put_text(encoder->output.file, TAG_NOTES_OWNER, "LO", DICOM_NOTES_OWNER);
-	dicom_put_bytes(encoder->output.file, TAG_NOTES, "OB", notes, size);
-	return 0;
-}
-
-static void put_age(FILE *file, double years)
-{
-	char text[16];
-
-	if (years >= 2 && years < 1000)
-		snprintf(text, sizeof(text), "%03dY", (int)years);
-	else if (years >= 0 && years < 2)
-		snprintf(text, sizeof(text), "%03ldD", lround(years * 365.25));
-	else
-		return;
-	dicom_put_text(file, TAG_AGE, "AS", text);
-}
-
-static int put_patient(const struct ecg_encoder *encoder, struct ecg_error *error)
-{
-	static const char *const sexes[] = {"", "M", "F", "O"};
-	const struct ecg_record_info *info = &encoder->record->info;
-	const struct ecg_patient *patient = &info->patient;
-	char name[LONG_STRING_SIZE] = "", id[LONG_STRING_SIZE] = "", born[ECG_DATETIME_SIZE];
-	FILE *file = encoder->output.file;
-
-	// Part of an ID could be another patient's.
-	if (!dicom_escape(id, sizeof(id), patient->id, "\\"))
-		return ecg_fail(error, -ERANGE,
-				"the patient's ID is longer than the format's %d bytes",
-				LONG_STRING_SIZE - 1);
-	bool whole = dicom_escape(name, sizeof(name) - 1, patient->family_name, DICOM_RESERVED);
-	if (*name || *patient->given_name)
-		dicom_escape(name, sizeof(name), "^", "");
-	if (!dicom_escape(name, sizeof(name), patient->given_name, DICOM_RESERVED) || !whole)
-		ecg_encoder_warn(encoder, "the patient's name is cut to %d bytes",
-				 LONG_STRING_SIZE - 1);
-	if (strpbrk(patient->family_name, DICOM_RESERVED) ||
-	    strpbrk(patient->given_name, DICOM_RESERVED) || strchr(patient->id, '\\'))
-		ecg_encoder_warn(encoder, "\\, ^ and = in the patient's name or ID are written in "
-					  "their full-width forms");
-
-	dicom_put_text(file, TAG_PATIENT_NAME, "PN", name);
-	dicom_put_text(file, TAG_PATIENT_ID, "LO", id);
-	ecg_datetime_compact((struct ecg_datetime){patient->birth_date}, born);
-	dicom_put_bytes(file, TAG_BIRTH_DATE, "DA", born,
-			patient->birth_date.year ? strlen("YYYYMMDD") : 0);
-	dicom_put_text(file, TAG_SEX, "CS", sexes[patient->sex]);
-	put_age(file, ecg_record_age(info));
-	if (patient->height_cm > 0)
-		dicom_put_decimal(file, TAG_HEIGHT, patient->height_cm / 100);
-	if (patient->weight_kg > 0)
-		dicom_put_decimal(file, TAG_WEIGHT, patient->weight_kg);
-	return 0;
-}
-
 // Of the one multiplex group, the leads in `leads`, or all if that is 0.
 static void put_channels(FILE *file, uint32_t leads)
 {
@@ -189,12 +75,18 @@ static void put_channels(FILE *file, uint32_t leads)
 		}
 }
 
-static void put_statement(FILE *file, const char *text)
+// A longer text goes on in further items.
+static void put_statement(void *file, const char *text)
 {
-	dicom_begin_item(file);
-	put_channels(file, 0);
-	dicom_put_text(file, TAG_TEXT, "ST", text);
-	dicom_end_item(file);
+	char piece[SHORT_TEXT_SIZE];
+
+	for (; *text; text += strlen(piece)) {
+		ECG_TEXT_SET(piece, text);
+		dicom_begin_item(file);
+		put_channels(file, 0);
+		dicom_put_text(file, TAG_TEXT, "ST", piece);
+		dicom_end_item(file);
+	}
 }
 
 static void put_figure(FILE *file, const struct ecg_summary_figure *figure, double value)
@@ -234,12 +126,13 @@ static void put_annotation_items(const struct ecg_encoder *encoder, FILE *file)
 	const char *notice = ecg_origin_notice(encoder->record->info.origin);
 	struct ecg_annotations walk = {encoder};
 	struct ecg_annotation annotation;
-	char text[ECG_STATEMENT_SIZE];
+	const struct ecg_notices notices = ecg_record_notices(&encoder->record->info);
 
 	if (notice)
 		put_statement(file, notice);
-	for (unsigned i = 0; i < summary->n_statements; i++)
-		put_statement(file, ecg_summary_statement(summary, i, text));
+	for (unsigned i = 0; i < notices.n; i++)
+		put_statement(file, notices.items[i]);
+	ecg_interpretation_walk(&encoder->record->info, put_statement, file);
 	for (size_t i = 0; i < ECG_N_SUMMARY_FIGURES; i++)
 		if (isfinite(ecg_summary_get(summary, &ecg_summary_figures[i])))
 			put_figure(file, &ecg_summary_figures[i],
@@ -319,25 +212,16 @@ static void put_waveform(const struct ecg_encoder *encoder, const struct ecg_qua
 	dicom_end_sequence(file);
 }
 
-static int put_object(const struct ecg_encoder *encoder, const struct uids *uids,
+static int put_object(const struct ecg_encoder *encoder, const struct dicom_uids *uids,
 		      const struct ecg_quantiser *scale, struct ecg_error *error)
 {
 	const char *class = choose_class(encoder->record);
 	FILE *file = encoder->output.file;
 
 	put_meta(file, class, uids->instance);
-	put_study(encoder, class, uids->instance);
-	int r = put_notes(encoder, error);
-	if (r >= 0)
-		r = put_patient(encoder, error);
+	int r = dicom_put_fields(encoder, class, uids, error);
 	if (r < 0)
 		return r;
-	put_long_string(encoder, TAG_SOFTWARE, encoder->record->info.software);
-	dicom_put_text(file, TAG_STUDY, "UI", uids->study);
-	dicom_put_text(file, TAG_SERIES, "UI", uids->series);
-	dicom_put_text(file, TAG_STUDY_ID, "SH", "1");
-	dicom_put_text(file, TAG_SERIES_NUMBER, "IS", "1");
-	dicom_put_text(file, TAG_INSTANCE_NUMBER, "IS", "1");
 	dicom_put_header(file, TAG_CONTEXT, "SQ", 0);
 	r = put_annotations(encoder, error);
 	if (r >= 0)
@@ -349,17 +233,17 @@ int ecg_write_dicom(struct ecg_encoder *encoder, struct ecg_error *error)
 {
 	const struct ecg_record *record = encoder->record;
 	struct ecg_quantiser scale;
-	struct uids uids;
+	struct dicom_uids uids;
 
 	if ((uint64_t)record->n_frames * record->info.n_leads > INT32_MAX)
 		return ecg_fail(error, -EFBIG, "the samples are more than the format's 4 GiB");
 	int r = ecg_quantiser_fit(record, choices, ARRAY_SIZE(choices), &scale, error);
 	if (r >= 0)
-		r = ecg_uid_make(uids.study, error);
+		r = ecg_encoder_uid(record->info.study_uid, uids.study, error);
 	if (r >= 0)
-		r = ecg_uid_make(uids.series, error);
+		r = ecg_encoder_uid(record->info.series_uid, uids.series, error);
 	if (r >= 0)
-		r = ecg_uid_make(uids.instance, error);
+		r = ecg_encoder_uid(record->info.instance_uid, uids.instance, error);
 	if (r >= 0)
 		r = put_object(encoder, &uids, &scale, error);
 	if (r >= 0 && (record->info.rate_hz < MIN_RATE_HZ || record->info.rate_hz > MAX_RATE_HZ))

@@ -94,6 +94,12 @@ static void read_patient(struct ecg_bytes section, const char *charset, struct e
 	read_text(section, SCP_TAG_GIVEN_NAME, charset, patient->given_name,
 		  sizeof(patient->given_name));
 	read_text(section, SCP_TAG_ID, charset, patient->id, sizeof(patient->id));
+	read_text(section, SCP_TAG_DIAGNOSIS, charset, patient->diagnosis,
+		  sizeof(patient->diagnosis));
+	read_text(section, SCP_TAG_REFERRER, charset, patient->referring_physician,
+		  sizeof(patient->referring_physician));
+	read_text(section, SCP_TAG_TECHNICIAN, charset, patient->technician,
+		  sizeof(patient->technician));
 	patient->birth_date = read_date(section, SCP_TAG_BIRTH);
 	patient->age_years = read_amount(section, SCP_TAG_AGE, years);
 	patient->height_cm = read_amount(section, SCP_TAG_HEIGHT, centimetres);
@@ -193,6 +199,24 @@ static void read_statements(struct ecg_bytes rest, const char *charset, struct e
 	}
 }
 
+// Tag 21 alone does not say that these statements are the confirmed ones.
+static void read_confirmation(const struct ecg_bytes *sections, const char *charset,
+			      struct ecg_physician_reading *reading)
+{
+	const uint8_t *head = sections[SCP_STATEMENTS].data;
+
+	if (sections[SCP_STATEMENTS].size < STATEMENTS_HEADER_SIZE || head[0] != SCP_CONFIRMED)
+		return;
+	read_text(sections[SCP_PATIENT], SCP_TAG_CONFIRMER, charset, reading->confirmed_by,
+		  sizeof(reading->confirmed_by));
+
+	struct ecg_datetime time = {
+		{get_le16(head + 1), head[3], head[4]}, head[5], head[6], head[7]};
+	if (ecg_reading_is_confirmed(reading) && ecg_date_is_valid(time.date) && time.hour < 24 &&
+	    time.minute < 60 && time.second < 60)
+		reading->confirmed_at = time;
+}
+
 void scp_read_fields(struct ecg_record_info *info, const struct ecg_bytes *sections)
 {
 	struct ecg_bytes device =
@@ -206,4 +230,5 @@ void scp_read_fields(struct ecg_record_info *info, const struct ecg_bytes *secti
 				info->device, sizeof(info->device));
 	read_measurements(sections[SCP_MEASUREMENTS], &info->summary);
 	read_statements(sections[SCP_STATEMENTS], charset, &info->summary);
+	read_confirmation(sections, charset, &info->reading);
 }

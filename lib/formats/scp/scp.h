@@ -44,13 +44,20 @@ enum scp_tag {
 	SCP_TAG_HEIGHT = 6,
 	SCP_TAG_WEIGHT = 7,
 	SCP_TAG_SEX = 8,
+	SCP_TAG_DIAGNOSIS = 13,
 	SCP_TAG_DEVICE = 14,
+	SCP_TAG_REFERRER = 20,
+	SCP_TAG_CONFIRMER = 21,
+	SCP_TAG_TECHNICIAN = 22,
 	SCP_TAG_DATE = 25,
 	SCP_TAG_TIME = 26,
 	SCP_TAG_FREE_TEXT = 30,
 	SCP_TAG_ZONE = 34,
 	SCP_TAG_END = 255,
 };
+
+// The first byte of section 8.
+enum scp_status { SCP_ORIGINAL, SCP_CONFIRMED, SCP_OVERREAD };
 
 // Places in the device's field.
 #define SCP_DEVICE_MODEL 8

@@ -4,8 +4,10 @@
 #include "base/charset.h"
 #include "base/text.h"
 #include "base/version.h"
+#include "formats/notes.h"
 #include "formats/scp/write.h"
 #include "formats/summary.h"
+#include "model/reading.h"
 
 #define TEXT_SIZE 64 // with the terminator; other readers refuse more
 
@@ -52,15 +54,40 @@ static void put_date(FILE *file, enum scp_tag tag, struct ecg_date date)
 			  (uint8_t[]){date.year & 0xff, date.year >> 8, date.month, date.day}, 4);
 }
 
+static void check_ascii(void *ascii, const char *text)
+{
+	*(bool *)ascii &= ecg_text_is_ascii(text);
+}
+
 static bool is_all_ascii(const struct ecg_record_info *info)
 {
-	bool ascii = ecg_text_is_ascii(info->patient.id) &&
-		     ecg_text_is_ascii(info->patient.family_name) &&
-		     ecg_text_is_ascii(info->patient.given_name);
+	const struct ecg_patient *p = &info->patient;
+	const char *texts[] = {p->id,	     p->family_name,	     p->given_name,
+			       p->diagnosis, p->referring_physician, p->technician};
+	bool ascii = true;
 
-	for (unsigned i = 0; i < info->summary.n_statements; i++)
-		ascii &= ecg_text_is_ascii(info->summary.statements[i].text);
+	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
+		check_ascii(&ascii, texts[i]);
+	ecg_interpretation_walk(info, check_ascii, &ascii);
 	return ascii;
+}
+
+unsigned scp_missing_topics(const struct ecg_record_info *info)
+{
+	const struct ecg_patient *patient = &info->patient;
+	unsigned groups = ECG_TOPIC_BODY | ECG_TOPIC_DEVICE | ECG_TOPIC_PROTOCOL | ECG_TOPIC_ORDER |
+			  ECG_TOPIC_UIDS | ECG_TOPIC_READING | ECG_NOTES_SIGNAL | ECG_NOTES_TIMED |
+			  ECG_NOTES_UNDATED;
+
+	if (patient->sex == ECG_SEX_OTHER)
+		groups |= ECG_TOPIC_SEX;
+	if (strlen(patient->diagnosis) >= TEXT_SIZE)
+		groups |= ECG_TOPIC_DIAGNOSIS;
+	if (MAX(strlen(patient->referring_physician), strlen(patient->technician)) >= TEXT_SIZE)
+		groups |= ECG_TOPIC_STAFF;
+	if (ecg_reading_is_present(&info->reading))
+		groups |= ECG_NOTES_STATEMENTS;
+	return groups;
 }
 
 static void put_device(FILE *file, const struct ecg_record_info *info)
@@ -103,6 +130,7 @@ int scp_put_patient(const struct ecg_encoder *encoder, struct ecg_datetime start
 {
 	const struct ecg_record_info *info = &encoder->record->info;
 	const char *notice = ecg_origin_notice(info->origin);
+	const struct ecg_notices notices = ecg_record_notices(info);
 	bool whole = put_text(file, SCP_TAG_FAMILY_NAME, info->patient.family_name);
 	unsigned zone = (unsigned)start.zone_minutes;
 
@@ -114,10 +142,21 @@ int scp_put_patient(const struct ecg_encoder *encoder, struct ecg_datetime start
 				"the patient's ID is longer than the format's %d bytes",
 				TEXT_SIZE - 1);
 	put_body(file, &info->patient);
+	whole = put_text(file, SCP_TAG_DIAGNOSIS, info->patient.diagnosis);
 	put_device(file, info);
+	whole &= put_text(file, SCP_TAG_REFERRER, info->patient.referring_physician);
+	whole &= put_text(file, SCP_TAG_CONFIRMER, info->reading.confirmed_by);
+	whole &= put_text(file, SCP_TAG_TECHNICIAN, info->patient.technician);
+	if (!whole)
+		ecg_encoder_warn(encoder,
+				 "for other programs, the diagnosis and the names of staff are cut "
+				 "to %d bytes each",
+				 TEXT_SIZE - 1);
 	put_date(file, SCP_TAG_DATE, start.date);
 	put_field(file, SCP_TAG_TIME, (uint8_t[]){start.hour, start.minute, start.second}, 3);
 	put_text(file, SCP_TAG_FREE_TEXT, notice ? notice : "");
+	for (unsigned i = 0; i < notices.n; i++)
+		put_text(file, SCP_TAG_FREE_TEXT, notices.items[i]);
 	// The offset, an index that is not used, and an empty description.
 	if (start.has_zone)
 		put_field(file, SCP_TAG_ZONE, (uint8_t[]){zone & 0xff, zone >> 8 & 0xff, 0, 0, 0},
@@ -166,19 +205,44 @@ void scp_put_measurements(const struct ecg_summary *summary, FILE *file)
 	put_le16(file, 0); // no tagged fields
 }
 
-void scp_put_statements(const struct ecg_summary *summary, struct ecg_datetime start, FILE *file)
-{
-	char text[ECG_STATEMENT_SIZE];
+struct statements {
+	FILE *file; // NULL while they are only counted
+	unsigned n;
+	char overflow[sizeof(((struct ecg_physician_reading *)0)->text) + 256];
+};
 
-	if (summary->n_statements == 0)
+// Their number is one byte, so the last that there can be takes all that are left.
+static void put_statement(void *userdata, const char *text)
+{
+	struct statements *list = userdata;
+
+	if (++list->n >= UINT8_MAX)
+		ecg_text_add(list->overflow, sizeof(list->overflow), " ", "%s", text);
+	else if (list->file)
+		put_field(list->file, list->n, text, strlen(text) + 1);
+}
+
+void scp_put_statements(const struct ecg_record_info *info, struct ecg_datetime start, FILE *file)
+{
+	const struct ecg_physician_reading *reading = &info->reading;
+	bool confirmed = ecg_reading_is_confirmed(reading);
+	struct ecg_datetime time = confirmed ? reading->confirmed_at : start;
+	struct statements list = {0};
+
+	ecg_interpretation_walk(info, put_statement, &list);
+	if (list.n == 0)
 		return;
-	fputc(0, file); // not confirmed by a physician
-	put_le16(file, (unsigned)start.date.year);
-	fwrite((uint8_t[]){start.date.month, start.date.day, start.hour, start.minute, start.second,
-			   summary->n_statements},
+	if (confirmed)
+		fputc(SCP_CONFIRMED, file);
+	else
+		fputc(ecg_reading_is_present(reading) ? SCP_OVERREAD : SCP_ORIGINAL, file);
+	put_le16(file, (unsigned)time.date.year);
+	fwrite((uint8_t[]){time.date.month, time.date.day, time.hour, time.minute, time.second,
+			   MIN(list.n, UINT8_MAX)},
 	       1, 6, file);
-	for (unsigned i = 0; i < summary->n_statements; i++) {
-		ecg_summary_statement(summary, i, text);
-		put_field(file, i + 1, text, strlen(text) + 1);
-	}
+
+	list = (struct statements){file};
+	ecg_interpretation_walk(info, put_statement, &list);
+	if (*list.overflow)
+		put_field(file, UINT8_MAX, list.overflow, strlen(list.overflow) + 1);
 }

@@ -124,12 +124,8 @@ static void put_rhythm(const struct writer *writer, FILE *file)
 static void put_notes(const struct writer *writer, FILE *file)
 {
 	const struct ecg_record_info *info = &writer->encoder->record->info;
-	unsigned groups = ECG_TOPIC_BODY | ECG_TOPIC_DEVICE | ECG_NOTES_CLINICAL |
-			  ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED;
 
-	ecg_notes_write(writer->encoder,
-			groups | (info->patient.sex == ECG_SEX_OTHER ? ECG_TOPIC_SEX : 0),
-			ecg_note_print, file);
+	ecg_notes_write(writer->encoder, scp_missing_topics(info), ecg_note_print, file);
 	for (unsigned i = 0; i < info->n_leads; i++)
 		if (writer->scale.offset_uv[i] != 0)
 			fprintf(file, ECG_NOTE_PREFIX SCP_OFFSET_KEY ": %u %.0f\n", i,
@@ -175,7 +171,7 @@ static int put_contents(const struct writer *writer, enum scp_section section, F
 	else if (section == SCP_MEASUREMENTS)
 		scp_put_measurements(&record->info.summary, file);
 	else if (section == SCP_STATEMENTS)
-		scp_put_statements(&record->info.summary, writer->start, file);
+		scp_put_statements(&record->info, writer->start, file);
 	else if (section == SCP_NOTES)
 		put_notes(writer, file);
 	return 0;

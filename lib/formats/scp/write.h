@@ -8,6 +8,9 @@
 int scp_put_patient(const struct ecg_encoder *encoder, struct ecg_datetime start, FILE *file,
 		    struct ecg_error *error);
 
+// The topics and groups of notes that the sections below cannot hold for this record.
+unsigned scp_missing_topics(const struct ecg_record_info *info);
+
 // These write nothing if the record has nothing for them.
 void scp_put_measurements(const struct ecg_summary *summary, FILE *file);
-void scp_put_statements(const struct ecg_summary *summary, struct ecg_datetime start, FILE *file);
+void scp_put_statements(const struct ecg_record_info *info, struct ecg_datetime start, FILE *file);

@@ -120,7 +120,8 @@ static void write_header(struct ecg_encoder *encoder, const struct layout *layou
 	if (notice)
 		fprintf(file, "# %s\n", notice);
 	ecg_notes_write(encoder,
-			~(unsigned)(ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED),
+			~(unsigned)(ECG_NOTES_SIGNAL | ECG_NOTES_TIMED | ECG_NOTES_UNDATED |
+				    ECG_NOTES_STATEMENTS),
 			write_note, encoder);
 	if (annotated)
 		write_note(encoder, WFDB_ANNOTATIONS_NOTE);

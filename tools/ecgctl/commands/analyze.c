@@ -3,18 +3,19 @@
 #include "ecgctl/analysis-options.h"
 #include "ecgctl/analysis-text.h"
 #include "ecgctl/input.h"
+#include "ecgctl/record-text.h"
 #include "formats/json/analysis.h"
 
-static int print_json(const struct ecg_analysis *analysis, unsigned flags)
+static int print_json(const struct ecg_analysis *analysis, const struct ecg_record_info *info,
+		      unsigned flags)
 {
 	CLEANUP(freep) char *text = ecg_analysis_to_json(analysis, flags);
 	struct ecg_error error;
 
-	if (!text) {
+	if (print_json_with_record(text, info, flags & ECG_ANALYSIS_JSON_PRETTY) < 0) {
 		ecg_fail_memory(&error);
 		return fail(&error);
 	}
-	puts(text);
 	return EXIT_SUCCESS;
 }
 
@@ -52,9 +53,11 @@ static int run(int argc, char **argv)
 		return fail(&error);
 	}
 	if (json)
-		return print_json(analysis,
+		return print_json(analysis, &record->info,
 				  medians ? ECG_ANALYSIS_JSON_MEDIANS : ECG_ANALYSIS_JSON_PRETTY);
+	print_notices(&record->info);
 	print_analysis(analysis);
+	print_reading(&record->info);
 	return EXIT_SUCCESS;
 }
 

@@ -37,6 +37,10 @@ static int cut(const struct job *job, struct ecg_record **record, struct ecg_err
 		warning("the measurements belong to the whole of %s, and are left out", job->from);
 		part->info.summary = (struct ecg_summary){0};
 	}
+	if (ecg_reading_is_present(&(*record)->info.reading) &&
+	    !ecg_reading_is_present(&part->info.reading))
+		warning("the physician's reading belongs to the whole of %s, and is left out",
+			job->from);
 	ecg_record_free(*record);
 	*record = part;
 	return 0;
@@ -49,6 +53,7 @@ static int analyse(const struct job *job, struct ecg_record *record, struct ecg_
 
 	if (r < 0)
 		return ecg_error_prefix(error, r, "%s", job->from);
+	input_fork(&record->info, "analysed");
 	ecg_analysis_summarise(analysis, &record->info.summary);
 	return 0;
 }
@@ -61,7 +66,7 @@ static int convert(struct job *job, struct ecg_error *error)
 	int r = input_open(&job->input, job->from, &reader, error);
 
 	if (r >= 0)
-		r = ecg_reader_load(reader, &record, error);
+		r = input_read(&job->input, reader, &record, error);
 	if (r >= 0 && (job->start_s > 0 || job->seconds > 0))
 		r = cut(job, &record, error);
 	if (r >= 0 && job->analyse)

@@ -143,6 +143,9 @@ static int print(struct request *request, const char *from, const char *to, stru
 	if (r < 0)
 		return r;
 
+	if (request->analyse_anew)
+		input_fork(&record->info, "analysed");
+
 	struct ecg_settings settings = ecg_report_settings(&record->info);
 
 	if (request->cabrera)

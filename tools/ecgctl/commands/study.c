@@ -6,6 +6,7 @@
 #include "ecgctl/analysis-options.h"
 #include "ecgctl/drawing.h"
 #include "ecgctl/input.h"
+#include "ecgctl/record-text.h"
 #include "ecgctl/study-text.h"
 #include "formats/json/study.h"
 
@@ -95,12 +96,15 @@ static int carry_out(struct request *request, const char *name, const char *path
 	if (r < 0)
 		return ecg_error_prefix(error, r, "%s", path);
 
-	if (!request->json)
+	if (request->json) {
+		json = ecg_study_to_json(study, record->info.origin);
+		if (print_json_with_record(json, &record->info, true) < 0)
+			return ecg_fail_memory(error);
+	} else {
+		print_notices(&record->info);
 		study_print(study, record->info.origin);
-	else if ((json = ecg_study_to_json(study, record->info.origin)))
-		puts(json);
-	else
-		return ecg_fail_memory(error);
+		print_reading(&record->info);
+	}
 	return drawing ? drawing->save_study(study, &record->info, request->letter, request->pdf,
 					     error)
 		       : 0;
