@@ -64,6 +64,14 @@ static double draw_identity(const struct ecg_canvas *canvas, struct ecg_box box,
 	return y + 1 - box.y;
 }
 
+static bool figures_are_signed(const struct ecg_record_info *info)
+{
+	const struct ecg_summary *s = &info->summary;
+
+	return ecg_reading_is_confirmed(&info->reading) && s->present &&
+	       (isfinite(s->heart_rate_bpm) || isfinite(s->qrs_ms) || isfinite(s->qt_ms));
+}
+
 // A file is measured anew for printing, but a physician signed for the figures that it holds.
 static double figure_of(const struct ecg_report *report, enum ecg_figure figure)
 {
@@ -82,7 +90,7 @@ static double figure_of(const struct ecg_report *report, enum ecg_figure figure)
 	};
 	const double *measured = report->analysis->figures;
 
-	if (!ecg_reading_is_confirmed(&report->record->info.reading) || !s->present)
+	if (!figures_are_signed(&report->record->info))
 		return measured[figure];
 	// The summary has no Fridericia's, and one from its rounded figures may be 1 ms off.
 	if (figure == ECG_FIGURE_QTC_FRIDERICIA && s->qt_ms == measured[ECG_FIGURE_QT] &&
@@ -158,6 +166,8 @@ static double draw_reading(const struct ecg_canvas *canvas, struct ecg_box box, 
 				 canvas, box.x, box.y, ECG_FONT(.bold = true),
 				 "The physician's reading is on its own page, after the traces.")
 				 .height;
+	if (ecg_reading_is_confirmed(&info->reading) && !figures_are_signed(info))
+		ecg_caption_add(&signature, "; ", "the measurements are automatic");
 	if (report->analysis->markers_moved)
 		ecg_caption_add(&signature, "; ", "markers moved by the operator");
 
@@ -254,6 +264,8 @@ void ecg_report_legend(const struct ecg_canvas *canvas, struct ecg_box grid,
 	if (legend->settings &&
 	    !ecg_settings_are_diagnostic(legend->settings, filters, sizeof(filters)))
 		ecg_caption_add(&notice, "", "Not diagnostic quality: %s.", filters);
+	if (legend->settings && !legend->settings->pace_detection)
+		ecg_caption_add(&notice, " ", "Pacemaker detection off.");
 	if (legend->cut)
 		ecg_caption_add(&notice, " ", "Trace cut off: lower the gain.");
 	x += ecg_draw_text(canvas, x, y,

@@ -183,6 +183,16 @@ def test_only_what_was_confirmed_stands_over_the_signature(tmp_path):
     assert "Confirmed" not in page and "Unconfirmed automatic" in page
 
 
+def test_figures_that_nobody_signed_for_are_called_so(tmp_path):
+    page, = printed(make(tmp_path, *SIGNED, *EDITED))
+    assert "Rate 72 /min" in page and f"{SIGNATURE}; the measurements are automatic" in page
+
+
+def test_the_report_says_when_pulses_were_not_looked_for(tmp_path, whole):
+    assert "Pacemaker detection off" not in printed(whole)[0]
+    assert "Pacemaker detection off" in printed(make(tmp_path, "setting: pace-detection off"))[0]
+
+
 def test_an_edited_reading_is_not_a_confirmed_one(tmp_path):
     source = make(tmp_path, *AUTOMATIC, *EDITED)
     page, = printed(source)
