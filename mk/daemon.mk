@@ -7,7 +7,7 @@ $(O)/obj/daemon/main.o $(O)/tidy/daemon/main.ok: AREA_CPPFLAGS += -DSYSCONFDIR='
 DAEMON_ARCHIVES := $(call archives,formats sim analysis chain beats ring model base)
 
 $(O)/bin/ecgd: $(call objects,daemon) $(DAEMON_ARCHIVES)
-	$(call link,$(DAEMON_ARCHIVES) $(call pkg_libs,$(DAEMON_PKGS)) -lm)
+	$(call link,$(DAEMON_ARCHIVES) $(call pkg_libs,$(DAEMON_PKGS)) $(STORE_LIBS) -lm)
 
 all: $(O)/bin/ecgd
 

@@ -26,6 +26,13 @@ struct request {
 	char *analysis;
 };
 
+static void drop_results(struct request *request)
+{
+	json_object_put(TAKE_PTR(request->json));
+	ecg_record_free(TAKE_PTR(request->record));
+	free(TAKE_PTR(request->analysis));
+}
+
 static void request_done(struct job *job)
 {
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
@@ -47,9 +54,7 @@ static void request_done(struct job *job)
 		bus_reply(request->call, r, &job->error);
 
 	sd_bus_message_unref(request->call);
-	json_object_put(request->json);
-	ecg_record_free(request->record);
-	free(request->analysis);
+	drop_results(request);
 }
 
 // Takes request->json, also on failure.
@@ -64,6 +69,8 @@ static int submit(struct bus *bus, sd_bus_message *call, struct request *request
 		return bus_reply(call, r, &cause);
 	}
 	job->writes = request->job.writes;
+	if (job->writes)
+		job->caller = bus_caller(call);
 	request->job = *job;
 	request->bus = bus;
 	request->call = sd_bus_message_ref(call);
@@ -123,20 +130,13 @@ static int method_list(BUS_METHOD_ARGUMENTS)
 	return submit(userdata, call, &request, run_list);
 }
 
-static int open_record(struct request *request, struct store *store)
-{
-	return archive_open(store, request->id, RECORD_PUBLISHED, &request->json, &request->record,
-			    &request->job.error);
-}
-
 static int run_fetch(struct job *job, struct store *store)
 {
 	struct request *request = (struct request *)job;
 
-	int r = open_record(request, store);
-	if (r >= 0)
-		r = store_get_analysis(store, request->id, &request->analysis, &job->error);
-	return r < 0 ? r : store_read_events(store, request->id, request->record, &job->error);
+	drop_results(request);
+	return archive_fetch(store, request->id, &request->json, &request->record,
+			     &request->analysis, &job->error);
 }
 
 static int append_record(struct request *request, sd_bus_message *reply)
@@ -169,7 +169,9 @@ static int run_read_frames(struct job *job, struct store *store)
 {
 	struct request *request = (struct request *)job;
 
-	int r = open_record(request, store);
+	drop_results(request);
+	int r = archive_open(store, request->id, RECORD_PUBLISHED, &request->json, &request->record,
+			     &job->error);
 	if (r < 0)
 		return r;
 	return store_read_frames(store, request->id, request->first,
@@ -243,7 +245,8 @@ static int method_amend(BUS_METHOD_ARGUMENTS)
 static int run_delete(struct job *job, struct store *store)
 {
 	struct request *request = (struct request *)job;
-	int r = store_get_fields(store, request->id, RECORD_PUBLISHED, &request->json, &job->error);
+	SCOPED_JSON *fields = NULL;
+	int r = store_get_fields(store, request->id, RECORD_PUBLISHED, &fields, &job->error);
 
 	return r < 0 ? r : store_remove(store, request->id, &job->error);
 }

@@ -232,6 +232,18 @@ static void answer_deferred(void *userdata, int result, const struct ecg_error *
 	free(deferred);
 }
 
+struct caller bus_caller(sd_bus_message *call)
+{
+	CLEANUP(sd_bus_creds_unrefp) sd_bus_creds *creds = NULL;
+	struct caller caller = {.is_client = true};
+
+	// The bus no longer knows a client that has not waited for the answer.
+	if (sd_bus_query_sender_creds(call, SD_BUS_CREDS_EUID, &creds) < 0 ||
+	    sd_bus_creds_get_euid(creds, &caller.uid) < 0)
+		caller.uid = UNKNOWN_UID;
+	return caller;
+}
+
 int bus_defer(struct bus *bus, sd_bus_message *call, enum bus_result result, struct completion *ret)
 {
 	struct deferred *deferred = malloc(sizeof(*deferred));
@@ -239,7 +251,7 @@ int bus_defer(struct bus *bus, sd_bus_message *call, enum bus_result result, str
 	if (!deferred)
 		return -ENOMEM;
 	*deferred = (struct deferred){bus, sd_bus_message_ref(call), result == BUS_RECORD_ID};
-	*ret = (struct completion){answer_deferred, deferred};
+	*ret = (struct completion){answer_deferred, deferred, bus_caller(call)};
 	return 0;
 }
 

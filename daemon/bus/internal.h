@@ -43,6 +43,8 @@ int bus_reply(sd_bus_message *call, int r, const struct ecg_error *cause);
 // The same for a call that changes properties: their signal goes out before the answer.
 int bus_answer(struct bus *bus, sd_bus_message *call, int r, const struct ecg_error *cause);
 
+struct caller bus_caller(sd_bus_message *call);
+
 enum bus_result { BUS_NOTHING, BUS_RECORD_ID };
 
 // A completion that answers `call`. Give it to a request, and then return bus_started() with the

@@ -5,14 +5,13 @@
 #include <math.h>
 
 #include "analysis/resting.h"
-#include "base/clock.h"
 #include "base/text.h"
 #include "formats/json/analysis.h"
-#include "model/datetime.h"
 #include "model/record-fields.h"
 
 // Of a long record, the analysis takes the cleanest 10 s within this much.
 #define ANALYSED_S 30
+#define MAX_OUTPUT_RATE_HZ 1000
 // A strip is analysed from just before its episode.
 #define BEFORE_ONSET_S 1.0
 
@@ -29,26 +28,31 @@ static int read_info(struct json_object *fields, struct ecg_record_info *info,
 	return info->rate_hz > 0 && info->n_leads > 0 ? 0 : -EINVAL;
 }
 
+static int make_record(int64_t id, struct json_object *fields, struct ecg_record **ret,
+		       struct ecg_error *error)
+{
+	struct ecg_record_info info;
+
+	if (read_info(fields, &info, NULL) < 0)
+		return ecg_fail(error, -EIO, "the fields of record %" PRId64 " are damaged", id);
+	*ret = ecg_record_new(&info);
+	return *ret ? 0 : ecg_fail_memory(error);
+}
+
 int archive_open(struct store *store, int64_t id, enum record_state state,
 		 struct json_object **ret_fields, struct ecg_record **ret, struct ecg_error *error)
 {
 	SCOPED_JSON *fields = NULL;
-	struct ecg_record_info info;
 
 	int r = store_get_fields(store, id, state, &fields, error);
-	if (r < 0)
-		return r;
-	if (read_info(fields, &info, NULL) < 0)
-		return ecg_fail(error, -EIO, "the fields of record %" PRId64 " are damaged", id);
-	struct ecg_record *record = ecg_record_new(&info);
-	if (!record)
-		return ecg_fail_memory(error);
-	*ret = record;
-	*ret_fields = TAKE_PTR(fields);
-	return 0;
+	if (r >= 0)
+		r = make_record(id, fields, ret, error);
+	if (r >= 0)
+		*ret_fields = TAKE_PTR(fields);
+	return r;
 }
 
-static int marker_of(const char *key)
+int archive_marker(const char *key)
 {
 	const char *name = ecg_text_after(key, ECG_MARKER_PREFIX);
 
@@ -72,7 +76,7 @@ static int read_options(struct json_object *fields, const struct ecg_record *rec
 	json_object_object_foreach(fields, key, value)
 	{
 		const char *text = json_object_get_string(value) ?: "";
-		int marker = marker_of(key);
+		int marker = archive_marker(key);
 
 		if (marker < 0)
 			continue;
@@ -113,15 +117,26 @@ static int set_results(struct json_object *fields, const struct ecg_record *reco
 			 concluded ? ecg_class_terms[analysis->summary].key : "");
 }
 
-static int analyse_and_publish(struct store *store, int64_t id, struct json_object *fields,
-			       struct ecg_record *record, struct ecg_error *error)
+void archive_forget_results(struct json_object *fields)
 {
+	json_object_object_del(fields, "heart_rate_bpm");
+	json_object_object_del(fields, "acceptable");
+	json_object_object_del(fields, "summary");
+}
+
+int archive_analyse(struct store *store, int64_t id, struct json_object *fields, char **ret_json,
+		    struct ecg_error *error)
+{
+	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
 	CLEANUP(freep) struct ecg_analysis *analysis = NULL;
 	CLEANUP(freep) char *json = NULL;
 	struct ecg_resting_options options = {0};
 
-	int r = store_read_frames(store, id, 0, (size_t)(ANALYSED_S * record->info.rate_hz), record,
-				  error);
+	int r = make_record(id, fields, &record, error);
+	if (r < 0)
+		return r;
+	r = store_read_frames(store, id, 0, (size_t)(ANALYSED_S * record->info.rate_hz), record,
+			      error);
 	if (r >= 0)
 		r = store_read_events(store, id, record, error);
 	while (record->n_events > 0 && (double)record->events[record->n_events - 1].time_ns >
@@ -137,56 +152,65 @@ static int analyse_and_publish(struct store *store, int64_t id, struct json_obje
 	json = ecg_analysis_to_json(analysis, ECG_ANALYSIS_JSON_MEDIANS);
 	if (!json || set_results(fields, record, analysis) < 0)
 		return ecg_fail_memory(error);
-	return store_publish(store, id, fields, json, error);
-}
-
-static int change(struct store *store, int64_t id, enum record_state state,
-		  struct json_object *changes, struct ecg_error *error)
-{
-	CLEANUP(ecg_record_freep) struct ecg_record *record = NULL;
-	SCOPED_JSON *fields = NULL;
-
-	int r = archive_open(store, id, state, &fields, &record, error);
-	if (r < 0)
-		return r;
-	json_object_object_foreach(changes, key, value)
-	{
-		r = ecg_record_set_field(&record->info, key, json_object_get_string(value), error);
-		if (r < 0)
-			return r;
-		if (field_set(fields, key, json_object_get_string(value)) < 0)
-			return ecg_fail_memory(error);
-	}
-	// Once more from the parsed values, so that each has its one spelling.
-	if (ecg_record_each_field(&record->info, field_set, fields) < 0)
-		return ecg_fail_memory(error);
-	return analyse_and_publish(store, id, fields, record, error);
+	*ret_json = TAKE_PTR(json);
+	return 0;
 }
 
 int archive_complete(struct store *store, int64_t id, struct json_object *changes,
 		     struct ecg_error *error)
 {
-	return change(store, id, RECORD_OPEN, changes, error);
-}
+	CLEANUP(freep) char *analysis = NULL;
+	SCOPED_JSON *fields = NULL;
 
-int archive_amend(struct store *store, int64_t id, struct json_object *changes,
-		  struct ecg_error *error)
-{
-	char now[ECG_DATETIME_SIZE];
-
+	int r = store_get_fields(store, id, RECORD_OPEN, &fields, error);
+	if (r < 0)
+		return r;
 	json_object_object_foreach(changes, key, value)
 	{
-		(void)value;
-		if (!ecg_text_after(key, ECG_PATIENT_PREFIX) && strcmp(key, "comment") != 0 &&
-		    marker_of(key) < 0)
-			return ecg_fail(error, -EINVAL,
-					"%s: only patient.*, marker.* and comment can be amended",
-					key);
+		if (field_set(fields, key, json_object_get_string(value)) < 0)
+			return ecg_fail_memory(error);
 	}
-	ecg_datetime_iso(ecg_datetime_from_unix(ecg_now_ns(CLOCK_REALTIME)), now);
-	if (field_set(changes, "amended", now) < 0)
-		return ecg_fail_memory(error);
-	return change(store, id, RECORD_PUBLISHED, changes, error);
+	r = archive_analyse(store, id, fields, &analysis, error);
+	return r < 0 ? r : store_publish(store, id, fields, analysis, error);
+}
+
+static int keep_analysis(struct store *store, int64_t id, struct json_object *fields,
+			 const char *analysis, struct ecg_error *error)
+{
+	int r = store_begin_transaction(store, error);
+
+	if (r >= 0)
+		r = store_publish(store, id, fields, analysis, error);
+	if (r >= 0)
+		r = store_add_history(store, id, "analysed", NULL, error);
+	return store_end_transaction(store, r, error);
+}
+
+int archive_fetch(struct store *store, int64_t id, struct json_object **ret_fields,
+		  struct ecg_record **ret, char **ret_analysis, struct ecg_error *error)
+{
+	// Before the fields are read, so that they say so if the analysed part is damaged.
+	int r = store_check_frames(store, id, (size_t)ANALYSED_S * MAX_OUTPUT_RATE_HZ, error);
+
+	if (r >= 0)
+		r = archive_open(store, id, RECORD_PUBLISHED, ret_fields, ret, error);
+	if (r >= 0)
+		r = store_get_analysis(store, id, ret_analysis, error);
+	if (r >= 0 && !*ret_analysis &&
+	    archive_analyse(store, id, *ret_fields, ret_analysis, NULL) >= 0)
+		keep_analysis(store, id, *ret_fields, *ret_analysis, NULL);
+	return r < 0 ? r : store_read_events(store, id, *ret, error);
+}
+
+static int analyse_again(struct store *store, int64_t id, struct ecg_error *error)
+{
+	CLEANUP(freep) char *analysis = NULL;
+	SCOPED_JSON *fields = NULL;
+
+	int r = store_get_fields(store, id, RECORD_PUBLISHED, &fields, error);
+	if (r >= 0)
+		r = archive_analyse(store, id, fields, &analysis, error);
+	return r < 0 ? r : keep_analysis(store, id, fields, analysis, error);
 }
 
 static int recover_one(struct store *store, int64_t id, struct ecg_error *error)
@@ -207,20 +231,28 @@ static int recover_one(struct store *store, int64_t id, struct ecg_error *error)
 
 int archive_recover(struct store *store, struct ecg_error *error)
 {
+	enum record_state state;
+	int64_t id = INT64_MAX;
 	int failure = 0;
-	int64_t id;
 	int r;
 
-	while ((r = store_find(store, RECORD_REMOVING, NULL, 0, &id, error)) > 0 &&
-	       (r = store_remove(store, id, error)) >= 0)
-		;
-	// One that cannot be recovered now stays for the next start, and holds up no other.
-	for (unsigned skip = 0;
-	     r >= 0 && (r = store_find(store, RECORD_OPEN, NULL, skip, &id, error)) > 0;) {
-		int result = recover_one(store, id, error);
+	// One that cannot be recovered now stays for later, and holds up no other.
+	while ((r = store_find_unfinished(store, id, &id, &state, error)) > 0) {
+		int result = state == RECORD_OPEN ? recover_one(store, id, error) : 0;
 
-		skip += result < 0;
 		failure = MIN(failure, result);
 	}
 	return r < 0 ? r : failure;
+}
+
+int archive_tidy(struct store *store, int64_t *below_id, struct ecg_error *error)
+{
+	enum record_state state;
+
+	int r = store_find_unfinished(store, *below_id, below_id, &state, error);
+	if (r <= 0)
+		return r;
+	r = state == RECORD_OPEN ? recover_one(store, *below_id, error)
+				 : analyse_again(store, *below_id, error);
+	return r < 0 ? r : 1;
 }

@@ -32,6 +32,7 @@ struct step {
 	struct ecg_record *part;
 	int64_t id;
 	struct completion begun;
+	bool failed;
 };
 
 static int run_step(struct job *job, struct store *store)
@@ -40,6 +41,9 @@ static int run_step(struct job *job, struct store *store)
 	struct recorder *recorder = step->recorder;
 	int r;
 
+	// It runs again if it found the store corrupt.
+	if (step->failed)
+		recorder->failure.message[0] = '\0';
 	// Samples after a hole would be stored at the wrong time.
 	if (recorder->failure.message[0] || (step->part && !recorder->id))
 		return -ECANCELED;
@@ -50,6 +54,7 @@ static int run_step(struct job *job, struct store *store)
 		r = store_begin(store, recorder->kind, step->fields, &recorder->id, &job->error);
 		step->id = recorder->id;
 	}
+	step->failed = r < 0;
 	if (r < 0)
 		recorder->failure = job->error;
 	return r;
@@ -83,6 +88,7 @@ int recorder_begin(const struct recorder_config *config, const char *kind,
 	struct recorder *recorder = (struct recorder *)TAKE_PTR(last);
 	recorder->config = *config;
 	recorder->kind = kind;
+	first->caller = begun.caller;
 	((struct step *)first)->begun = begun;
 	((struct step *)first)->recorder = recorder;
 	((struct step *)first)->fields = TAKE_PTR(owned);

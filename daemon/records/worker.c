@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/records/worker.h"
 
+#include <FLAC/format.h>
+#include <inttypes.h>
 #include <pthread.h>
+#include <pwd.h>
 #include <sqlite3.h>
 #include <sys/eventfd.h>
+#include <uninorm.h>
+#include <zstd.h>
 
+#include "base/clock.h"
+#include "base/text.h"
 #include "daemon/records/archive.h"
 #include "daemon/system/log.h"
 #include "daemon/system/memory.h"
@@ -14,24 +21,39 @@
 // A record is fetched in many jobs, which must not each fault their memory in again.
 #define IDLE_US 250000
 
+// How old StorageError can be, when no job has found out sooner.
+#define CHECK_NS NS_PER_S
+// D-Bus libraries give up after 25 s, and a commit may wait 5 s for another program's lock.
+#define MAX_CLIENT_WAIT_NS (15 * NS_PER_S)
+
 struct queue {
 	struct job *first, *last;
 };
 
+struct health {
+	struct ecg_error error, notice;
+};
+
 struct worker {
-	char *directory;
-	struct store *store; // the thread's, once that runs
-	bool recovered;
 	pthread_t thread;
 	bool has_thread;
 	int done_fd;
 	sd_event_source *done_source, *idle;
 	unsigned n_jobs[N_JOB_SHARES]; // submitted and not yet done
-	struct ecg_error storage_error;
+	struct health seen_health;
+
+	// The thread's, once that runs.
+	struct store *store;
+	bool recovered;
+	bool is_untidy, is_held_up; // the second after a failure, until the next check
+	int64_t tidied_id;
+	struct ecg_error tidy_error;
+	int64_t check_ns;
 
 	pthread_mutex_t lock; // guards the rest
 	pthread_cond_t more;
 	struct queue waiting, finished;
+	struct health health;
 	bool quit;
 };
 
@@ -51,27 +73,143 @@ static struct job *pop(struct queue *queue)
 	return job;
 }
 
-static void clear_up(struct store *store)
+static void want_tidying(struct worker *w)
+{
+	w->is_untidy = true;
+	w->is_held_up = false;
+	w->tidied_id = INT64_MAX;
+}
+
+static void check_health(struct worker *w)
+{
+	struct health health = {0};
+
+	if (store_check(w->store, &health.error) >= 0)
+		health.error.message[0] = '\0';
+	ECG_TEXT_SET(health.notice.message, store_notice(w->store));
+	w->check_ns = ecg_now_ns(CLOCK_MONOTONIC) + CHECK_NS;
+
+	pthread_mutex_lock(&w->lock);
+	bool new_error = strcmp(health.error.message, w->health.error.message) != 0;
+	bool new_notice = strcmp(health.notice.message, w->health.notice.message) != 0;
+	w->health = health;
+	pthread_mutex_unlock(&w->lock);
+
+	if (new_error && health.error.message[0])
+		log_error("cannot keep records or settings: %s", health.error.message);
+	else if (new_error)
+		log_info("records and settings can be kept again");
+	if (new_notice && health.notice.message[0])
+		log_error("%s", health.notice.message);
+	if (new_error || new_notice) {
+		want_tidying(w);
+		eventfd_write(w->done_fd, 1);
+	}
+}
+
+static void connect_store(struct worker *w)
 {
 	struct ecg_error error;
 
-	if (store_forget_earlier_patient(store, &error) < 0)
+	if (store_connect(w->store, NULL) < 0 || w->recovered)
+		return;
+	w->recovered = true;
+	if (store_forget_earlier_patient(w->store, &error) < 0)
 		log_warning("cannot erase the patient of an earlier boot: %s", error.message);
-	if (archive_recover(store, &error) < 0)
+	if (archive_recover(w->store, &error) < 0)
 		log_warning("cannot recover an interrupted record: %s", error.message);
 }
 
-static int run_job(struct worker *w, struct job *job)
+static void tidy(struct worker *w)
 {
-	int r = w->store ? 0 : store_open(w->directory, &w->store, &job->error);
+	struct ecg_error error;
 
-	if (r < 0)
-		return r == -ENOSPC ? r : -EIO;
-	// Before any record of this run is open, which would look like one that a crash left.
-	if (!w->recovered)
-		clear_up(w->store);
-	w->recovered = true;
-	return job->run ? job->run(job, w->store) : 0;
+	int r = store_tidy(w->store, &error);
+	if (r == 0) {
+		int64_t before_id = w->tidied_id;
+
+		r = archive_tidy(w->store, &w->tidied_id, &error);
+		if (r < 0 && w->tidied_id != before_id) {
+			log_warning("cannot complete record %" PRId64 ": %s", w->tidied_id,
+				    error.message);
+			r = 1;
+		}
+	}
+	if (r < 0 && !w->health.error.message[0] &&
+	    strcmp(error.message, w->tidy_error.message) != 0) {
+		log_warning("work in the background has to wait: %s", error.message);
+		w->tidy_error = error;
+	}
+	w->is_held_up = r < 0;
+	w->is_untidy = r != 0;
+	if (r == 0) {
+		check_health(w);
+		eventfd_write(w->done_fd, 1);
+	}
+}
+
+// The user database may be on the network, so only this thread asks it.
+static const char *name_caller(struct caller caller, char *text, size_t size)
+{
+	struct passwd entry, *found = NULL;
+	char strings[1024];
+
+	if (!caller.is_client)
+		return NULL;
+	if (caller.uid == UNKNOWN_UID)
+		return "unknown";
+	if (getpwuid_r(caller.uid, &entry, strings, sizeof(strings), &found) == 0 && found)
+		snprintf(text, size, "%.64s (uid %u)", entry.pw_name, (unsigned)caller.uid);
+	else
+		snprintf(text, size, "uid %u", (unsigned)caller.uid);
+	ecg_text_make_printable(text);
+	return text;
+}
+
+static int run_once(struct worker *w, struct job *job)
+{
+	char name[96];
+
+	connect_store(w);
+	store_act_for(w->store, name_caller(job->caller, name, sizeof(name)), job->deadline_ns);
+	job->has_more = false;
+	int r = job->run ? job->run(job, w->store) : 0;
+	store_act_for(w->store, NULL, 0);
+	return r;
+}
+
+static void run_job(struct worker *w, struct job *job, bool quitting)
+{
+	if (job->has_more && quitting) {
+		job->result = ecg_fail(&job->error, -EIO, "the daemon is ending");
+	} else {
+		job->result = run_once(w, job);
+		if (job->result < 0 && store_is_corrupt(w->store))
+			job->result = run_once(w, job);
+	}
+	job->has_more &= job->result >= 0;
+	job->deadline_ns = 0;
+	if (!job->has_more && job->release)
+		job->release(job);
+	if (job->writes && !job->has_more)
+		want_tidying(w);
+	check_health(w);
+}
+
+// With no job waiting. False if there was nothing to do.
+static bool work_unasked(struct worker *w)
+{
+	if (ecg_now_ns(CLOCK_MONOTONIC) >= w->check_ns) {
+		check_health(w);
+		w->is_held_up = false;
+		if (!w->recovered && !w->health.error.message[0])
+			connect_store(w);
+	} else if (w->is_untidy && !w->is_held_up) {
+		tidy(w);
+	} else {
+		return false;
+	}
+	return true;
 }
 
 static void *work(void *userdata)
@@ -81,30 +219,28 @@ static void *work(void *userdata)
 	pthread_mutex_lock(&w->lock);
 	while (w->waiting.first || !w->quit) {
 		struct job *job = pop(&w->waiting);
+		bool quitting = w->quit, worked = true;
 
-		if (!job) {
-			pthread_cond_wait(&w->more, &w->lock);
-			continue;
-		}
 		pthread_mutex_unlock(&w->lock);
-		job->result = run_job(w, job);
+		if (job)
+			run_job(w, job, quitting);
+		else
+			worked = work_unasked(w);
 		pthread_mutex_lock(&w->lock);
-		push(&w->finished, job);
-		eventfd_write(w->done_fd, 1);
+
+		if (job && job->has_more) {
+			push(&w->waiting, job);
+		} else if (job) {
+			push(&w->finished, job);
+			eventfd_write(w->done_fd, 1);
+		} else if (!worked && !w->waiting.first && !w->quit) {
+			struct timespec until = ecg_timespec(w->check_ns);
+
+			pthread_cond_clockwait(&w->more, &w->lock, CLOCK_MONOTONIC, &until);
+		}
 	}
 	pthread_mutex_unlock(&w->lock);
 	return NULL;
-}
-
-static void note_health(struct worker *w, int result, bool wrote, const struct ecg_error *error)
-{
-	if (result == -EIO || result == -ENOSPC) {
-		if (strcmp(w->storage_error.message, error->message) != 0)
-			log_error("cannot keep records or settings: %s", error->message);
-		w->storage_error = *error;
-	} else if (result >= 0 && wrote) {
-		w->storage_error.message[0] = '\0';
-	}
 }
 
 static void finish_jobs(struct worker *w)
@@ -112,11 +248,11 @@ static void finish_jobs(struct worker *w)
 	pthread_mutex_lock(&w->lock);
 	struct queue finished = w->finished;
 	w->finished.first = NULL;
+	w->seen_health = w->health;
 	pthread_mutex_unlock(&w->lock);
 
 	for (struct job *job; (job = pop(&finished)); job_free(job)) {
 		w->n_jobs[job->share]--;
-		note_health(w, job->result, job->writes, &job->error);
 		if (job->done)
 			job->done(job);
 	}
@@ -134,28 +270,32 @@ static int on_done(UNUSED sd_event_source *source, int fd, UNUSED uint32_t event
 	return 0;
 }
 
-// An analysis and SQLite's code take megabytes, which would stay resident and locked.
+// An analysis and the libraries' code take megabytes, which would stay resident and locked.
 static int on_idle(UNUSED sd_event_source *source, UNUSED uint64_t now_us, void *userdata)
 {
 	struct worker *w = userdata;
 
-	if (w->n_jobs[JOB_REQUEST] + w->n_jobs[JOB_RECORD] + w->n_jobs[JOB_CERTAIN] == 0)
-		memory_release(sqlite3_libversion());
+	if (w->n_jobs[JOB_REQUEST] + w->n_jobs[JOB_RECORD] + w->n_jobs[JOB_CERTAIN] > 0)
+		return 0;
+
+	const void *const in_libraries[] = {sqlite3_libversion(), ZSTD_versionString(),
+					    FLAC__VERSION_STRING, UNINORM_NFKC};
+	for (size_t i = 0; i < ARRAY_SIZE(in_libraries); i++)
+		memory_release(in_libraries[i]);
 	return 0;
 }
 
 int worker_open(sd_event *loop, const char *directory, struct worker **ret, struct ecg_error *error)
 {
 	struct worker *w = calloc(1, sizeof(*w));
-	struct ecg_error cause;
 
 	if (!w)
 		return ecg_fail_memory(error);
 	pthread_mutex_init(&w->lock, NULL);
 	pthread_cond_init(&w->more, NULL);
-	w->directory = strdup(directory);
+	w->store = store_new(directory);
 	w->done_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (!w->directory || w->done_fd < 0 ||
+	if (!w->store || w->done_fd < 0 ||
 	    sd_event_add_io(loop, &w->done_source, w->done_fd, EPOLLIN, on_done, w) < 0 ||
 	    sd_event_add_time(loop, &w->idle, CLOCK_MONOTONIC, UINT64_MAX, 0, on_idle, w) < 0) {
 		int r = ecg_fail_errno(error, "cannot prepare the store");
@@ -164,25 +304,31 @@ int worker_open(sd_event *loop, const char *directory, struct worker **ret, stru
 		return r;
 	}
 
-	if (store_open(directory, &w->store, &cause) < 0)
-		note_health(w, -EIO, false, &cause);
+	store_connect(w->store, NULL);
+	want_tidying(w);
+	check_health(w);
+	w->seen_health = w->health;
 	*ret = w;
 	return 0;
 }
 
 int worker_run_early(struct worker *worker, struct job *job, job_run_fn *run)
 {
-	if (!worker->store)
-		return -EIO;
-
 	int r = run(job, worker->store);
-	note_health(worker, r < 0 ? -EIO : 0, false, &job->error);
+
+	if (r < 0 && store_is_corrupt(worker->store) && store_connect(worker->store, NULL) >= 0)
+		r = run(job, worker->store);
 	return r;
 }
 
 const char *worker_storage_error(const struct worker *worker)
 {
-	return worker->storage_error.message;
+	return worker->seen_health.error.message;
+}
+
+const char *worker_storage_notice(const struct worker *worker)
+{
+	return worker->seen_health.notice.message;
 }
 
 int worker_start(struct worker *worker, struct ecg_error *error)
@@ -217,7 +363,6 @@ void worker_free(struct worker *worker)
 	sd_event_source_disable_unref(worker->idle);
 	closep(&worker->done_fd);
 	store_free(worker->store);
-	free(worker->directory);
 	free(worker);
 }
 
@@ -244,6 +389,8 @@ void worker_submit(struct worker *worker, struct job *job, job_run_fn *run, job_
 {
 	job->run = run;
 	job->done = done;
+	if (job->caller.is_client)
+		job->deadline_ns = ecg_now_ns(CLOCK_MONOTONIC) + MAX_CLIENT_WAIT_NS;
 	worker->n_jobs[job->share]++;
 	pthread_mutex_lock(&worker->lock);
 	push(&worker->waiting, job);

@@ -339,16 +339,12 @@ def test_a_full_disk_fails_the_record_and_nothing_else(start_daemon, tmp_path):
 
 
 @pytest.mark.parametrize("damage, words", [
-    ("PRAGMA user_version = 99", "later ecgd"), ("PRAGMA application_id = 1", "another program"),
-    (None, "not a database")])
+    ("PRAGMA user_version = 99", "later ecgd"), ("PRAGMA application_id = 1", "another program")])
 def test_a_store_it_cannot_use_is_left_alone(daemon, damage, words):
     daemon.stop()
     path = daemon.state_dir / "ecgd.db"
-    if damage:
-        with contextlib.closing(sqlite3.connect(path)) as store:
-            store.execute(damage)
-    else:
-        path.write_bytes(b"not SQLite" * 1000)
+    with contextlib.closing(sqlite3.connect(path)) as store:
+        store.execute(damage)
     before = path.read_bytes()
     daemon.start().ctl("stream", "--seconds", 0.5)
     assert words in daemon.ctl("record", "next", status=1).stderr

@@ -1,64 +1,12 @@
 // SPDX-License-Identifier: MIT
-// Records in the store: their fields, their state, and finding them.
+// Records in the store: their fields, their state and their analysis.
 #include <inttypes.h>
-#include <limits.h>
-#include <locale.h>
-#include <wchar.h>
-#include <wctype.h>
 
-#include "daemon/records/store/sql.h"
+#include "base/text.h"
+#include "daemon/records/store/internal.h"
 
-#define SEARCH_SIZE 1024
-#define MAX_WORDS 4
-
-// Appends `text` in lower case, in every script that has one, and a space.
-static void append_folded(char folded[static SEARCH_SIZE], const char *text)
-{
-	locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
-	locale_t before = uselocale(unicode);
-	size_t length = strlen(folded);
-	mbstate_t state = {0};
-
-	while (*text && length + MB_LEN_MAX + 2 < SEARCH_SIZE) {
-		wchar_t character;
-		size_t taken = mbrtowc(&character, text, strlen(text), &state);
-
-		if (taken > MB_LEN_MAX) {
-			state = (mbstate_t){0};
-			folded[length++] = *text++;
-			continue;
-		}
-		// Through upper case, so that a final sigma and a dotless i match too.
-		length += wcrtomb(folded + length, (wchar_t)towlower(towupper(character)), &state);
-		text += taken;
-	}
-	if (length + 2 <= SEARCH_SIZE)
-		folded[length++] = ' ';
-	folded[length] = '\0';
-	uselocale(before);
-	if (unicode)
-		freelocale(unicode);
-}
-
-static const char *search_text(struct json_object *fields, char text[static SEARCH_SIZE])
-{
-	static const char *const keys[] = {"patient.id", "patient.family_name",
-					   "patient.given_name", "kind", "episode"};
-	char day[sizeof("YYYY-MM-DD")];
-
-	text[0] = '\0';
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
-		append_folded(text, field_get(fields, keys[i]));
-	snprintf(day, sizeof(day), "%s", field_get(fields, "start"));
-	append_folded(text, day);
-	return text;
-}
-
-static const char *as_text(struct json_object *fields)
-{
-	return json_object_to_json_string_ext(fields, JSON_C_TO_STRING_PLAIN |
-							      JSON_C_TO_STRING_NOSLASHESCAPE);
-}
+// No block of samples has this place.
+#define ANALYSIS_PLACE(id) ((struct place){(id), -1})
 
 const char *field_get(struct json_object *fields, const char *key)
 {
@@ -79,99 +27,160 @@ int field_set(void *fields, const char *key, const char *value)
 	return -ENOMEM;
 }
 
+struct json_object *fields_parse(const char *text)
+{
+	SCOPED_JSON *fields = json_tokener_parse(text);
+
+	return json_object_is_type(fields, json_type_object) && ecg_text_is_utf8(text)
+		       ? TAKE_PTR(fields)
+		       : json_object_new_object();
+}
+
+const char *fields_format(struct json_object *fields)
+{
+	return json_object_to_json_string_ext(fields, JSON_C_TO_STRING_PLAIN |
+							      JSON_C_TO_STRING_NOSLASHESCAPE);
+}
+
+int field_set_new_uid(struct json_object *fields, const char *key, struct ecg_error *error)
+{
+	char uid[ECG_UID_SIZE];
+
+	int r = ecg_uid_make(uid, error);
+	return r >= 0 && field_set(fields, key, uid) < 0 ? ecg_fail_memory(error) : r;
+}
+
+int records_last_id(struct store *store, int64_t *ret, struct ecg_error *error)
+{
+	return sql_number(store, ret, error,
+			  "SELECT seq FROM main.sqlite_sequence WHERE name = 'record'", "");
+}
+
+int records_skip_ids(struct store *store, int64_t last_id, struct ecg_error *error)
+{
+	int r = sql_begin(store, error);
+
+	if (r >= 0)
+		r = sql_run(store, error,
+			    "INSERT INTO sqlite_sequence SELECT 'record', 0"
+			    " WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence)",
+			    "");
+	if (r >= 0)
+		r = sql_run(store, error, "UPDATE sqlite_sequence SET seq = max(seq, ?)", "i",
+			    last_id);
+	return sql_end(store, r, error);
+}
+
 int store_begin(struct store *store, const char *kind, struct json_object *fields, int64_t *ret_id,
 		struct ecg_error *error)
 {
-	store_hold_reserve(store, true);
+	static const char *const uid_keys[] = {"study_uid", "series_uid", "instance_uid"};
+	int r = field_set(fields, "revision", "1") < 0 ? ecg_fail_memory(error) : 0;
 
-	int r = sql_run(store, error, "INSERT INTO record VALUES (NULL, ?, ?, 0, '', ?)", "iss",
-			(int64_t)RECORD_OPEN, kind, as_text(fields));
+	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(uid_keys); i++)
+		if (!*field_get(fields, uid_keys[i]))
+			r = field_set_new_uid(fields, uid_keys[i], error);
+	if (r < 0)
+		return r;
+	store_hold_reserve(store);
+
+	r = sql_begin(store, error);
 	if (r >= 0)
-		*ret_id = sqlite3_last_insert_rowid(store->db);
-	return r;
+		r = sql_run(store, error, "INSERT INTO record VALUES (NULL, ?, ?, 0, '', ?)", "iss",
+			    (int64_t)RECORD_OPEN, kind, fields_format(fields));
+
+	int64_t id = r < 0 ? 0 : sqlite3_last_insert_rowid(store->db);
+	if (r >= 0)
+		r = sql_run(store, error, "INSERT INTO catalogue (record, key) VALUES (?, ?)", "is",
+			    id, field_get(fields, "series_uid"));
+	if (r >= 0)
+		r = store_add_history(store, id, "taken", NULL, error);
+	r = sql_end(store, r, error);
+	if (r < 0)
+		return r;
+	aside_note_id(store, id);
+	if (!store->first_own_id)
+		store->first_own_id = id;
+	*ret_id = id;
+	return 0;
+}
+
+int records_put_fields(struct store *store, int64_t id, enum record_state state,
+		       struct json_object *fields, struct ecg_error *error)
+{
+	CLEANUP(freep) char *search = search_text(fields);
+
+	if (!search)
+		return ecg_fail_memory(error);
+
+	int r = sql_run(store, error,
+			"UPDATE record SET state = ?, search = ?, fields = ? WHERE id = ?", "issi",
+			(int64_t)state, search, fields_format(fields), id);
+	if (r < 0)
+		return r;
+	return sql_run(store, error,
+		       "UPDATE catalogue SET examination = nullif(?, '') WHERE record = ?", "si",
+		       field_get(fields, "examination"), id);
+}
+
+int records_put_analysis(struct store *store, int64_t id, const char *analysis,
+			 struct ecg_error *error)
+{
+	SCOPED_BUFFER packed = {0};
+
+	int r = sql_run(store, error, "DELETE FROM analysis WHERE record = ?", "i", id);
+	if (r < 0)
+		return r;
+	if (!*analysis)
+		return sql_run(store, error, "DELETE FROM packed_analysis WHERE record = ?", "i",
+			       id);
+	if (pack(ANALYSIS_PLACE(id), analysis, strlen(analysis), &packed) < 0)
+		return ecg_fail_memory(error);
+	return sql_run(store, error, "REPLACE INTO packed_analysis VALUES (?, ?)", "ib", id,
+		       packed.data, packed.size);
 }
 
 int store_publish(struct store *store, int64_t id, struct json_object *fields, const char *analysis,
 		  struct ecg_error *error)
 {
-	char search[SEARCH_SIZE];
-
 	int r = sql_begin(store, error);
+
 	if (r >= 0)
-		r = sql_run(store, error,
-			    "UPDATE record SET state = ?, search = ?, fields = ? WHERE id = ?",
-			    "issi", (int64_t)RECORD_PUBLISHED, search_text(fields, search),
-			    as_text(fields), id);
+		r = upgrade_record(store, id, error);
+	if (r >= 0)
+		r = records_put_fields(store, id, RECORD_PUBLISHED, fields, error);
 	if (r >= 0 && analysis)
-		r = sql_run(store, error, "REPLACE INTO analysis VALUES (?, ?)", "is", id,
-			    analysis);
+		r = records_put_analysis(store, id, analysis, error);
 	return sql_end(store, r, error);
 }
 
-// Repeats a statement until it changes nothing.
-static int remove_step(struct store *store, const char *sql, int64_t id, struct ecg_error *error)
-{
-	int r;
-
-	do {
-		r = sql_run(store, error, sql, "ii", id, (int64_t)RECORD_REMOVING);
-		if (r == -ENOSPC) {
-			store_hold_reserve(store, false);
-			r = sql_run(store, error, sql, "ii", id, (int64_t)RECORD_REMOVING);
-		}
-	} while (r >= 0 && sqlite3_changes(store->db) > 0);
-	return r;
-}
-
-// A piece at a time, because the journal takes a copy of all that one transaction removes.
-int store_remove(struct store *store, int64_t id, struct ecg_error *error)
-{
-	static const char *const steps[] = {
-		"UPDATE record SET state = ?2 WHERE id = ?1 AND state != ?2",
-		("DELETE FROM chunk WHERE ?2 AND rowid ="
-		 " (SELECT max(rowid) FROM chunk WHERE record = ?1)"),
-		"DELETE FROM record WHERE id = ?1 AND state = ?2",
-	};
-	int r = 0;
-
-	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(steps); i++)
-		r = remove_step(store, steps[i], id, error);
-	store_hold_reserve(store, true);
-	return r;
-}
-
-int store_find(struct store *store, enum record_state state, const char *kind, unsigned skip,
-	       int64_t *ret_id, struct ecg_error *error)
-{
-	SCOPED_QUERY *query = NULL;
-
-	int r = sql_prepare(store, &query, error,
-			    "SELECT id FROM record WHERE state = ? AND kind = coalesce(?, kind)"
-			    " ORDER BY id DESC LIMIT 1 OFFSET ?",
-			    "isi", (int64_t)state, kind, (int64_t)skip);
-	if (r >= 0)
-		r = sql_step(store, query, error);
-	if (r > 0)
-		*ret_id = sqlite3_column_int64(query, 0);
-	return r;
-}
-
-#define FIELD_COLUMNS "id, kind, frames, fields"
-
 // Damaged fields leave the record in the list, where it can be seen and removed.
-static struct json_object *read_fields(sqlite3_stmt *query)
+int records_read_fields(struct store *store, sqlite3_stmt *query, struct json_object **ret,
+			struct ecg_error *error)
 {
-	SCOPED_JSON *fields = json_tokener_parse(sql_text(query, 3));
+	enum { ID, KIND, FRAMES, FIELDS, DAMAGED };
+	SCOPED_JSON *fields = fields_parse(sql_text(query, FIELDS));
+	int64_t id = sqlite3_column_int64(query, ID);
+	bool readable = *field_get(fields, "rate_hz");
+	bool damaged = !readable || sqlite3_column_int(query, DAMAGED) || id == store->damaged_id;
 
-	if (!json_object_is_type(fields, json_type_object)) {
-		json_object_put(fields);
-		fields = json_object_new_object();
+	if (!fields || field_set(fields, "damaged", damaged ? "true" : "") < 0)
+		return ecg_fail_memory(error);
+	for (int column = ID; column < FIELDS; column++) {
+		char text[32];
+
+		ECG_TEXT_SET(text, sql_text(query, column));
+		ecg_text_make_printable(text);
+		if (field_set(fields, sqlite3_column_name(query, column), text) < 0)
+			return ecg_fail_memory(error);
 	}
-	for (int column = 0; fields && column < 3; column++)
-		if (field_set(fields, sqlite3_column_name(query, column), sql_text(query, column)) <
-		    0)
-			return NULL;
-	return TAKE_PTR(fields);
+
+	int r = readable && !*field_get(fields, "revision")
+			? upgrade_derive_uids(store, id, fields, error)
+			: 0;
+	if (r >= 0)
+		*ret = TAKE_PTR(fields);
+	return r;
 }
 
 int store_get_fields(struct store *store, int64_t id, enum record_state state,
@@ -186,61 +195,37 @@ int store_get_fields(struct store *store, int64_t id, enum record_state state,
 		r = sql_step(store, query, error);
 	if (r == 0)
 		return ecg_fail(error, -ENOENT, "there is no record %" PRIu64, (uint64_t)id);
-	if (r < 0)
-		return r;
-
-	struct json_object *fields = read_fields(query);
-	if (!fields)
-		return ecg_fail_memory(error);
-	*ret = fields;
-	return 0;
-}
-
-int store_list(struct store *store, const char *search, unsigned offset, unsigned most,
-	       struct json_object **ret, struct ecg_error *error)
-{
-	SCOPED_JSON *list = json_object_new_array();
-	SCOPED_QUERY *query = NULL;
-	const char *words[MAX_WORDS + 1];
-	char folded[SEARCH_SIZE] = "";
-	char *rest;
-
-	append_folded(folded, search);
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
-		words[i] = strtok_r(i ? NULL : folded, " ,", &rest) ?: "";
-	if (*words[MAX_WORDS])
-		return ecg_fail(error, -EINVAL, "a search takes at most %d words", MAX_WORDS);
-
-	int r = list ? sql_prepare(store, &query, error,
-				   "SELECT " FIELD_COLUMNS " FROM record WHERE state = ?"
-				   " AND instr(search, ?) AND instr(search, ?) AND instr(search, ?)"
-				   " AND instr(search, ?) ORDER BY id DESC LIMIT ? OFFSET ?",
-				   "issssii", (int64_t)RECORD_PUBLISHED, words[0], words[1],
-				   words[2], words[3], (int64_t)most, (int64_t)offset)
-		     : ecg_fail_memory(error);
-	while (r >= 0 && (r = sql_step(store, query, error)) > 0) {
-		struct json_object *fields = read_fields(query);
-
-		if (!fields || json_object_array_add(list, fields) < 0) {
-			json_object_put(fields);
-			return ecg_fail_memory(error);
-		}
-	}
-	if (r >= 0)
-		*ret = TAKE_PTR(list);
-	return r;
+	return r < 0 ? r : records_read_fields(store, query, ret, error);
 }
 
 int store_get_analysis(struct store *store, int64_t id, char **ret, struct ecg_error *error)
 {
 	SCOPED_QUERY *query = NULL;
+	SCOPED_BUFFER json = {0};
 
-	int r = sql_prepare(store, &query, error, "SELECT json FROM analysis WHERE record = ?", "i",
-			    id);
+	*ret = NULL;
+	int r = sql_prepare(store, &query, error,
+			    "SELECT data, 1 FROM packed_analysis WHERE record = ?1"
+			    " UNION ALL SELECT json, 0 FROM analysis WHERE record = ?1",
+			    "i", id);
 	if (r >= 0)
 		r = sql_step(store, query, error);
-	if (r < 0)
+	if (r <= 0)
 		return r;
-	*ret = r > 0 ? strdup(sql_text(query, 0)) : NULL;
-	return r > 0 && !*ret ? ecg_fail_memory(error) : 0;
+
+	if (!sqlite3_column_int(query, 1)) {
+		const char *text = sql_text(query, 0);
+
+		if (strlen(text) != (size_t)sqlite3_column_bytes(query, 0) ||
+		    !ecg_text_is_utf8(text))
+			return 0;
+		*ret = strdup(text);
+		return *ret ? 0 : ecg_fail_memory(error);
+	}
+
+	struct ecg_bytes packed = sql_bytes(query, 0);
+	r = unpack(ANALYSIS_PLACE(id), packed.data, packed.size, &json);
+	if (r >= 0)
+		*ret = (char *)TAKE_PTR(json.data);
+	return r == -ENOMEM ? ecg_fail_memory(error) : 0;
 }

@@ -1,97 +1,66 @@
 // SPDX-License-Identifier: MIT
-// Opens the store and brings its schema up to date.
+// Connecting to the store, and its work in the background.
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daemon/records/store/sql.h"
+#include "daemon/records/store/backup.h"
+#include "daemon/records/store/internal.h"
+#include "daemon/records/store/open-file.h"
 
-#define APPLICATION_ID 0x45434744 // "ECGD"
-#define BUSY_TIMEOUT_MS 5000	  // for a backup in progress
-#define RESERVE_NAME "reserve"
-#define RESERVE_BYTES (2 << 20) // the journal of one chunk's removal, several times over
+#define BUSY_TIMEOUT_MS 5000 // for another program that reads the store
 
 // A rollback journal, not a write-ahead log: it leaves no copy of a removed record behind, and
 // needs no room to read. EXTRA also syncs the folder, which is what commits the journal's removal.
-static const char *const pragmas[] = {
-	"PRAGMA synchronous = EXTRA", "PRAGMA secure_delete = ON",  "PRAGMA foreign_keys = ON",
-	"PRAGMA cache_size = -256",   "PRAGMA temp_store = MEMORY",
+static const char *const own_pragmas[] = {
+	"PRAGMA synchronous = EXTRA",
+	"PRAGMA secure_delete = ON",
+	"PRAGMA foreign_keys = ON",
+	NULL,
 };
 
-// Statement lists that lead from each schema version to the next. Released ones never change.
-static const char *const *const migrations[] = {
-	(const char *const[]){
-		"CREATE TABLE state (area TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL,"
-		" PRIMARY KEY (area, key)) WITHOUT ROWID",
-		"CREATE TABLE record (id INTEGER PRIMARY KEY AUTOINCREMENT, state INTEGER NOT NULL,"
-		" kind TEXT NOT NULL, frames INTEGER NOT NULL, search TEXT NOT NULL,"
-		" fields TEXT NOT NULL)",
-		"CREATE INDEX record_order ON record (state, id, kind, search)",
-		"CREATE TABLE analysis (record INTEGER PRIMARY KEY REFERENCES record ON DELETE "
-		"CASCADE,"
-		" json TEXT NOT NULL)",
-		"CREATE TABLE chunk (record INTEGER NOT NULL REFERENCES record ON DELETE CASCADE,"
-		" first INTEGER NOT NULL, frames INTEGER NOT NULL, flags BLOB NOT NULL,"
-		" uv BLOB NOT NULL, respiration BLOB, PRIMARY KEY (record, first))",
-		"CREATE TABLE event (record INTEGER NOT NULL REFERENCES record ON DELETE CASCADE,"
-		" time_ns INTEGER NOT NULL, type INTEGER NOT NULL, code INTEGER NOT NULL,"
-		" mask INTEGER NOT NULL, value0 REAL, value1 REAL, value2 REAL, value3 REAL)",
-		"CREATE INDEX event_order ON event (record, time_ns)",
-		NULL,
-	},
+// The first lets SQLite read a file that was cut short.
+static const char *const foreign_pragmas[] = {
+	"PRAGMA writable_schema = ON",
+	"PRAGMA trusted_schema = OFF",
+	NULL,
 };
 
-static int read_number(struct store *store, const char *sql, struct ecg_error *error)
-{
-	SCOPED_QUERY *query = NULL;
+static const char *const common_pragmas[] = {
+	"PRAGMA cache_size = -256",
+	"PRAGMA temp_store = MEMORY",
+	"PRAGMA cell_size_check = ON",
+	NULL,
+};
 
-	int r = sql_prepare(store, &query, error, sql, "");
-	if (r >= 0)
-		r = sql_step(store, query, error);
-	return r <= 0 ? r : sqlite3_column_int(query, 0) & INT32_MAX;
+static int run_all(struct store *store, const char *const *statements, struct ecg_error *error)
+{
+	int r = 0;
+
+	for (; r >= 0 && *statements; statements++)
+		r = sql_run(store, error, *statements, "");
+	return r;
 }
 
-static int set_number(struct store *store, const char *pragma, int value, struct ecg_error *error)
+struct store *store_new(const char *directory)
 {
-	char sql[64];
+	CLEANUP(store_freep) struct store *store = calloc(1, sizeof(*store));
 
-	snprintf(sql, sizeof(sql), "PRAGMA %s = %d", pragma, value);
-	return sql_run(store, error, sql, "");
+	if (!store)
+		return NULL;
+	store->directory_fd = -1;
+	store_act_for(store, NULL, 0);
+	store->directory = strdup(directory);
+	if (asprintf(&store->path, "%s/" STORE_NAME, directory) < 0)
+		store->path = NULL;
+	return store->directory && store->path ? TAKE_PTR(store) : NULL;
 }
 
-static int migrate(struct store *store, struct ecg_error *error)
+static int open_directory(struct store *store, struct ecg_error *error)
 {
-	const int newest = ARRAY_SIZE(migrations);
-	int n_tables = read_number(store, "SELECT count(*) FROM sqlite_schema", error);
-	int version = n_tables < 0 ? n_tables : read_number(store, "PRAGMA user_version", error);
+	const char *directory = store->directory;
 
-	if (version < 0)
-		return version;
-	if (n_tables > 0 && read_number(store, "PRAGMA application_id", error) != APPLICATION_ID)
-		return ecg_fail(error, -EIO, "%s: another program's database", store->path);
-	if (version > newest)
-		return ecg_fail(error, -EIO,
-				"%s: made by a later ecgd (schema %d; this one knows %d)",
-				store->path, version, newest);
-	if (version == newest)
-		return 0;
-
-	int r = n_tables == 0 ? sql_run(store, error, "PRAGMA auto_vacuum = FULL", "") : 0;
-	if (r >= 0)
-		r = sql_begin(store, error);
-	for (; r >= 0 && version < newest; version++)
-		for (const char *const *sql = migrations[version]; r >= 0 && *sql; sql++)
-			r = sql_run(store, error, *sql, "");
-	if (r >= 0)
-		r = set_number(store, "application_id", APPLICATION_ID, error);
-	if (r >= 0)
-		r = set_number(store, "user_version", newest, error);
-	return sql_end(store, r, error);
-}
-
-static int open_directory(struct store *store, const char *directory, struct ecg_error *error)
-{
 	for (char *slash = store->path; (slash = strchr(slash + 1, '/'));) {
 		*slash = '\0';
 		int cause = mkdir(store->path, 0700) < 0 ? errno : 0;
@@ -107,55 +76,135 @@ static int open_directory(struct store *store, const char *directory, struct ecg
 	return 0;
 }
 
-void store_hold_reserve(struct store *store, bool hold)
+void store_set_patience(struct store *store, bool waits_for_locks)
 {
-	if (!hold) {
-		unlinkat(store->directory_fd, RESERVE_NAME, 0);
-		return;
-	}
-
-	int fd = openat(store->directory_fd, RESERVE_NAME, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
-	if (fd >= 0)
-		posix_fallocate(fd, 0, RESERVE_BYTES);
-	closep(&fd);
+	store->is_impatient = !waits_for_locks;
+	if (store->db)
+		sqlite3_busy_timeout(store->db, waits_for_locks ? BUSY_TIMEOUT_MS : 0);
 }
 
-int store_open(const char *directory, struct store **ret, struct ecg_error *error)
+static void close_database(struct store *store)
 {
-	CLEANUP(store_freep) struct store *store = calloc(1, sizeof(*store));
+	restore_free(TAKE_PTR(store->salvage));
+	// A backup in progress keeps the connection alive until it notices.
+	sqlite3_close_v2(TAKE_PTR(store->db));
+	store->n_connections++;
+	store->shadowed = false;
+}
 
-	if (!store)
-		return ecg_fail_memory(error);
-	store->directory_fd = -1;
-	if (asprintf(&store->path, "%s/ecgd.db", directory) < 0) {
-		store->path = NULL;
-		return ecg_fail_memory(error);
-	}
-
-	int r = open_directory(store, directory, error);
-	if (r < 0)
-		return r;
+static int open_database(struct store *store, struct ecg_error *error)
+{
 	if (sqlite3_open(store->path, &store->db) != SQLITE_OK)
 		return ecg_fail(error, -EIO, "%s: %s", store->path,
 				strerror(sqlite3_system_errno(store->db)));
-	sqlite3_busy_timeout(store->db, BUSY_TIMEOUT_MS);
-	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(pragmas); i++)
-		r = sql_run(store, error, pragmas[i], "");
+	store_set_patience(store, !store->is_impatient);
+
+	int r = run_all(store, own_pragmas, error);
 	if (r >= 0)
-		r = migrate(store, error);
-	if (r < 0)
-		return r;
-	store_hold_reserve(store, true);
-	*ret = TAKE_PTR(store);
-	return 0;
+		r = run_all(store, common_pragmas, error);
+	if (r >= 0)
+		r = schema_migrate(store, error);
+	if (r >= 0)
+		r = search_connect(store, error);
+	if (r >= 0)
+		r = signal_recall_damage(store, error);
+	upgrade_connect(store);
+	return r < 0 ? r : aside_resume(store, error);
+}
+
+static int connect_once(struct store *store, struct ecg_error *error)
+{
+	int r = store->directory_fd < 0 ? open_directory(store, error) : 0;
+
+	if (r >= 0 && store->corrupt) {
+		close_database(store);
+		r = aside_move(store, error);
+		store->corrupt = false;
+	}
+	return r < 0 ? r : open_database(store, error);
+}
+
+int store_connect(struct store *store, struct ecg_error *error)
+{
+	bool was_corrupt = store->corrupt;
+
+	if (store->db && !store->corrupt)
+		return 0;
+
+	int r = connect_once(store, &store->absence);
+	if (r < 0 && store->corrupt && !was_corrupt) {
+		was_corrupt = true;
+		r = connect_once(store, &store->absence);
+	}
+	if (r < 0) {
+		store_disconnect(store);
+		store->absence_code = r == -ENOSPC ? r : -EIO;
+		return sql_fail(store, error);
+	}
+	store_hold_reserve(store);
+	return was_corrupt;
+}
+
+bool store_is_corrupt(const struct store *store)
+{
+	return store->corrupt;
+}
+
+void store_disconnect(struct store *store)
+{
+	close_database(store);
+	closep(&store->directory_fd);
+	store->corrupt = false;
 }
 
 void store_free(struct store *store)
 {
 	if (!store)
 		return;
-	sqlite3_close(store->db);
-	closep(&store->directory_fd);
+	store_disconnect(store);
+	free(store->directory);
 	free(store->path);
 	free(store);
+}
+
+int store_open_foreign(int fd, const char *name, struct store **ret, struct ecg_error *error)
+{
+	CLEANUP(store_freep) struct store *store = calloc(1, sizeof(*store));
+
+	if (!store)
+		return ecg_fail_memory(error);
+	store->directory_fd = -1;
+	store->path = strdup(name);
+	if (!store->path)
+		return ecg_fail_memory(error);
+
+	int r = open_file_connect(fd, false, &store->db, error);
+	if (r < 0)
+		return ecg_error_prefix(error, r, "%s", name);
+	// A view could make any query endless.
+	sqlite3_db_config(store->db, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+	r = run_all(store, foreign_pragmas, error);
+	if (r >= 0)
+		r = run_all(store, common_pragmas, error);
+	if (r >= 0)
+		r = schema_shadow(store, error);
+	if (r >= 0)
+		*ret = TAKE_PTR(store);
+	return r;
+}
+
+int store_tidy(struct store *store, struct ecg_error *error)
+{
+	if (store->shadowed)
+		return ecg_fail(error, -EIO, "%s: cannot be migrated yet", store->path);
+
+	// Removal comes first, because it makes room for the others.
+	store_set_patience(store, false);
+	int r = removal_step(store, error);
+	if (r == 0)
+		r = aside_salvage_step(store, error);
+	if (r == 0)
+		r = upgrade_step(store, error);
+	store_set_patience(store, true);
+	return r;
 }
