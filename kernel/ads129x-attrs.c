@@ -23,14 +23,7 @@ static ssize_t ads129x_end_list(char *buf, int len)
 }
 
 /* The names of a setting's values; NULL where a value is not allowed. */
-#define ADS129X_MAX_CHOICES 8
 static const char *const ads129x_choices[ADS129X_NUM_SETTINGS][ADS129X_MAX_CHOICES] = {
-	[ADS129X_SET_TEST_SIGNAL] = {
-		[ADS129X_TEST_SLOW] = "slow",
-		[ADS129X_TEST_FAST] = "fast",
-		[ADS129X_TEST_DC] = "dc",
-	},
-	[ADS129X_SET_LEAD_OFF_CURRENT] = { "6", "12", "18", "24" },
 	[ADS129X_SET_LEAD_OFF_THRESHOLD] = {
 		"950", "925", "900", "875", "850", "800", "750", "700",
 	},
@@ -43,19 +36,30 @@ static const char *const ads129x_choices[ADS129X_NUM_SETTINGS][ADS129X_MAX_CHOIC
 	},
 };
 
+static const char *const *ads129x_names(struct device *dev, unsigned int setting)
+{
+	const struct ads129x_family *family = ads129x_of(dev)->family;
+
+	if (setting == ADS129X_SET_TEST_SIGNAL)
+		return family->test_signals;
+	if (setting == ADS129X_SET_LEAD_OFF_CURRENT)
+		return family->lead_off_currents;
+	return ads129x_choices[setting];
+}
+
 static ssize_t ads129x_choice_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	unsigned int setting = to_iio_dev_attr(attr)->address;
 	u8 value = ads129x_get(ads129x_of(dev), setting);
 
-	return sysfs_emit(buf, "%s\n", ads129x_choices[setting][value]);
+	return sysfs_emit(buf, "%s\n", ads129x_names(dev, setting)[value]);
 }
 
 static ssize_t ads129x_choice_store(struct device *dev, struct device_attribute *attr,
 				    const char *buf, size_t len)
 {
 	unsigned int setting = to_iio_dev_attr(attr)->address, value;
-	const char *const *names = ads129x_choices[setting];
+	const char *const *names = ads129x_names(dev, setting);
 
 	for (value = 0; value < ADS129X_MAX_CHOICES; value++)
 		if (names[value] && sysfs_streq(buf, names[value]))
@@ -65,7 +69,7 @@ static ssize_t ads129x_choice_store(struct device *dev, struct device_attribute 
 
 static ssize_t ads129x_choices_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	const char *const *names = ads129x_choices[to_iio_dev_attr(attr)->address];
+	const char *const *names = ads129x_names(dev, to_iio_dev_attr(attr)->address);
 	unsigned int value;
 	int len = 0;
 
@@ -94,9 +98,7 @@ static ssize_t ads129x_switch_store(struct device *dev, struct device_attribute 
 
 static ssize_t ads129x_rld_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	const struct ads129x_inputs *inputs = &ads129x_of(dev)->wiring.rld;
-
-	if (!inputs->p && !inputs->n)
+	if (!ads129x_any(ads129x_of(dev)->wiring.rld))
 		return sysfs_emit(buf, "0\n");
 	return ads129x_switch_show(dev, attr, buf);
 }
@@ -124,7 +126,7 @@ static ssize_t test_signal_amplitude_store(struct device *dev, struct device_att
 
 	if (kstrtouint(buf, 10, &uv))
 		return -EINVAL;
-	doubled = uv == ads129x_test_uv(st, true);
+	doubled = st->family->has_double_test_signal && uv == ads129x_test_uv(st, true);
 	if (uv != ads129x_test_uv(st, doubled))
 		return -EINVAL;
 	return ads129x_set(st, ADS129X_SET_TEST_DOUBLE, doubled) ?: len;
@@ -135,26 +137,30 @@ static ssize_t test_signal_amplitude_available_show(struct device *dev,
 {
 	struct ads129x *st = ads129x_of(dev);
 
+	if (!st->family->has_double_test_signal)
+		return sysfs_emit(buf, "%u\n", ads129x_test_uv(st, false));
 	return sysfs_emit(buf, "%u %u\n", ads129x_test_uv(st, false), ads129x_test_uv(st, true));
 }
 
 static ssize_t lead_off_inputs_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct ads129x *st = ads129x_of(dev);
-	u8 regs[ADS129X_NUM_REGS];
+	struct ads129x_plan plan;
 	unsigned int channel;
 	int len = 0;
 
 	mutex_lock(&st->lock);
-	ads129x_build_regs(st, st->settings, regs);
+	ads129x_make_plan(st, st->settings, &plan);
 	mutex_unlock(&st->lock);
 
 	for (channel = 0; channel < st->channels; channel++) {
-		if (regs[ADS129X_REG_LOFF_SENSP] & BIT(channel))
+		if (plan.lead_off.p & BIT(channel))
 			len += sysfs_emit_at(buf, len, "in%up ", channel + 1);
-		if (regs[ADS129X_REG_LOFF_SENSN] & BIT(channel))
+		if (plan.lead_off.n & BIT(channel))
 			len += sysfs_emit_at(buf, len, "in%un ", channel + 1);
 	}
+	if (plan.rld_witness)
+		len += sysfs_emit_at(buf, len, "rld ");
 	return ads129x_end_list(buf, len);
 }
 
@@ -168,6 +174,32 @@ static ssize_t settings_generation_show(struct device *dev, struct device_attrib
 	generation = st->generation;
 	mutex_unlock(&st->lock);
 	return sysfs_emit(buf, "%u\n", generation);
+}
+
+static ssize_t start_method_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	static const char *const names[] = {
+		[ADS129X_START_UNKNOWN] = "none",
+		[ADS129X_START_PIN] = "pin",
+		[ADS129X_START_COMMAND] = "command",
+	};
+	struct ads129x *st = ads129x_of(dev);
+	enum ads129x_start_method method;
+
+	mutex_lock(&st->lock);
+	method = st->start;
+	mutex_unlock(&st->lock);
+	return sysfs_emit(buf, "%s\n", names[method]);
+}
+
+static ssize_t spi_frequency_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", ads129x_achieved_sclk_hz(ads129x_of(dev)));
+}
+
+static ssize_t spi_frequency_max_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", ads129x_of(dev)->spi->max_speed_hz);
 }
 
 static ssize_t ads129x_counter_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -200,8 +232,13 @@ static ADS129X_CHOICES(lead_off_current, ADS129X_SET_LEAD_OFF_CURRENT);
 static ADS129X_CHOICE(lead_off_threshold, ADS129X_SET_LEAD_OFF_THRESHOLD);
 static ADS129X_CHOICES(lead_off_threshold, ADS129X_SET_LEAD_OFF_THRESHOLD);
 static IIO_DEVICE_ATTR_RO(lead_off_inputs, 0);
+static ADS129X_SWITCH(lead_off_rld, ADS129X_SET_LEAD_OFF_RLD);
 static IIO_DEVICE_ATTR(rld_en, 0644, ads129x_rld_show, ads129x_switch_store, ADS129X_SET_RLD);
 static IIO_DEVICE_ATTR_RO(settings_generation, 0);
+static IIO_DEVICE_ATTR_RO(start_method, 0);
+static IIO_DEVICE_ATTR_RO(spi_frequency, 0);
+static IIO_DEVICE_ATTR_RO(spi_frequency_max, 0);
+static ADS129X_COUNTER(spi_slowdown, ADS129X_COUNT_SLOWDOWN);
 static ADS129X_COUNTER(overrun, ADS129X_COUNT_OVERRUN);
 static ADS129X_COUNTER(spi_error, ADS129X_COUNT_SPI_ERROR);
 static ADS129X_COUNTER(bad_status, ADS129X_COUNT_BAD_STATUS);
@@ -229,8 +266,13 @@ static struct attribute *ads129x_attrs[] = {
 	ADS129X_ATTR(lead_off_threshold),
 	ADS129X_ATTR(lead_off_threshold_available),
 	ADS129X_ATTR(lead_off_inputs),
+	ADS129X_ATTR(lead_off_rld_en),
 	ADS129X_ATTR(rld_en),
 	ADS129X_ATTR(settings_generation),
+	ADS129X_ATTR(start_method),
+	ADS129X_ATTR(spi_frequency),
+	ADS129X_ATTR(spi_frequency_max),
+	ADS129X_ATTR(spi_slowdown_count),
 	ADS129X_ATTR(overrun_count),
 	ADS129X_ATTR(spi_error_count),
 	ADS129X_ATTR(bad_status_count),

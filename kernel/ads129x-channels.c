@@ -6,9 +6,6 @@
 
 #include "ads129x.h"
 
-/* Clock periods in a conversion at the slowest rate */
-#define ADS129X_SLOWEST_DIVIDER	8192
-
 static int ads129x_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec *chan, int *val,
 			    int *val2, long mask)
 {
@@ -28,13 +25,13 @@ static int ads129x_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spe
 		*val2 = st->scales[gain][1];
 		return IIO_VAL_INT_PLUS_NANO;
 	case IIO_CHAN_INFO_HARDWAREGAIN:
-		*val = ads129x_gains[ads129x_get(st, ADS129X_SET_GAIN + chan->channel)];
+		*val = st->family->gains[ads129x_get(st, ADS129X_SET_GAIN + chan->channel)];
 		return IIO_VAL_INT;
 	case IIO_CHAN_INFO_SAMP_FREQ:
 		*val = st->rates_hz[ads129x_get(st, ADS129X_SET_RATE)];
 		return IIO_VAL_INT;
 	case IIO_CHAN_INFO_OVERSAMPLING_RATIO:
-		*val = ads129x_oversampling_ratio(ads129x_get(st, ADS129X_SET_RATE));
+		*val = st->family->oversampling_ratios[ads129x_get(st, ADS129X_SET_RATE)];
 		return IIO_VAL_INT;
 	default:
 		return -EINVAL;
@@ -54,12 +51,12 @@ static int ads129x_read_avail(struct iio_dev *indio_dev, const struct iio_chan_s
 		*length = 2 * ADS129X_NUM_GAINS;
 		return IIO_AVAIL_LIST;
 	case IIO_CHAN_INFO_HARDWAREGAIN:
-		*vals = ads129x_gains;
+		*vals = st->family->gains;
 		*length = ADS129X_NUM_GAINS;
 		return IIO_AVAIL_LIST;
 	case IIO_CHAN_INFO_SAMP_FREQ:
 		*vals = st->rates_hz;
-		*length = ADS129X_NUM_RATES;
+		*length = st->family->num_rates;
 		return IIO_AVAIL_LIST;
 	default:
 		return -EINVAL;
@@ -81,12 +78,12 @@ static int ads129x_write_raw(struct iio_dev *indio_dev, const struct iio_chan_sp
 		return -EINVAL;
 	case IIO_CHAN_INFO_HARDWAREGAIN:
 		for (i = 0; i < ADS129X_NUM_GAINS; i++)
-			if (val == ads129x_gains[i] && !val2)
+			if (val == st->family->gains[i] && !val2)
 				return ads129x_set(st, ADS129X_SET_GAIN + chan->channel, i);
 		return -EINVAL;
 	case IIO_CHAN_INFO_SAMP_FREQ:
 		/* A 16th to spare lets a nominal rate be asked for with the slowest legal clock. */
-		for (i = 0; i < ADS129X_NUM_RATES; i++)
+		for (i = 0; i < st->family->num_rates; i++)
 			if (val > 0 && val <= st->rates_hz[i] + st->rates_hz[i] / 16)
 				return ads129x_set(st, ADS129X_SET_RATE, i);
 		return -EINVAL;
@@ -126,7 +123,7 @@ static int ads129x_reg_access(struct iio_dev *indio_dev, unsigned int reg, unsig
 
 	if (!readval)
 		return -EPERM;
-	if (reg >= ADS129X_NUM_REGS)
+	if (reg >= st->family->num_regs)
 		return -EINVAL;
 	mutex_lock(&st->lock);
 	ret = st->powered ? ads129x_read_regs(st, reg, 1, &value) : -EIO;
@@ -212,22 +209,19 @@ static const struct iio_info ads129xr_info = ADS129X_INFO(&ads129xr_attr_group);
 int ads129x_channels_init(struct ads129x *st)
 {
 	unsigned int count = st->channels + ADS129X_SCAN_EXTRAS, i;
-	bool respiration = st->id & ADS129X_ID_RESPIRATION;
 	struct iio_dev *indio_dev = st->indio_dev;
 	struct device *dev = &st->spi->dev;
 	struct iio_chan_spec *channels;
 
-	for (i = 0; i < ADS129X_NUM_RATES; i++)
-		st->rates_hz[i] = DIV_ROUND_CLOSEST(st->clk_hz << i, ADS129X_SLOWEST_DIVIDER);
+	for (i = 0; i < st->family->num_rates; i++)
+		st->rates_hz[i] = DIV_ROUND_CLOSEST(st->clk_hz << i, st->family->slowest_divider);
 	/* Billionths of a millivolt; a code is far less than a whole one. */
 	for (i = 0; i < ADS129X_NUM_GAINS; i++)
 		st->scales[i][1] = DIV_ROUND_CLOSEST_ULL((u64)st->vref_uv * MICRO,
-							 ads129x_gains[i] * ADS129X_FULL_SCALE);
+							 st->family->gains[i] * ADS129X_FULL_SCALE);
 
 	channels = devm_kcalloc(dev, count, sizeof(*channels), GFP_KERNEL);
-	indio_dev->name = devm_kasprintf(dev, GFP_KERNEL, "ads129%u%s", st->channels,
-					 respiration ? "r" : "");
-	if (!channels || !indio_dev->name)
+	if (!channels)
 		return -ENOMEM;
 	for (i = 0; i < count; i++) {
 		if (i < st->channels) {
@@ -239,9 +233,10 @@ int ads129x_channels_init(struct ads129x *st)
 		channels[i].scan_index = i;
 	}
 
+	indio_dev->name = st->variant->name;
 	indio_dev->channels = channels;
 	indio_dev->num_channels = count;
-	indio_dev->info = respiration ? &ads129xr_info : &ads129x_info;
+	indio_dev->info = st->variant->respiration ? &ads129xr_info : &ads129x_info;
 	indio_dev->modes = INDIO_DIRECT_MODE;
 	return 0;
 }

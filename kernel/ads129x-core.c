@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * IIO driver for the TI ADS1294, ADS1296 and ADS1298 ECG front ends and their R variants:
- * binding to the device, and system sleep.
+ * IIO driver for the TI ADS1292, ADS1294, ADS1296 and ADS1298 ECG front ends, their R variants
+ * and the ADS1299: binding to the device, and system sleep.
  *
  * Copyright (C) 2026 The ecgd authors
  */
@@ -10,11 +10,10 @@
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/pm.h>
+#include <linux/property.h>
 
 #include "ads129x.h"
 
-#define ADS129X_VREF_LOW_UV		2400000
-#define ADS129X_VREF_HIGH_UV		4000000
 #define ADS129X_VREF_HIGH_MIN_AVDD_UV	4400000
 
 /* Returns NULL for an optional supply that the board does not describe. */
@@ -56,12 +55,11 @@ static int ads129x_get_supplies(struct ads129x *st)
 			return dev_err_probe(&st->spi->dev, uv ?: -EINVAL,
 					     "vref-supply has no voltage\n");
 		st->vref_uv = uv;
-	} else if (regulator_get_voltage(avdd) >= ADS129X_VREF_HIGH_MIN_AVDD_UV) {
-		st->vref_uv = ADS129X_VREF_HIGH_UV;
-		st->reference_bits = ADS129X_CONFIG3_REF_ON | ADS129X_CONFIG3_VREF_4V;
 	} else {
-		st->vref_uv = ADS129X_VREF_LOW_UV;
-		st->reference_bits = ADS129X_CONFIG3_REF_ON;
+		st->internal_reference = true;
+		st->high_reference = regulator_get_voltage(avdd) >= ADS129X_VREF_HIGH_MIN_AVDD_UV;
+		st->vref_uv = st->high_reference ? st->family->vref_high_uv :
+						   st->family->vref_low_uv;
 	}
 	return 0;
 }
@@ -75,10 +73,16 @@ static int ads129x_get_clock(struct ads129x *st)
 	if (IS_ERR(st->clk))
 		return dev_err_probe(dev, PTR_ERR(st->clk), "cannot get the clock\n");
 	hz = st->clk ? clk_get_rate(st->clk) : ADS129X_CLK_HZ;
-	if (hz < ADS129X_CLK_MIN_HZ || hz > ADS129X_CLK_MAX_HZ)
-		return dev_err_probe(dev, -EINVAL, "clock of %lu Hz is outside %u to %u Hz\n", hz,
-				     ADS129X_CLK_MIN_HZ, ADS129X_CLK_MAX_HZ);
 	st->clk_hz = hz;
+	if (st->family->has_slow_clock && st->clk) {
+		st->divides_clock = hz >= ADS129X_CLK_MIN_HZ;
+		if (!st->divides_clock)
+			st->clk_hz *= ADS129X_SLOW_CLOCK_RATIO;
+	}
+	if (st->clk_hz < ADS129X_CLK_MIN_HZ || st->clk_hz > ADS129X_CLK_MAX_HZ)
+		return dev_err_probe(dev, -EINVAL, "clock of %lu Hz is outside %u to %u Hz%s\n", hz,
+				     ADS129X_CLK_MIN_HZ, ADS129X_CLK_MAX_HZ,
+				     st->family->has_slow_clock ? " and a quarter of that" : "");
 	return 0;
 }
 
@@ -86,7 +90,6 @@ static int ads129x_get_clock(struct ads129x *st)
 static int ads129x_get_pins(struct ads129x *st)
 {
 	struct device *dev = &st->spi->dev;
-	struct gpio_desc *start;
 
 	st->reset_gpio = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
 	if (IS_ERR(st->reset_gpio))
@@ -95,18 +98,15 @@ static int ads129x_get_pins(struct ads129x *st)
 	if (IS_ERR(st->powerdown_gpio))
 		return dev_err_probe(dev, PTR_ERR(st->powerdown_gpio),
 				     "cannot get powerdown-gpios\n");
-	/*
-	 * START stays low. Were it high, a chip that reset itself would go on delivering
-	 * well-formed frames at the wrong gain and without a reference.
-	 */
-	start = devm_gpiod_get_optional(dev, "start", GPIOD_OUT_LOW);
-	if (IS_ERR(start))
-		return dev_err_probe(dev, PTR_ERR(start), "cannot get start-gpios\n");
+	st->start_gpio = devm_gpiod_get_optional(dev, "start", GPIOD_OUT_LOW);
+	if (IS_ERR(st->start_gpio))
+		return dev_err_probe(dev, PTR_ERR(st->start_gpio), "cannot get start-gpios\n");
 	return 0;
 }
 
-static int ads129x_setup_spi(struct spi_device *spi)
+static int ads129x_setup_spi(struct ads129x *st)
 {
+	struct spi_device *spi = st->spi;
 	int ret;
 
 	if (spi->irq <= 0)
@@ -114,6 +114,7 @@ static int ads129x_setup_spi(struct spi_device *spi)
 	spi->mode = (spi->mode & ~SPI_MODE_X_MASK) | SPI_MODE_1;
 	spi->max_speed_hz = min_not_zero(spi->max_speed_hz, (u32)ADS129X_SCLK_MAX_HZ);
 	ret = spi_setup(spi);
+	st->sclk_hz = spi->max_speed_hz;
 	return ret ? dev_err_probe(&spi->dev, ret, "cannot set SPI mode 1\n") : 0;
 }
 
@@ -145,6 +146,17 @@ static int ads129x_bring_up(struct ads129x *st)
 	return ret ? dev_err_probe(dev, ret, "cannot program the chip\n") : 0;
 }
 
+/* A device that was bound by hand may match neither table. */
+static const struct ads129x_family *ads129x_match_family(struct spi_device *spi)
+{
+	const struct ads129x_family *family = device_get_match_data(&spi->dev);
+	const struct spi_device_id *id = spi_get_device_id(spi);
+
+	if (family)
+		return family;
+	return id ? (const struct ads129x_family *)id->driver_data : &ads1298_family;
+}
+
 static int ads129x_probe(struct spi_device *spi)
 {
 	struct device *dev = &spi->dev;
@@ -158,15 +170,16 @@ static int ads129x_probe(struct spi_device *spi)
 	st = iio_priv(indio_dev);
 	st->spi = spi;
 	st->indio_dev = indio_dev;
+	st->family = ads129x_match_family(spi);
 	spi_set_drvdata(spi, st);
 	mutex_init(&st->lock);
 	raw_spin_lock_init(&st->drdy.lock);
 	init_completion(&st->converted);
 	ads129x_bus_init(st);
 	ads129x_watchdog_init(st);
-	ads129x_default_settings(st->settings);
+	ads129x_default_settings(st);
 
-	ret = ads129x_setup_spi(spi) ?: ads129x_get_pins(st) ?: ads129x_get_supplies(st) ?:
+	ret = ads129x_setup_spi(st) ?: ads129x_get_pins(st) ?: ads129x_get_supplies(st) ?:
 	      ads129x_get_clock(st) ?: devm_add_action_or_reset(dev, ads129x_release, st);
 	if (ret)
 		return ret;
@@ -215,18 +228,28 @@ static void ads129x_shutdown(struct spi_device *spi)
 
 static DEFINE_SIMPLE_DEV_PM_OPS(ads129x_pm_ops, ads129x_suspend, ads129x_resume);
 
-/* The ID register decides which part it is. */
+/* The ID register decides which part of a family it is. */
 static const struct of_device_id ads129x_of_match[] = {
-	{ .compatible = "ti,ads1298" },
+	{ .compatible = "ti,ads1292", .data = &ads1292_family },
+	{ .compatible = "ti,ads1298", .data = &ads1298_family },
+	{ .compatible = "ti,ads1299", .data = &ads1299_family },
 	{ }
 };
 MODULE_DEVICE_TABLE(of, ads129x_of_match);
 
-/* The SPI core asks for a module by the first compatible string, so all six are here. */
+/* The SPI core asks for a module by the first compatible string, so all parts are here. */
 static const struct spi_device_id ads129x_spi_ids[] = {
-	{ "ads1294" }, { "ads1294r" },
-	{ "ads1296" }, { "ads1296r" },
-	{ "ads1298" }, { "ads1298r" },
+	{ .name = "ads1292", .driver_data = (kernel_ulong_t)&ads1292_family },
+	{ .name = "ads1292r", .driver_data = (kernel_ulong_t)&ads1292_family },
+	{ .name = "ads1294", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1294r", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1296", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1296r", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1298", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1298r", .driver_data = (kernel_ulong_t)&ads1298_family },
+	{ .name = "ads1299", .driver_data = (kernel_ulong_t)&ads1299_family },
+	{ .name = "ads1299-4", .driver_data = (kernel_ulong_t)&ads1299_family },
+	{ .name = "ads1299-6", .driver_data = (kernel_ulong_t)&ads1299_family },
 	{ }
 };
 MODULE_DEVICE_TABLE(spi, ads129x_spi_ids);
@@ -244,5 +267,5 @@ static struct spi_driver ads129x_driver = {
 module_spi_driver(ads129x_driver);
 
 MODULE_AUTHOR("The ecgd authors");
-MODULE_DESCRIPTION("TI ADS1294/6/8(R) ECG front end");
+MODULE_DESCRIPTION("TI ADS1292/4/6/8(R) and ADS1299 ECG front ends");
 MODULE_LICENSE("GPL");

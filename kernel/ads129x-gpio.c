@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The chip's four general-purpose pins as a GPIO controller. */
+/* The chip's general-purpose pins as a GPIO controller. */
 #include <linux/gpio/driver.h>
 #include <linux/module.h>
 #include <linux/property.h>
@@ -24,11 +24,15 @@ static int ads129x_gpio_direction_output(struct gpio_chip *chip, unsigned int li
 			   high ? ADS129X_LINE_HIGH : ADS129X_LINE_LOW);
 }
 
+#ifdef HAVE_VOID_GPIO_SET
 static void ads129x_gpio_set(struct gpio_chip *chip, unsigned int line, int high)
 {
 	if (ads129x_gpio_direction_output(chip, line, high))
 		dev_err_ratelimited(chip->parent, "cannot set GPIO%u\n", line + 1);
 }
+#else
+#define ads129x_gpio_set ads129x_gpio_direction_output
+#endif
 
 static int ads129x_gpio_get(struct gpio_chip *chip, unsigned int line)
 {
@@ -37,9 +41,9 @@ static int ads129x_gpio_get(struct gpio_chip *chip, unsigned int line)
 	int ret;
 
 	mutex_lock(&st->lock);
-	ret = st->powered ? ads129x_read_regs(st, ADS129X_REG_GPIO, 1, &value) : -EIO;
+	ret = st->powered ? ads129x_read_regs(st, st->family->gpio_reg, 1, &value) : -EIO;
 	mutex_unlock(&st->lock);
-	return ret ?: !!(value & ADS129X_GPIO_LEVEL(line));
+	return ret ?: !!(value & BIT(st->family->gpio_level_shift + line));
 }
 
 int ads129x_gpio_init(struct ads129x *st)
@@ -57,7 +61,7 @@ int ads129x_gpio_init(struct ads129x *st)
 	chip->parent = dev;
 	chip->owner = THIS_MODULE;
 	chip->base = -1;
-	chip->ngpio = ADS129X_NUM_GPIOS;
+	chip->ngpio = st->family->num_gpios;
 	chip->can_sleep = true;
 	chip->get_direction = ads129x_gpio_get_direction;
 	chip->direction_input = ads129x_gpio_direction_input;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Commands, registers and timing of the ADS1294/6/8(R), from TI SBAS459K. */
+/*
+ * Commands, registers and timing of the ADS1294/6/8(R), from TI SBAS459K. The other families'
+ * files define what differs.
+ */
 #ifndef ADS129X_REGS_H
 #define ADS129X_REGS_H
 
@@ -12,12 +15,10 @@
 #define ADS129X_CMD_RDATA		0x12
 #define ADS129X_CMD_RREG		0x20
 #define ADS129X_CMD_WREG		0x40
+/* RREG and WREG: the opcode with the address, then the count less one */
+#define ADS129X_REG_HEADER		2
 
 #define ADS129X_REG_ID			0x00
-#define   ADS129X_ID_RESPIRATION	BIT(6)
-#define   ADS129X_ID_CHANNELS		GENMASK(2, 0)
-#define   ADS129X_ID_ADS1294		0x90
-#define   ADS129X_ID_ADS1298		0x92
 
 #define ADS129X_REG_CONFIG1		0x01
 #define   ADS129X_CONFIG1_HR		BIT(7)
@@ -69,8 +70,7 @@
 #define ADS129X_REG_LOFF_STATN		0x13
 
 #define ADS129X_REG_GPIO		0x14
-#define   ADS129X_GPIO_LEVEL(line)	BIT(4 + (line))
-#define   ADS129X_GPIO_INPUT(line)	BIT(line)
+#define   ADS129X_GPIO_LEVELS		GENMASK(7, 4)
 #define   ADS129X_GPIO_INPUTS		GENMASK(3, 0)
 
 #define ADS129X_REG_PACE		0x15
@@ -102,7 +102,7 @@
 #define   ADS129X_WCT2_B		GENMASK(5, 3)
 #define   ADS129X_WCT2_C		GENMASK(2, 0)
 
-#define ADS129X_NUM_REGS		0x1a
+#define ADS129X_MAX_REGS		0x1a
 
 /* The word that opens each frame */
 #define ADS129X_STATUS_BYTES		3
@@ -113,7 +113,7 @@
 #define ADS129X_STATUS_GPIO		GENMASK(3, 0)
 
 #define ADS129X_MAX_CHANNELS		8
-#define ADS129X_NUM_GPIOS		4
+#define ADS129X_MAX_GPIOS		4
 #define ADS129X_WORD_BYTES		3
 #define ADS129X_SHORT_WORD_BYTES	2
 #define ADS129X_FULL_SCALE		0x7fffff
@@ -123,14 +123,11 @@
 #define ADS129X_CLK_HZ			2048000
 #define ADS129X_CLK_MIN_HZ		1940000
 #define ADS129X_CLK_MAX_HZ		2250000
+#define ADS129X_SLOW_CLOCK_RATIO	4
 #define ADS129X_SCLK_MAX_HZ		20000000
 
-/* Times that the datasheet gives in clock periods, at the slowest legal clock (514 ns) */
-#define ADS129X_CS_HIGH_NS		1030	/* 2 */
-#define ADS129X_DECODE_NS		2060	/* 4; also from the last SCLK until CS rises */
-#define ADS129X_RESET_US		10	/* 18; the pulse itself needs 2 */
-#define ADS129X_POWER_ON_MS		135	/* 2^18 */
-
+/* No family needs longer. 2^18 periods of the slowest legal clock: */
+#define ADS129X_POWER_ON_MS		135
 #define ADS129X_REFERENCE_MS		150
 /* The first conversion ends 4.5 periods after START. */
 #define ADS129X_START_PERIODS		5

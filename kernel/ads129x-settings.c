@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The settings, and the register values that follow from them and from the wiring. */
+/* The settings, and what follows from them and from the wiring. */
 #include <linux/bitfield.h>
 #include <linux/string.h>
 
 #include "ads129x.h"
 
-const int ads129x_gains[ADS129X_NUM_GAINS] = { 1, 2, 3, 4, 6, 8, 12 };
-static const u8 ads129x_gain_codes[ADS129X_NUM_GAINS] = { 1, 2, 3, 4, 0, 5, 6 };
-
-void ads129x_default_settings(u8 *settings)
+void ads129x_default_settings(struct ads129x *st)
 {
-	memset(settings, 0, ADS129X_NUM_SETTINGS);
-	memset(settings + ADS129X_SET_GAIN, ADS129X_DEFAULT_GAIN, ADS129X_MAX_CHANNELS);
+	u8 *settings = st->settings;
+
+	memset(settings + ADS129X_SET_GAIN, st->family->default_gain, ADS129X_MAX_CHANNELS);
+	settings[ADS129X_SET_RATE] = st->family->default_rate;
 	settings[ADS129X_SET_LEAD_OFF] = true;
 	settings[ADS129X_SET_RLD] = true;
 	/* The datasheet's design example */
@@ -19,141 +18,100 @@ void ads129x_default_settings(u8 *settings)
 	settings[ADS129X_SET_RESPIRATION_PHASE] = ADS129X_PHASE_112_5_DEG;
 }
 
-/* High-resolution mode has less noise, and offers every rate but the slowest. */
-static unsigned int ads129x_rate_code(unsigned int rate)
+static bool ads129x_word_is_uncertain(const struct ads129x *st, unsigned int rate)
 {
-	return rate ? ADS129X_TOP_RATE - rate : ADS129X_DR_SLOWEST;
-}
-
-unsigned int ads129x_oversampling_ratio(unsigned int rate)
-{
-	return 16 << ads129x_rate_code(rate);
+	return st->family->has_uncertain_top_rate && rate == ads129x_top_rate(st);
 }
 
 unsigned int ads129x_word_bytes(const struct ads129x *st)
 {
-	if (st->settings[ADS129X_SET_RATE] == ADS129X_TOP_RATE)
+	if (ads129x_word_is_uncertain(st, st->settings[ADS129X_SET_RATE]))
 		return st->top_rate_word_bytes;
 	return ADS129X_WORD_BYTES;
 }
 
 /* An input takes no part in lead-off or the drive while it carries the respiration carrier. */
-static void ads129x_build_inputs(const u8 *settings, struct ads129x_inputs inputs, u8 *pair)
+static struct ads129x_inputs ads129x_free_inputs(const u8 *settings, struct ads129x_inputs inputs)
 {
 	u8 busy = settings[ADS129X_SET_RESPIRATION] ? BIT(0) : 0;
 
-	pair[0] = inputs.p & ~busy;
-	pair[1] = inputs.n & ~busy;
+	return (struct ads129x_inputs){ .p = inputs.p & ~busy, .n = inputs.n & ~busy };
 }
 
-static void ads129x_build_lead_off(const struct ads129x *st, const u8 *settings, u8 *regs)
+static void ads129x_plan_electrodes(const struct ads129x *st, const u8 *settings,
+				    struct ads129x_plan *plan)
 {
-	regs[ADS129X_REG_LOFF] =
-		ADS129X_LOFF_DC |
-		FIELD_PREP(ADS129X_LOFF_CURRENT, settings[ADS129X_SET_LEAD_OFF_CURRENT]) |
-		FIELD_PREP(ADS129X_LOFF_THRESHOLD, settings[ADS129X_SET_LEAD_OFF_THRESHOLD]);
-	if (!settings[ADS129X_SET_LEAD_OFF])
-		return;
-	ads129x_build_inputs(settings, st->wiring.lead_off, regs + ADS129X_REG_LOFF_SENSP);
-	if (regs[ADS129X_REG_LOFF_SENSP] || regs[ADS129X_REG_LOFF_SENSN])
-		regs[ADS129X_REG_CONFIG4] |= ADS129X_CONFIG4_LOFF_ON;
-}
+	u8 both;
 
-static void ads129x_build_rld(const struct ads129x *st, const u8 *settings, u8 *regs)
-{
-	if (!settings[ADS129X_SET_RLD])
-		return;
-	ads129x_build_inputs(settings, st->wiring.rld, regs + ADS129X_REG_RLD_SENSP);
-	if (!regs[ADS129X_REG_RLD_SENSP] && !regs[ADS129X_REG_RLD_SENSN])
-		return;
-	regs[ADS129X_REG_CONFIG3] |= ADS129X_CONFIG3_RLD_ON;
-	if (!st->wiring.rld_external_reference)
-		regs[ADS129X_REG_CONFIG3] |= ADS129X_CONFIG3_RLDREF_INT;
+	plan->loff = FIELD_PREP(ADS129X_LOFF_CURRENT, settings[ADS129X_SET_LEAD_OFF_CURRENT]) |
+		     FIELD_PREP(ADS129X_LOFF_THRESHOLD, settings[ADS129X_SET_LEAD_OFF_THRESHOLD]);
+	if (settings[ADS129X_SET_LEAD_OFF])
+		plan->lead_off = ads129x_free_inputs(settings, st->wiring.lead_off);
+	if (settings[ADS129X_SET_RLD])
+		plan->rld = ads129x_free_inputs(settings, st->wiring.rld);
+
+	both = plan->lead_off.p & plan->lead_off.n;
+	if (settings[ADS129X_SET_LEAD_OFF_RLD] && ads129x_any(plan->rld) && both)
+		plan->rld_witness = BIT(__ffs(both));
 }
 
 /* Comes after the drive, which like the pace outputs taps the channels' amplifiers. */
-static void ads129x_build_channels(const struct ads129x *st, const u8 *settings, u8 *regs)
+static void ads129x_plan_channels(const struct ads129x *st, const u8 *settings,
+				  struct ads129x_plan *plan)
 {
-	u8 tapped = regs[ADS129X_REG_RLD_SENSP] | regs[ADS129X_REG_RLD_SENSN] |
-		    st->wiring.pace_channels;
+	u8 tapped = plan->rld.p | plan->rld.n | plan->rld_witness | st->wiring.pace_channels;
 	u8 off = settings[ADS129X_SET_UNUSED_CHANNELS] & ~tapped;
 	unsigned int channel;
-	bool testing = false;
 
 	for (channel = 0; channel < st->channels; channel++) {
-		u8 gain = ads129x_gain_codes[settings[ADS129X_SET_GAIN + channel]];
+		u8 gain = st->family->gain_codes[settings[ADS129X_SET_GAIN + channel]];
 		u8 mux = settings[ADS129X_SET_MUX + channel];
-		u8 *reg = &regs[ADS129X_REG_CHSET(channel)];
+		u8 *reg = &plan->chset[channel];
 
 		if (off & BIT(channel)) {
 			*reg = ADS129X_CHSET_OFF;
 			mux = ADS129X_MUX_SHORTED;
 		}
 		*reg |= FIELD_PREP(ADS129X_CHSET_GAIN, gain) | FIELD_PREP(ADS129X_CHSET_MUX, mux);
-		if (mux == ADS129X_MUX_RLD)
-			regs[ADS129X_REG_CONFIG3] |= ADS129X_CONFIG3_RLD_MEAS;
-		testing |= mux == ADS129X_MUX_TEST;
+		plan->measures_rld |= mux == ADS129X_MUX_RLD;
+		plan->testing |= mux == ADS129X_MUX_TEST;
 	}
-
-	if (testing)
-		regs[ADS129X_REG_CONFIG2] =
-			ADS129X_CONFIG2_INT_TEST |
-			FIELD_PREP(ADS129X_CONFIG2_TEST_DOUBLE, settings[ADS129X_SET_TEST_DOUBLE]) |
-			FIELD_PREP(ADS129X_CONFIG2_TEST_FREQ, settings[ADS129X_SET_TEST_SIGNAL]);
-	else
-		regs[ADS129X_REG_PACE] = st->wiring.pace;
 }
 
-static void ads129x_build_respiration(const u8 *settings, u8 *regs)
-{
-	regs[ADS129X_REG_RESP] = ADS129X_RESP_ONE;
-	if (!settings[ADS129X_SET_RESPIRATION])
-		return;
-	regs[ADS129X_REG_RESP] |=
-		ADS129X_RESP_DEMOD_ON | ADS129X_RESP_MOD_ON | ADS129X_RESP_INTERNAL |
-		FIELD_PREP(ADS129X_RESP_PHASE, settings[ADS129X_SET_RESPIRATION_PHASE]);
-	regs[ADS129X_REG_CONFIG4] |=
-		FIELD_PREP(ADS129X_CONFIG4_RESP_FREQ, settings[ADS129X_SET_RESPIRATION_CARRIER]);
-}
-
-static void ads129x_build_gpio(const u8 *settings, u8 *regs)
+void ads129x_make_plan(const struct ads129x *st, const u8 *settings, struct ads129x_plan *plan)
 {
 	unsigned int line;
 
-	for (line = 0; line < ADS129X_NUM_GPIOS; line++) {
+	*plan = (struct ads129x_plan){};
+	ads129x_plan_electrodes(st, settings, plan);
+	ads129x_plan_channels(st, settings, plan);
+	for (line = 0; line < st->family->num_gpios; line++) {
 		if (settings[ADS129X_SET_GPIO + line] == ADS129X_LINE_INPUT)
-			regs[ADS129X_REG_GPIO] |= ADS129X_GPIO_INPUT(line);
+			plan->gpio_inputs |= BIT(line);
 		else if (settings[ADS129X_SET_GPIO + line] == ADS129X_LINE_HIGH)
-			regs[ADS129X_REG_GPIO] |= ADS129X_GPIO_LEVEL(line);
+			plan->gpio_levels |= BIT(line);
 	}
 }
 
 void ads129x_build_regs(const struct ads129x *st, const u8 *settings, u8 *regs)
 {
-	unsigned int rate = settings[ADS129X_SET_RATE];
+	struct ads129x_plan plan;
 
-	memset(regs, 0, ADS129X_NUM_REGS);
-	regs[ADS129X_REG_CONFIG1] = FIELD_PREP(ADS129X_CONFIG1_HR, rate > 0) |
-				    FIELD_PREP(ADS129X_CONFIG1_CLK_OUT, st->wiring.clock_output) |
-				    FIELD_PREP(ADS129X_CONFIG1_DR, ads129x_rate_code(rate));
-	regs[ADS129X_REG_CONFIG3] = ADS129X_CONFIG3_ONE | st->reference_bits;
-	regs[ADS129X_REG_WCT1] = st->wiring.wct1;
-	regs[ADS129X_REG_WCT2] = st->wiring.wct2;
-	ads129x_build_lead_off(st, settings, regs);
-	ads129x_build_rld(st, settings, regs);
-	ads129x_build_channels(st, settings, regs);
-	ads129x_build_respiration(settings, regs);
-	ads129x_build_gpio(settings, regs);
+	ads129x_make_plan(st, settings, &plan);
+	memset(regs, 0, ADS129X_MAX_REGS);
+	st->family->encode(st, settings, &plan, regs);
 }
 
+/* Or on what the status says about them */
 static bool ads129x_bears_on_voltages(const struct ads129x *st, const u8 *settings)
 {
-	u8 before[ADS129X_NUM_REGS], after[ADS129X_NUM_REGS];
+	u8 before[ADS129X_MAX_REGS], after[ADS129X_MAX_REGS];
 
 	ads129x_build_regs(st, st->settings, before);
 	ads129x_build_regs(st, settings, after);
-	after[ADS129X_REG_GPIO] = before[ADS129X_REG_GPIO];
-	return memcmp(before, after, sizeof(after));
+	after[st->family->gpio_reg] = before[st->family->gpio_reg];
+	return memcmp(before, after, sizeof(after)) ||
+	       settings[ADS129X_SET_LEAD_OFF_RLD] != st->settings[ADS129X_SET_LEAD_OFF_RLD];
 }
 
 /* On failure the old settings stand, and are back in the chip before another scan is trusted. */
@@ -166,7 +124,8 @@ int ads129x_set_locked(struct ads129x *st, unsigned int setting, u8 value)
 	lockdep_assert_held(&st->lock);
 	if (setting >= ADS129X_SET_RATE && st->streaming)
 		return -EBUSY;
-	if (setting == ADS129X_SET_RATE && value == ADS129X_TOP_RATE && !st->top_rate_word_bytes) {
+	if (setting == ADS129X_SET_RATE && ads129x_word_is_uncertain(st, value) &&
+	    !st->top_rate_word_bytes) {
 		ret = ads129x_measure_top_rate_word(st);
 		if (ret)
 			return ret;

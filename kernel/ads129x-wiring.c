@@ -74,6 +74,8 @@ static int ads129x_read_wct(struct ads129x *st)
 	struct device *dev = &st->spi->dev;
 	int count;
 
+	if (!st->family->has_wct_and_pace)
+		return 0;
 	if (device_property_present(dev, property)) {
 		count = ads129x_read_pins(dev, property, ADS129X_WCT_CHANNELS, pins);
 		if (count <= 0)
@@ -96,6 +98,9 @@ static int ads129x_read_pace(struct ads129x *st)
 
 	if (!device_property_present(dev, property))
 		return 0;
+	if (!st->family->has_wct_and_pace)
+		return dev_err_probe(dev, -EINVAL, "%s: the %s has no pace outputs\n", property,
+				     st->variant->name);
 	ret = device_property_read_u32_array(dev, property, channels, ARRAY_SIZE(channels));
 	even = channels[0];
 	odd = channels[1];
@@ -118,12 +123,10 @@ int ads129x_read_wiring(struct ads129x *st)
 	wiring->rld_external_reference =
 		device_property_read_bool(dev, "ti,rld-external-reference");
 	wiring->clock_output = !st->clk && device_property_read_bool(dev, "ti,clock-output");
-
-	ads129x_add_pin(&wiring->rld, ADS129X_EVM_RA);
-	ads129x_add_pin(&wiring->rld, ADS129X_EVM_LA);
-	ads129x_add_pin(&wiring->rld, ADS129X_EVM_LL);
-	wiring->lead_off.p = ads129x_channel_mask(st);
-	ads129x_add_pin(&wiring->lead_off, ADS129X_EVM_RA);
+	wiring->srb1 = st->family->has_srb1 && device_property_read_bool(dev, "ti,srb1");
+	wiring->rld = st->variant->rld;
+	wiring->lead_off = st->variant->lead_off;
+	wiring->lead_off.p &= ads129x_channel_mask(st);
 
 	return ads129x_read_inputs(st, "ti,rld-inputs", &wiring->rld) ?:
 	       ads129x_read_inputs(st, "ti,lead-off-inputs", &wiring->lead_off) ?:

@@ -54,6 +54,14 @@ def checked_chip(boot):
 
 
 @pytest.fixture
+def two_core_chip(boot):
+    """As checked_chip, with two processors and the data-race detector watching the driver"""
+    guest = boot(bare=True, checked=True, cores=2)
+    guest.run("echo on >/sys/kernel/debug/kcsan")
+    yield from watched(Chip(guest))
+
+
+@pytest.fixture
 def chip(boot):
     """The chip on a board without systemd that runs at full speed"""
     yield from watched(Chip(boot(bare=True)))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Binding, streaming and unbinding over and over, under lockdep and memory debugging."""
-from rig.iio import BIND, UNBIND, Device
+from rig.chip import knobs
+from rig.iio import BIND, UNBIND, Device, attributes
 
 CYCLES = 200
 
@@ -23,13 +24,12 @@ MEDDLER = """
 """
 
 
-def test_cycles_leave_no_report(checked_chip):
-    guest = Device(checked_chip).guest
+def cycle(guest, cycles):
     accesses = guest.run(f"""
         RANDOM=1
         trap ': >stop' EXIT
         {MEDDLER}
-        for ((cycle = 0; cycle < {CYCLES}; cycle++)); do
+        for ((cycle = 0; cycle < {cycles}; cycle++)); do
             echo 1 >$iio/scan_elements/in_voltage$((cycle % 8))_en
             echo 1 >$iio/scan_elements/in_timestamp_en
             exec 3</dev/iio:device0
@@ -45,7 +45,12 @@ def test_cycles_leave_no_report(checked_chip):
         done
         : >stop
         wait""")
-    assert int(accesses) >= CYCLES
+    assert int(accesses) >= cycles
+
+
+def test_cycles_leave_no_report(checked_chip):
+    guest = Device(checked_chip).guest
+    cycle(guest, CYCLES)
 
     # Kmemleak reports only what is five seconds old and has been seen twice.
     assert guest.run(f"""
@@ -58,3 +63,24 @@ def test_cycles_leave_no_report(checked_chip):
         cat /sys/kernel/debug/kmemleak
         modprobe ti-ads129x""") == ""
     assert guest.run("grep debug_locks: /proc/lockdep_stats").split() == ["debug_locks:", "1"]
+
+
+def test_cycles_on_two_processors(two_core_chip):
+    guest = Device(two_core_chip).guest
+    assert guest.run("nproc") == "2"
+    cycle(guest, CYCLES // 10)
+    races = guest.table("grep ': ' /sys/kernel/debug/kcsan; rm stop")
+    assert int(races["setup_watchpoints:"]) > 100 and int(races["data_races:"]) == 0
+
+
+def test_faults_on_two_processors(two_core_chip):
+    """Interrupts are held off on one processor while the other may be reading."""
+    device = Device(two_core_chip, holdoff_us=9000, holdoff_hz=10)
+    device.play_pattern(250)
+    faults = [knobs(fail_reads=2), knobs(corrupt_reads=2), knobs(late_start_us=9000),
+              knobs(masked_read_us=5000), knobs(mute_drdys=2), attributes(lead_off_current=12)]
+    capture = device.capture("".join(f"pause 0.05; {fault}" for fault in 3 * faults) +
+                             f"{knobs(holdoff_us=0)}pause 0.1")
+    capture.assert_consistent()
+    capture.assert_pattern()
+    assert capture.model["holdoffs"] >= 5 and capture.counters["reset"] == 0

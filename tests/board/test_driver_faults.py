@@ -37,6 +37,15 @@ def test_gap_is_exact_while_drdy_runs(chip, fault, counter, least):
     assert capture.counters["reset"] == 0 and not np.any(capture.status & ESTIMATED)
 
 
+@pytest.mark.parametrize("late_us", [1100, 1900, 3500])
+def test_late_read_is_dropped_though_no_interrupt_came(chip, late_us):
+    """As when DRDY's processor has interrupts off and the thread runs on another"""
+    capture = set_up(chip).capture(f"pause 0.1; {knobs(masked_read_us=late_us)}pause 0.1")
+    capture.assert_consistent()
+    capture.assert_pattern(gain=GAIN)
+    assert len(capture.gaps) == 1 and 0 <= capture.lost - late_us // 1000 <= 1
+
+
 def test_missed_interrupts_are_counted_from_the_time(chip):
     capture = set_up(chip).capture(f"pause 0.1; {knobs(mute_drdys=7)}pause 0.1")
     capture.assert_consistent()
@@ -72,6 +81,18 @@ def test_watchdog_restores_the_chip(chip, fault, pins):
     assert capture.counters["reset"] == 1
 
 
+@pytest.mark.parametrize("part, rate", [("ads1298", 250), ("ads1298", 8000), ("ads1292", 125)])
+def test_chip_that_converts_on_after_a_reset_gives_no_scan(chip, part, rate):
+    """START is high, and this chip answers RDATA with good-looking frames at the wrong gain."""
+    device = Device(chip, Wiring(part=part), rdata_in_rdatac=1)
+    device.set(sampling_frequency=rate, in_voltage1_hardwaregain=GAIN)
+    chip.play({"LA": 1000, "LL": 1000})
+    capture = device.capture(f"pause 0.15; {knobs(upset=1)}pause 0.9", channels=[1])
+    assert np.allclose(capture.scans["codes"], capture.scans["codes"][0], atol=1)
+    assert capture.counters["reset"] == 1 and capture.counters["bad_status"] > 0
+    assert capture.counters["spi_slowdown"] == 0 and capture.gaps[-1] < len(capture.scans) - 10
+
+
 def test_chip_that_reset_while_idle_is_restored_before_use(checked_chip):
     device = set_up(checked_chip)
     checked_chip.set(upset=1)
@@ -102,7 +123,8 @@ def test_oscillator_at_its_limits_is_no_loss(chip, clock_hz):
 @pytest.mark.parametrize("seed", range(3))
 def test_no_scan_is_wrong_under_random_faults(chip, seed):
     random = np.random.default_rng(seed)
-    most = dict(fail_reads=4, corrupt_reads=4, late_start_us=400, late_finish_us=400, mute_drdys=4)
+    most = dict(fail_reads=4, corrupt_reads=4, late_start_us=400, late_finish_us=400, mute_drdys=4,
+                masked_read_us=400)
     script = "".join(knobs(**{name: random.integers(1, most[name])}) + "pause 0.002\n"
                      for name in random.choice(list(most), 200))
     capture = set_up(chip, rate=8000).capture(f"pause 0.01\n{script}pause 0.01")

@@ -3,23 +3,7 @@
 import numpy as np
 import pytest
 from rig.iio import BIND, UNBIND, Device
-from rig.wiring import Wiring
-
-PARTS = {"ads1294": 0x90, "ads1296": 0x91, "ads1298": 0x92,
-         "ads1294r": 0xd0, "ads1296r": 0xd1, "ads1298r": 0xd2}
-
-
-@pytest.mark.parametrize("name", PARTS)
-def test_part_streams(chip, name):
-    channels = int(name[6])
-    device = Device(chip, id=PARTS[name])
-    assert device.get("name") == name
-    assert len(device.guest.run("echo $iio/in_voltage*_raw").split()) == channels
-    assert device.guest.attempt("test -e $iio/respiration_en")[0] == (not name.endswith("r"))
-    device.play_pattern(1000)
-    capture = device.capture("pause 0.1", channels=range(channels))
-    assert capture.lost == 0
-    capture.assert_pattern()
+from rig.wiring import PARTS, Wiring
 
 
 @pytest.mark.parametrize("wiring, reference_uv", [

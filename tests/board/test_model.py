@@ -75,6 +75,27 @@ def test_wrong_trigger_is_recorded(chip):
     assert list(chip.remove()) == ["drdy-trigger"]
 
 
+def test_one_word_message_is_lost_on_a_beaglebone(chip, poke):
+    poke(READY)
+    before = chip.state()["conversions"]
+    chip.set(word_cs=1)
+    poke("08 us=50000")
+    assert chip.state()["conversions"] == before and list(chip.remove()) == ["cs-hold"]
+
+
+def test_isolator_delays_dout(chip, poke):
+    chip.set(isolator_hz=1_500_000)
+    assert poke(READY + "200000")[2] == 0x92 >> 1
+    assert poke("hz=1500000 200000")[2] == 0x92
+
+
+def test_glitch_spoils_one_word_of_one_frame(chip, poke):
+    poke(READY + "4300c0 us=150000 08 drdy 0a us=10000")
+    chip.set(glitch_channels=0b10)
+    spoilt, clean = poke(f"12{FRAME}"), poke(f"12{FRAME}")
+    assert bytes(a ^ b for a, b in zip(spoilt, clean)) == bytes(7) + b"\x01" + bytes(20)
+
+
 def test_reset_values(poke):
     assert poke(READY + "2019" + "00" * 26)[2:] == bytes(
         [0x92, 0x06, 0x40, 0x40, *[0] * 16, 0x0f, *[0] * 5])

@@ -9,25 +9,10 @@
 #include "model.h"
 
 #define FULL_SCALE		0x7fffff
-#define NV_PER_UV		1000LL
 #define REFERENCE_RISE_NS	(150 * NSEC_PER_MSEC)
 #define DIODE_25C_UV		145300
 #define DIODE_UV_PER_K		490
 #define TEST_DIVISOR		2400
-#define TEST_SLOW_CLOCKS	BIT(21)
-#define WCT			SOURCES
-
-/* TI SBAU181B. The order is that of the WCT's input codes: IN1P, IN1N, IN2P ... */
-static const u8 wiring[2 * MAX_CHANNELS] = {
-	V6, WCT, LA, RA, LL, RA, V2, WCT, V3, WCT, V4, WCT, V5, WCT, V1, WCT,
-};
-
-static const u8 gains[] = { 6, 1, 2, 3, 4, 8, 12, 0 };
-
-static s64 rail_nv(const struct model *m)
-{
-	return m->board.avdd_uv * NV_PER_UV / 2;
-}
 
 /* The signal repeats, and is linear between its samples. */
 static void sample_sources(struct model *m, ktime_t time, s64 *nv)
@@ -53,86 +38,46 @@ static void sample_sources(struct model *m, ktime_t time, s64 *nv)
 		nv[i] = from[i] + ((s64)to[i] - from[i]) * part / NSEC_PER_SEC;
 }
 
-/* An open electrode floats, unless the lead-off current pulls it to a rail. */
-static void open_electrodes(struct model *m, s64 *nv)
-{
-	u8 *regs = m->chip.regs;
-	u32 open = m->board.electrodes_off;
-
-	regs[LOFF_STATP] = 0;
-	regs[LOFF_STATN] = 0;
-	if (!open)
-		return;
-
-	for (int i = 0; i < SOURCES; i++)
-		if (open & BIT(i))
-			nv[i] = 0;
-	if (FIELD_GET(LOFF_FLEAD, regs[LOFF]) != FLEAD_DC)
-		return;
-
-	for (int input = 0; input < ARRAY_SIZE(wiring); input++) {
-		bool negative = input % 2;
-		u8 bit = BIT(input / 2);
-		bool flipped = regs[LOFF_FLIP] & bit;
-
-		if (!(open & BIT(wiring[input])) || !(regs[LOFF_SENSP + negative] & bit))
-			continue;
-		nv[wiring[input]] = negative == flipped ? rail_nv(m) : -rail_nv(m);
-		if (regs[CONFIG4] & CONFIG4_LOFF_COMP_ON)
-			regs[LOFF_STATP + negative] |= bit;
-	}
-}
-
 /* With an amplifier off, or fed from its own output, the terminal drifts to a rail. */
 static s64 wilson_nv(const struct model *m, const s64 *nv)
 {
-	const u8 *regs = m->chip.regs;
-	u8 a = wiring[FIELD_GET(WCT1_A, regs[WCT1])];
-	u8 b = wiring[FIELD_GET(WCT2_B, regs[WCT2])];
-	u8 c = wiring[FIELD_GET(WCT2_C, regs[WCT2])];
+	const struct setup *s = &m->chip.setup;
 
-	if (!(regs[WCT1] & WCT1_A_ON) || (regs[WCT2] & WCT2_B_C_ON) != WCT2_B_C_ON ||
-	    a == WCT || b == WCT || c == WCT)
-		return -rail_nv(m);
-	return (nv[a] + nv[b] + nv[c]) / 3;
+	return s->wct_on ? (nv[s->wct[0]] + nv[s->wct[1]] + nv[s->wct[2]]) / 3 : -rail_nv(m);
 }
 
 /* The internal reference rises over 150 ms; until then the codes are too large. */
 static s64 reference_nv(const struct model *m)
 {
-	u8 config = m->chip.regs[CONFIG3];
 	s64 risen_ns = min_t(s64, m->now - m->chip.reference_at, REFERENCE_RISE_NS);
 
-	if (!(config & CONFIG3_REFBUF_ON))
+	if (!m->chip.setup.reference_uv)
 		return m->board.vref_uv * NV_PER_UV;
-	return (config & CONFIG3_VREF_4V ? 4000000 : 2400000) * NV_PER_UV * risen_ns /
-	       REFERENCE_RISE_NS;
+	return m->chip.setup.reference_uv * NV_PER_UV * risen_ns / REFERENCE_RISE_NS;
 }
 
 static s64 test_nv(const struct model *m)
 {
-	u8 config = m->chip.regs[CONFIG2];
-	unsigned int shape = FIELD_GET(CONFIG2_TEST_FREQ, config);
-	s64 level = -reference_nv(m) * (config & CONFIG2_TEST_AMP ? 2 : 1) / TEST_DIVISOR;
-	s64 half_ns = clocks_ns(m, TEST_SLOW_CLOCKS / (shape == TEST_FAST ? 4 : 2));
+	const struct setup *s = &m->chip.setup;
+	s64 level = -reference_nv(m) * s->test_size / TEST_DIVISOR;
+	s64 half_ns = clocks_ns(m, s->test_half_clocks);
 
-	if (!(config & CONFIG2_INT_TEST))
-		return 0;
-	return shape != TEST_DC && (m->now - m->chip.reset_at) / half_ns % 2 ? -level : level;
+	return half_ns && (m->now - m->chip.reset_at) / half_ns % 2 ? -level : level;
 }
 
 static s64 input_nv(const struct model *m, int channel, const s64 *nv)
 {
-	const u8 *regs = m->chip.regs;
+	const struct setup *s = &m->chip.setup;
 
-	switch (FIELD_GET(CHSET_MUX, regs[CHSET(channel)])) {
+	switch (FIELD_GET(CHSET_MUX, s->chset[channel])) {
 	case MUX_PINS:
-		if (!channel && (regs[ID] & ID_RESPIRATION) && (regs[RESP] & RESP_INTERNAL) &&
-		    (regs[RESP] & RESP_CIRCUITS) == RESP_CIRCUITS)
+		if (!channel && s->respiration)
 			return nv[THORAX];
-		return nv[wiring[2 * channel]] - nv[wiring[2 * channel + 1]];
+		return nv[s->wiring[channel][POSITIVE]] - nv[s->wiring[channel][NEGATIVE]];
 	case MUX_SUPPLY:
-		return channel == 2 || channel == 3 ? m->board.dvdd_uv * NV_PER_UV / 4 : rail_nv(m);
+		if (m->chip.family->dvdd_channels & BIT(channel))
+			return m->board.dvdd_uv * NV_PER_UV / 4;
+		return rail_nv(m);
 	case MUX_TEMPERATURE:
 		return (DIODE_25C_UV + ((s64)m->board.celsius - 25) * DIODE_UV_PER_K) * NV_PER_UV;
 	case MUX_TEST:
@@ -164,15 +109,16 @@ static s32 filter(struct model *m, int channel, s32 code)
 
 void analog_convert(struct model *m, s32 codes[MAX_CHANNELS])
 {
+	const u8 *gains = m->chip.family->gains;
 	s64 reference = max(reference_nv(m), 1);
-	s64 nv[SOURCES + 1] = {};
+	s64 nv[NODES] = {};
 
 	sample_sources(m, m->now - chip_period_ns(m) / 2, nv);
-	open_electrodes(m, nv);
+	electrodes_apply(m, nv);
 	nv[WCT] = wilson_nv(m, nv);
 
-	for (int i = 0, n = registers_channels(m); i < n; i++) {
-		u8 set = m->chip.regs[CHSET(i)];
+	for (int i = 0; i < m->chip.setup.channels; i++) {
+		u8 set = m->chip.setup.chset[i];
 		s64 code = input_nv(m, i, nv) * gains[FIELD_GET(CHSET_GAIN, set)] * FULL_SCALE /
 			   reference;
 

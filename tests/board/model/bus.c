@@ -11,6 +11,10 @@
 #define MAX_SCLK_HZ		20000000
 #define CS_HOLD_CLOCKS		4
 #define CS_HIGH_CLOCKS		2
+/* Besides one for each byte received, at each end of a message (spi-dw) */
+#define REGISTER_READS		3
+/* Long enough for the host to have judged the read */
+#define UNMASK_DELAY_NS		30000
 #define CS_CHANGE_DEFAULT_NS	10000	/* as in the SPI core */
 
 static u32 delay_ns(struct spi_delay *delay, struct spi_transfer *xfer)
@@ -26,6 +30,20 @@ static u32 byte_ns(const struct spi_transfer *xfer)
 static bool is_last(struct spi_message *msg, struct spi_transfer *xfer)
 {
 	return list_is_last(&xfer->transfer_list, &msg->transfers);
+}
+
+/*
+ * In Linux 6.12, spi-omap2-mcspi leaves CS to its hardware if that is to rise after every word of
+ * a message. It then rises half a clock after the last bit, whatever delay was asked for.
+ */
+static bool cs_is_automatic(const struct model *m, struct spi_message *msg)
+{
+	struct spi_transfer *xfer;
+
+	list_for_each_entry(xfer, &msg->transfers, transfer_list)
+		if (xfer->len != 1 || is_last(msg, xfer) == xfer->cs_change)
+			return false;
+	return m->board.word_cs;
 }
 
 /* From a transfer's last clock to the next transfer, or to CS rising */
@@ -91,16 +109,22 @@ void bus_step(struct model *m)
 	struct spi_transfer *xfer = bus->xfer;
 	const u8 *tx = xfer->tx_buf;
 	u8 *rx = xfer->rx_buf;
-	u8 out;
+	u8 out = 0;
 
 	if (bus->byte == xfer->len) {
 		end_transfer(m);
 		return;
 	}
 
-	out = decoder_shift(m, tx ? tx[bus->byte] : 0);
-	if (rx)
+	if (bus->automatic_cs)
+		rule_broken(m, RULE_CS_HOLD, "held for %u ns", bus->byte_ns / 16);
+	else
+		out = decoder_shift(m, tx ? tx[bus->byte] : 0);
+	if (rx && m->board.isolator_hz && xfer->effective_speed_hz > m->board.isolator_hz)
+		rx[bus->byte] = bus->last_out << 7 | out >> 1;
+	else if (rx)
 		rx[bus->byte] = out;
+	bus->last_out = out;
 	bus->last_sclk = m->now;
 	if (++bus->byte < xfer->len)
 		bus->next += bus->word_gap_ns + bus->byte_ns;
@@ -112,7 +136,7 @@ void bus_step(struct model *m)
 static s64 plan(struct model *m, struct spi_message *msg)
 {
 	struct spi_transfer *xfer;
-	s64 ns = 0;
+	s64 ns = (s64)(2 * REGISTER_READS + msg->frame_length) * m->board.register_read_ns;
 
 	list_for_each_entry(xfer, &msg->transfers, transfer_list) {
 		xfer->effective_speed_hz = min_not_zero(xfer->speed_hz, m->faults.sclk_limit_hz);
@@ -149,14 +173,21 @@ static int submit(struct model *m, struct spi_message *msg)
 	if (use_up(reads_frame ? &faults->fail_reads : &faults->fail_commands))
 		return fail(msg);
 
-	start = m->now;
-	m->bus.finish = start + plan(m, msg);
+	start = m->now + REGISTER_READS * m->board.register_read_ns;
+	m->bus.finish = m->now + plan(m, msg);
 	if (reads_frame) {
-		start += faults->late_start_us * NSEC_PER_USEC;
-		m->bus.finish += (faults->late_start_us + faults->late_finish_us) * NSEC_PER_USEC;
+		s64 wait_ns = (faults->late_start_us + faults->masked_read_us) * NSEC_PER_USEC;
+
+		start += wait_ns;
+		m->bus.finish += wait_ns + faults->late_finish_us * NSEC_PER_USEC;
+		if (faults->masked_read_us)
+			m->pins.masked_until = m->bus.finish + UNMASK_DELAY_NS;
 		faults->late_start_us = 0;
 		faults->late_finish_us = 0;
+		faults->masked_read_us = 0;
 	}
+	m->bus.automatic_cs = cs_is_automatic(m, msg);
+	m->bus.last_out = 0;
 	m->bus.msg = msg;
 	begin_transfer(m, first, start);
 	return 0;

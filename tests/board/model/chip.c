@@ -4,20 +4,16 @@
 
 #include "model.h"
 
-#define POWER_ON_CLOCKS		BIT(18)
-#define RESET_PULSE_CLOCKS	2
 #define STOP_LEAD_CLOCKS	16
 #define WAKEUP_NS		(9 * NSEC_PER_MSEC)
 #define STATUS_PREFIX		0xc00000
 
 s64 chip_period_ns(const struct model *m)
 {
-	u8 config = m->chip.regs[CONFIG1];
-
-	return clocks_ns(m, (config & CONFIG1_HR ? 64 : 128) << FIELD_GET(CONFIG1_DR, config));
+	return clocks_ns(m, m->chip.setup.period_clocks);
 }
 
-/* The first result is already settled, so it takes 4.5 periods and 8 clocks. */
+/* The first result is already settled, so it takes four periods or more. */
 void chip_restart_filter(struct model *m)
 {
 	struct chip *chip = &m->chip;
@@ -26,7 +22,8 @@ void chip_restart_filter(struct model *m)
 	chip->last_drdy = NEVER;
 	chip->next_drdy = NEVER;
 	if (chip->started && !chip->standby)
-		chip->next_drdy = m->now + chip_period_ns(m) * 9 / 2 + clocks_ns(m, 8);
+		chip->next_drdy = m->now + clocks_ns(m, 8) +
+				  chip_period_ns(m) * chip->family->first_half_periods / 2;
 }
 
 static void start(struct model *m)
@@ -34,12 +31,13 @@ static void start(struct model *m)
 	struct chip *chip = &m->chip;
 
 	chip->started = true;
-	chip->single_shot = chip->regs[CONFIG4] & CONFIG4_SINGLE_SHOT;
+	chip->single_shot = chip->setup.single_shot;
 	chip->frame.number = 0;
 	chip->last_read = 0;
 	m->counters.conversions = 0;
 	m->counters.frames_read = 0;
 	m->counters.frames_lost = 0;
+	m->counters.holdoffs = 0;
 	m->analog.signal_origin = NEVER;
 	chip_restart_filter(m);
 }
@@ -83,7 +81,7 @@ void chip_reset(struct model *m)
 	use_up(&m->faults.bad_id_resets);
 	m->chip.reset_at = m->now;
 	m->counters.resets++;
-	if (!too_soon(m, m->chip.powered_at, POWER_ON_CLOCKS))
+	if (!too_soon(m, m->chip.powered_at, fitted_family(m)->power_on_clocks))
 		m->chip.needs_reset = false;
 }
 
@@ -103,10 +101,15 @@ static void power_changed(struct model *m)
 
 static void reset_changed(struct model *m)
 {
+	const struct family *family = fitted_family(m);
+
 	if (!pin_high(m, PIN_RESET)) {
 		m->chip.reset_fell_at = m->now;
 		halt(m);
-	} else if (too_soon(m, m->chip.reset_fell_at, RESET_PULSE_CLOCKS)) {
+	} else if (family->power_down_clocks &&
+		   !too_soon(m, m->chip.reset_fell_at, family->power_down_clocks)) {
+		power_changed(m);
+	} else if (too_soon(m, m->chip.reset_fell_at, family->reset_pulse_clocks)) {
 		rule_broken(m, RULE_RESET_PULSE, "low for %lld ns", m->now - m->chip.reset_fell_at);
 	} else {
 		chip_reset(m);
@@ -132,7 +135,7 @@ void chip_command(struct model *m, u8 opcode)
 {
 	struct chip *chip = &m->chip;
 
-	if (too_soon(m, chip->powered_at, POWER_ON_CLOCKS))
+	if (too_soon(m, chip->powered_at, fitted_family(m)->power_on_clocks))
 		rule_broken(m, RULE_POWER_ON_WAIT, "%#04x after %lld ns", opcode,
 			    m->now - chip->powered_at);
 	else if (chip->needs_reset && opcode != OP_RESET && opcode != OP_SDATAC)
@@ -165,7 +168,7 @@ void chip_command(struct model *m, u8 opcode)
 			rule_broken(m, RULE_START_PIN, "%#04x while the pin is high", opcode);
 		else if (opcode == OP_STOP)
 			stop(m);
-		else if (!chip->started)
+		else if (!chip->started && !m->board.start_opcode_dead)
 			start(m);
 		break;
 	case OP_RDATAC:
@@ -184,18 +187,15 @@ void chip_command(struct model *m, u8 opcode)
 static void convert(struct model *m)
 {
 	struct chip *chip = &m->chip;
-	unsigned int dr = FIELD_GET(CONFIG1_DR, chip->regs[CONFIG1]);
-	bool short_words = m->board.short_words && !dr && (chip->regs[CONFIG1] & CONFIG1_HR);
-	/* The two fastest settings resolve only 17 and 19 bits. */
-	u32 useful = dr > 1 ? ~0U : ~0U << (7 - 2 * dr);
+	bool short_words = m->board.short_words && chip->setup.may_shorten_words;
+	u32 useful = ~0U << chip->setup.empty_bits;
 	s32 codes[MAX_CHANNELS];
 	u8 *out = chip->frame.bytes;
 
 	analog_convert(m, codes);
-	put_unaligned_be24(STATUS_PREFIX | chip->regs[LOFF_STATP] << 12 |
-			   chip->regs[LOFF_STATN] << 4 | registers_read(m, GPIO) >> 4, out);
+	put_unaligned_be24(STATUS_PREFIX | chip->family->status(m), out);
 	out += 3;
-	for (int i = 0, n = registers_channels(m); i < n; i++) {
+	for (int i = 0; i < chip->setup.channels; i++) {
 		put_unaligned_be24(codes[i] & useful, out);
 		out += short_words ? 2 : 3;
 	}
@@ -218,8 +218,9 @@ void chip_step(struct model *m)
 
 	convert(m);
 	decoder_drdy(m);
-	if (!use_up(&m->faults.mute_drdys))
+	if (!use_up(&m->faults.mute_drdys) && (m->pins.drdy_muxed || !m->board.drdy_needs_pinctrl))
 		m->pins.drdy_fell = true;
+	holdoff_arm(m);
 
 	if (chip->single_shot || m->now >= chip->last_drdy)
 		halt(m);

@@ -14,6 +14,8 @@ static const struct board default_board = {
 	.signal_hz = 8000,
 };
 
+static const struct faults no_faults = { .glitch_bits = 0x010000 };
+
 #define KNOB(group, name) { #name, offsetof(struct model, group.name) }
 
 static const struct {
@@ -30,11 +32,25 @@ static const struct {
 	KNOB(board, gpio_levels),
 	KNOB(board, electrodes_off),
 	KNOB(board, signal_hz),
+	KNOB(board, vcap1_ms),
+	KNOB(board, start_opcode_dead),
+	KNOB(board, start_pin_open),
+	KNOB(board, reset_pin_open),
+	KNOB(board, rdata_in_rdatac),
+	KNOB(board, drdy_needs_pinctrl),
+	KNOB(board, isolator_hz),
+	KNOB(board, word_cs),
+	KNOB(board, register_read_ns),
 	KNOB(faults, fail_reads),
 	KNOB(faults, fail_commands),
 	KNOB(faults, corrupt_reads),
 	KNOB(faults, late_start_us),
 	KNOB(faults, late_finish_us),
+	KNOB(faults, masked_read_us),
+	KNOB(faults, glitch_channels),
+	KNOB(faults, glitch_bits),
+	KNOB(faults, holdoff_us),
+	KNOB(faults, holdoff_hz),
 	KNOB(faults, sclk_limit_hz),
 	KNOB(faults, mute_drdys),
 	KNOB(faults, hang),
@@ -57,7 +73,8 @@ static int state_show(struct seq_file *out, void *unused)
 	seq_printf(out, "signal_origin_ns %lld\npowered %d\nconverting %d\nstart_pin %d\n",
 		   m->analog.signal_origin, m->chip.powered, m->chip.next_drdy != NEVER,
 		   pin_high(m, PIN_START));
-	for (int i = 0; i < REGISTERS; i++)
+	seq_printf(out, "holdoffs %llu\n", m->counters.holdoffs);
+	for (int i = 0; i < m->chip.family->registers; i++)
 		seq_printf(out, "reg%02x %#x\n", i, registers_read(m, i));
 	return 0;
 }
@@ -91,7 +108,7 @@ static int defaults(void *model, u64 unused)
 
 	guard(model)(m);
 	m->board = default_board;
-	m->faults = (struct faults){};
+	m->faults = no_faults;
 	memset(&m->rules, 0, sizeof(m->rules));
 	return 0;
 }
@@ -102,6 +119,7 @@ int control_register(struct model *m)
 	struct dentry *dir = debugfs_create_dir("ads129x-model", NULL);
 
 	m->board = default_board;
+	m->faults = no_faults;
 	for (int i = 0; i < ARRAY_SIZE(knobs); i++)
 		debugfs_create_u32(knobs[i].name, 0600, dir, (void *)m + knobs[i].offset);
 	feed_register(m, dir);

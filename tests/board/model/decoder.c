@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The serial interface, a byte at a time (SBAS459K 9.5) */
+#include <linux/unaligned.h>
+
 #include "model.h"
 
 #define DECODE_CLOCKS		4
-#define RESET_WAIT_CLOCKS	18
 
 static void check_decode_time(struct model *m, u8 in)
 {
@@ -42,6 +43,16 @@ static u8 send_continuous(struct model *m, u8 in)
 	return send_frame(m, &m->chip.frame);
 }
 
+static void glitch(struct model *m, struct frame *frame)
+{
+	for (int i = 0; m->faults.glitch_channels; i++, m->faults.glitch_channels >>= 1) {
+		u8 *word = frame->bytes + 3 + 3 * i;
+
+		if ((m->faults.glitch_channels & 1) && i < MAX_CHANNELS)
+			put_unaligned_be24(get_unaligned_be24(word) ^ m->faults.glitch_bits, word);
+	}
+}
+
 static void take_opcode(struct model *m, u8 in)
 {
 	struct decoder *d = &m->decoder;
@@ -53,7 +64,7 @@ static void take_opcode(struct model *m, u8 in)
 		rule_broken(m, RULE_OPCODE, "%#04x is no command", in);
 		return;
 	}
-	if (m->chip.continuous && in >= OP_RDATA) {
+	if (m->chip.continuous && in >= OP_RDATA && !(in == OP_RDATA && m->board.rdata_in_rdatac)) {
 		rule_broken(m, RULE_RDATAC_COMMAND, "%#04x without SDATAC first", in);
 		d->state = SENDING_FRAME;
 		d->frame.len = 0;
@@ -64,6 +75,7 @@ static void take_opcode(struct model *m, u8 in)
 	if (in == OP_RDATA) {
 		d->state = SENDING_FRAME;
 		d->frame = m->chip.frame;
+		glitch(m, &d->frame);
 		d->sent = 0;
 	} else if (kind) {
 		d->state = WANT_COUNT;
@@ -81,7 +93,7 @@ static u8 take_data(struct model *m, u8 in)
 	if (!--d->remaining)
 		d->state = WANT_OPCODE;
 
-	if (address >= REGISTERS)
+	if (address >= m->chip.family->registers)
 		rule_broken(m, RULE_ADDRESS, "there is no register %#04x", address);
 	else if (d->writing)
 		registers_write(m, address, in);
@@ -108,7 +120,7 @@ u8 decoder_shift(struct model *m, u8 in)
 		return 0;
 	}
 	if (!pin_high(m, PIN_RESET) ||
-	    too_soon(m, m->chip.reset_at + m->bus.byte_ns, RESET_WAIT_CLOCKS)) {
+	    too_soon(m, m->chip.reset_at + m->bus.byte_ns, m->chip.family->reset_wait_clocks)) {
 		rule_broken(m, RULE_RESET_WAIT, "%#04x during a reset", in);
 		return 0;
 	}

@@ -29,8 +29,10 @@ void model_lock(struct model *m) __acquires(&m->lock)
 /* Sets the timer for whatever the host must hear of next, and drops the lock. */
 void model_unlock(struct model *m) __releases(&m->lock)
 {
-	ktime_t next = m->pins.drdy_fell ? m->now : min(m->bus.finish, m->chip.next_drdy);
+	ktime_t next = min(m->bus.finish, m->chip.next_drdy);
 
+	if (m->pins.drdy_fell)
+		next = min(next, max(m->now, m->pins.masked_until));
 	if (next != NEVER)
 		hrtimer_start(&m->timer, next, HRTIMER_MODE_ABS_HARD);
 	m->counters.cpu_ns += ktime_get() - m->locked_at;
@@ -41,11 +43,13 @@ void model_unlock(struct model *m) __releases(&m->lock)
 static enum hrtimer_restart model_tick(struct hrtimer *timer)
 {
 	struct model *m = container_of(timer, struct model, timer);
-	bool interrupt, finished;
+	bool interrupt = false, finished;
 
 	model_lock(m);
-	interrupt = m->pins.drdy_fell && m->pins.irq_wanted;
-	m->pins.drdy_fell = false;
+	if (m->now >= m->pins.masked_until) {
+		interrupt = m->pins.drdy_fell && m->pins.irq_wanted;
+		m->pins.drdy_fell = false;
+	}
 	finished = m->bus.finish <= m->now;
 	if (finished)
 		m->bus.finish = NEVER;
@@ -73,8 +77,10 @@ static int model_probe(struct platform_device *pdev)
 	m->bus.next = NEVER;
 	m->bus.finish = NEVER;
 	m->chip.next_drdy = NEVER;
+	holdoff_init(m);
 
-	return control_register(m) ?: pins_register(m) ?: spi_host_register(m);
+	return control_register(m) ?: pins_register(m) ?: pinmux_register(m) ?:
+	       spi_host_register(m);
 }
 
 static const struct of_device_id model_of_match[] = {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * An ADS1294/6/8(R) as seen at its pins, wired like TI's evaluation board.
+ * An ADS129x as seen at its pins, wired like the usual board for that part.
  *
  * The model is event driven. Bytes on the wire and conversions each have an
  * exact time; model_lock() plays all that are due, in order, so what the chip
@@ -13,20 +13,20 @@
 #include <linux/completion.h>
 #include <linux/gpio/driver.h>
 #include <linux/hrtimer.h>
+#include <linux/prandom.h>
 #include <linux/seq_file.h>
 #include <linux/spi/spi.h>
 #include <linux/spinlock.h>
 
+#include "family.h"
 #include "registers.h"
 
 #define NEVER		KTIME_MAX
-#define MAX_CHANNELS	8
 #define UPDATE_CLOCKS	4	/* the output register is reloaded this long before DRDY */
 #define LIVE_FRAMES	2000
 #define MAX_FRAME_BYTES	(3 + 3 * MAX_CHANNELS)
-
-/* The columns of a signal. THORAX is what the respiration demodulator puts out. */
-enum source { RA, LA, LL, V1, V2, V3, V4, V5, V6, THORAX, SOURCES };
+#define NV_PER_UV	1000LL
+#define RL_OFF		BIT(SOURCES)
 
 /* The GPIO lines. PIN_SUPPLY switches the board's regulator. */
 enum pin { PIN_RESET, PIN_PWDN, PIN_START, PIN_SUPPLY, PINS };
@@ -71,8 +71,17 @@ struct board {
 	u32 celsius;
 	u32 short_words;	/* 16 bits a channel at 32 kSPS (9.4.1.3.2) */
 	u32 gpio_levels;
-	u32 electrodes_off;	/* a bit for each enum source */
+	u32 electrodes_off;	/* a bit for each enum source, and RL_OFF */
 	u32 signal_hz;
+	u32 vcap1_ms;		/* from power-up until a reset gives the right ID */
+	u32 start_opcode_dead;
+	u32 start_pin_open;	/* the host's line leads nowhere, and the pin is tied */
+	u32 reset_pin_open;
+	u32 rdata_in_rdatac;	/* RDATA is obeyed even then */
+	u32 drdy_needs_pinctrl;
+	u32 isolator_hz;	/* above this clock DOUT comes a bit late */
+	u32 word_cs;		/* like OMAP's McSPI: see cs_is_automatic() */
+	u32 register_read_ns;	/* of the SPI controller */
 };
 
 /* Counts and delays are used up as the faults happen. */
@@ -82,6 +91,11 @@ struct faults {
 	u32 corrupt_reads;
 	u32 late_start_us;	/* a read waits this long for the wire */
 	u32 late_finish_us;	/* ... or for its completion */
+	u32 masked_read_us;	/* ... or for the wire, with DRDY's interrupt held up meanwhile */
+	u32 glitch_channels;	/* in the next frame read, these have ... */
+	u32 glitch_bits;	/* ... these flipped */
+	u32 holdoff_us;
+	u32 holdoff_hz;
 	u32 sclk_limit_hz;
 	u32 mute_drdys;		/* conversions go on, but the line is dead */
 	u32 hang;		/* no conversion until the next reset */
@@ -93,6 +107,7 @@ struct counters {
 	u64 conversions;	/* since START */
 	u64 frames_read;	/* of those, each counted once */
 	u64 frames_lost;	/* of those, passed over by a later read */
+	u64 holdoffs;		/* since START */
 	u64 resets;
 	u64 cpu_ns;		/* spent in the model itself */
 };
@@ -104,13 +119,15 @@ struct frame {
 };
 
 struct chip {
+	const struct family *family;	/* as at the last reset */
 	u8 regs[REGISTERS];
+	struct setup setup;
 	bool powered;
 	bool needs_reset;
 	bool continuous;	/* RDATAC */
 	bool standby;
 	bool started;
-	bool single_shot;	/* CONFIG4's bit as it was at START */
+	bool single_shot;	/* as it was at START */
 	bool unchecked;		/* registers changed since the last conversion */
 	ktime_t powered_at;
 	ktime_t reset_fell_at;
@@ -142,6 +159,8 @@ struct analog {
 	bool live;		/* it is played in place of signal_nv, and rewritten as it goes */
 	s32 history[MAX_CHANNELS][2];
 	bool filter_empty;
+	s64 body_nv;
+	u8 off[SIDES];		/* the lead-off comparators */
 };
 
 struct bus {
@@ -155,6 +174,8 @@ struct bus {
 	ktime_t cs_rose_at;
 	ktime_t finish;
 	bool selected;
+	bool automatic_cs;
+	u8 last_out;
 	struct completion done;
 };
 
@@ -164,7 +185,16 @@ struct pins {
 	unsigned long driven;
 	unsigned long levels;
 	bool irq_wanted;
+	bool drdy_muxed;
 	bool drdy_fell;
+	ktime_t masked_until;
+};
+
+struct holdoff {
+	struct hrtimer timer;
+	struct rnd_state random;
+	ktime_t turn;
+	bool armed;
 };
 
 struct rules {
@@ -191,6 +221,7 @@ struct model {
 	struct analog analog;
 	struct bus bus;
 	struct pins pins;
+	struct holdoff holdoff;
 	struct rules rules;
 };
 
@@ -203,6 +234,12 @@ static inline s64 clocks_ns(const struct model *m, u64 clocks)
 static inline bool too_soon(const struct model *m, ktime_t since, u64 clocks)
 {
 	return m->now - since < clocks_ns(m, clocks);
+}
+
+/* Potentials count from mid-supply. */
+static inline s64 rail_nv(const struct model *m)
+{
+	return m->board.avdd_uv * NV_PER_UV / 2;
 }
 
 static inline bool use_up(u32 *count)
@@ -242,15 +279,26 @@ u8 decoder_shift(struct model *m, u8 in);
 void decoder_deselect(struct model *m);
 void decoder_drdy(struct model *m);
 
+/* electrodes.c */
+void electrodes_apply(struct model *m, s64 nv[NODES]);
+
 /* feed.c */
 void feed_register(struct model *m, struct dentry *dir);
+
+/* holdoff.c */
+void holdoff_init(struct model *m);
+void holdoff_arm(struct model *m);
+
+/* pinmux.c */
+int pinmux_register(struct model *m);
 
 /* pins.c */
 int pins_register(struct model *m);
 bool pin_high(const struct model *m, enum pin pin);
 
 /* registers.c */
-unsigned int registers_channels(const struct model *m);
+const struct family *fitted_family(const struct model *m);
+u8 registers_gpio_levels(const struct model *m);
 void registers_reset(struct model *m);
 u8 registers_read(struct model *m, u8 address);
 void registers_write(struct model *m, u8 address, u8 value);

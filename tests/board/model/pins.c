@@ -22,6 +22,11 @@ static void drive(struct model *m, unsigned int pin, bool driven, bool level)
 
 	guard(model)(m);
 
+	if ((pin == PIN_START && m->board.start_pin_open) ||
+	    (pin == PIN_RESET && m->board.reset_pin_open)) {
+		driven = false;
+		level = TIED_HIGH & BIT(pin);
+	}
 	__assign_bit(pin, &pins->driven, driven);
 	if (level != pin_high(m, pin)) {
 		__assign_bit(pin, &pins->levels, level);

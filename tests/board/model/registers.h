@@ -34,7 +34,10 @@
 #define CONFIG3			0x03
 #define  CONFIG3_REFBUF_ON	BIT(7)
 #define  CONFIG3_VREF_4V	BIT(5)
+#define  CONFIG3_RLD_ON		BIT(2)
 #define LOFF			0x04
+#define  LOFF_THRESHOLD		GENMASK(7, 5)
+#define  LOFF_CURRENT		GENMASK(3, 2)
 #define  LOFF_FLEAD		GENMASK(1, 0)
 #define CHSET(n)		(0x05 + (n))
 #define  CHSET_OFF		BIT(7)

@@ -18,7 +18,7 @@ def knobs(**values):
 
 
 def electrode_bits(*names):
-    return sum(1 << SOURCES.index(name) for name in names)
+    return sum(1 << [*SOURCES, "RL"].index(name) for name in names)
 
 
 def signal_bytes(microvolts):

@@ -21,6 +21,8 @@ HOST_TIMEOUT_S = int(os.environ.get("BOARD_TIMEOUT_S", 900))
 PR_SET_PDEATHSIG = 1
 
 MEMORY_CHECKS = "slub_debug=FZP debug_objects kmemleak=on debug_pagealloc=on"
+# One access in 4000 is the default, for a kernel that is instrumented throughout.
+RACE_CHECKS = "kcsan.skip_watch=50"
 # The chip has no FIFO. These keep batches of RCU callbacks and of freed pages from holding the
 # only processor for longer than a sample period.
 LOW_LATENCY = "rcutree.use_softirq=0 sysctl.vm.percpu_pagelist_high_fraction=100000"
@@ -38,7 +40,7 @@ def _die_with_parent():
 class Guest:
     """One boot. `checked` has lockdep and memory debugging; `bare` has no systemd."""
 
-    def __init__(self, *, bare=False, checked=False, terminal=False):
+    def __init__(self, *, bare=False, checked=False, cores=1, terminal=False):
         self._directory = tempfile.TemporaryDirectory(prefix="ecgd-board-")
         self.share = Path(self._directory.name)
         self._console = self.share / "console.log"
@@ -48,15 +50,15 @@ class Guest:
         self._socket.settimeout(HOST_TIMEOUT_S)
         kernel = "checked" if checked else "fast"
         options = ["console=ttyAMA0 loglevel=5 panic=-1 systemd.show_status=0 printk.devkmsg=on",
-                   LOW_LATENCY, f"kernel={kernel}", MEMORY_CHECKS if checked else "",
-                   "fw_devlink=off", "board=bare" if bare else ""]
+                   LOW_LATENCY, f"kernel={kernel}", "fw_devlink=off", "board=bare" if bare else "",
+                   f"{MEMORY_CHECKS} {RACE_CHECKS}" if checked else ""]
         with theirs:
             self.process = subprocess.Popen(
                 ["qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a53", "-m", "768",
-                 "-nodefaults", "-display", "none", "-no-reboot",
+                 "-smp", str(cores), "-nodefaults", "-display", "none", "-no-reboot",
                  "-icount", "shift=0,sleep=off", "-rtc", "clock=vm",
                  "-kernel", IMAGE / f"kernel-{kernel}/arch/arm64/boot/Image",
-                 "-initrd", IMAGE / "initrd", "-dtb", IMAGE / "board.dtb",
+                 "-initrd", IMAGE / "initrd", "-dtb", IMAGE / f"board-{cores}.dtb",
                  "-append", " ".join(options),
                  "-serial", "mon:stdio" if terminal else f"file:{self._console}",
                  "-fsdev", f"local,id=host,path={self.share},security_model=none",

@@ -7,7 +7,7 @@ import numpy as np
 from .chip import SOURCES, assignments
 from .wiring import Wiring
 
-GAP, ESTIMATED, SETTLING = 1 << 24, 1 << 25, 1 << 26
+RLD_OFF, GAP, ESTIMATED, SETTLING = 1 << 20, 1 << 24, 1 << 25, 1 << 26
 GENERATION_SHIFT = 27
 LOSS_COUNTERS = ["overrun", "spi_error", "bad_status", "buffer_full", "missed"]
 FULL_SCALE = 2**23 - 1
@@ -23,18 +23,21 @@ def attributes(**values):
     return assignments("$iio", values)
 
 
-def channel_inputs_uv(electrodes):
-    """The eight differential inputs on TI's evaluation board (SBAU181), a column each"""
+def channel_inputs_uv(electrodes, part="ads1298"):
+    """The differential inputs on the part's usual board, a column each"""
     e = {name: np.atleast_1d(electrodes.get(name, 0)) for name in SOURCES}
+    if part[6] in "29":
+        positives = ["RA", "LA"] if part == "ads1292r" else SOURCES[1:9]
+        return np.column_stack(np.broadcast_arrays(*(e[name] - e["RA"] for name in positives)))
     wct = (e["RA"] + e["LA"] + e["LL"]) / 3
     return np.column_stack(np.broadcast_arrays(
         e["V6"] - wct, e["LA"] - e["RA"], e["LL"] - e["RA"],
         *(e[name] - wct for name in ("V2", "V3", "V4", "V5", "V1"))))
 
 
-def pattern_uv(conversions):
+def pattern_uv(conversions, part):
     """PATTERN behind the model's filter, at these conversions since START"""
-    inputs = channel_inputs_uv(PATTERN)
+    inputs = channel_inputs_uv(PATTERN, part)
     return sum(weight * inputs[np.maximum(conversions - age, 0) % len(inputs)]
                for age, weight in enumerate([1 / 8, 6 / 8, 1 / 8]))
 
@@ -46,6 +49,7 @@ class Capture:
     scans: np.ndarray
     counters: dict
     model: dict
+    chip_name: str
 
     def __post_init__(self):
         self.sequence = self.scans["sequence"].astype(np.int64)
@@ -68,7 +72,8 @@ class Capture:
     def assert_pattern(self, part=slice(None), *, start=0, within_uv=0.2, **scale):
         """The scans hold the pattern, which began at sequence number `start`."""
         found = self.microvolts(**scale)[part]
-        wrong = np.abs(found - pattern_uv(self.sequence[part] - start)[:, :found.shape[1]])
+        expected = pattern_uv(self.sequence[part] - start, self.chip_name)
+        wrong = np.abs(found - expected[:, :found.shape[1]])
         assert len(found) and wrong.max() <= within_uv, \
             f"wrong voltages at {self.sequence[part][wrong.max(axis=1) > within_uv][:10]}"
 
@@ -79,6 +84,7 @@ class Device:
     def __init__(self, chip, wiring=Wiring(), **knobs):
         self.chip = chip
         self.guest = chip.guest
+        self.part = wiring.part
         chip.fit(wiring, **knobs)
         self.guest.run("await 5 test -e $iio/buffer/enable")
 
@@ -128,7 +134,7 @@ class Device:
         layout = np.dtype([("codes", "<i4", (len(channels),)), ("status", "<u4"),
                            ("sequence", "<u4"), ("time_ns", "<i8")], align=True)
         return Capture(np.frombuffer(self.guest.take("scans"), layout), self.counters(),
-                       self.chip.state("state"))
+                       self.chip.state("state"), self.part)
 
 
 def switch_to_mainline(guest):
