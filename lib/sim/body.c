@@ -9,7 +9,7 @@
 #define DETAIL_HZ 1000
 #define MUSCLE_CORNER_HZ 120
 
-enum trouble { NONE, LEAD_OFF, LEG_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
+enum trouble { NONE, LEAD_OFF, LEG_OFF, ALL_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE, FLAT };
 
 // clang-format off
 #define SCENARIOS(X)                                                                               \
@@ -30,7 +30,8 @@ enum trouble { NONE, LEAD_OFF, LEG_OFF, HUM_50, HUM_60, OFFSET, OVERLOAD, NOISE,
 	X("overload",                 SINUS,                    STANDARD, OVERLOAD)                \
 	X("noise",                    SINUS,                    STANDARD, NOISE)                   \
 	X("flat",                     ASYSTOLE,                 STANDARD, FLAT)                    \
-	X("right-leg-off",            SINUS,                    STANDARD, LEG_OFF)
+	X("right-leg-off",            SINUS,                    STANDARD, LEG_OFF)                 \
+	X("unplugged",                SINUS,                    STANDARD, ALL_OFF)
 // clang-format on
 
 #define NAME(name, rhythm, placement, trouble) name,
@@ -120,6 +121,8 @@ static void add_trouble(struct ecg_body *body, double step_s, struct ecg_potenti
 		ret->off = BIT(loose[round % ARRAY_SIZE(loose)]);
 	} else if (trouble == LEG_OFF && disturbed) {
 		ret->off = BIT(ECG_ELECTRODE_N);
+	} else if (trouble == ALL_OFF) {
+		ret->off = BIT(ECG_N_ELECTRODES) - 1;
 	} else if (trouble == OVERLOAD && disturbed) {
 		ret->uv[ECG_ELECTRODE_C2] += 2.6e6F; // beyond the range at any gain
 	} else if (trouble == OFFSET) {
