@@ -84,7 +84,7 @@ def scaling(folder: Path) -> None:
     ecgctl("patient", "--name", "Sought")
     record = int(ecgctl("record"))
     ecgctl("patient", "--name", "Another", "--id", "1234567")
-    other = int(ecgctl("record"))
+    other = int(ecgctl("record", "next"))
     with contextlib.closing(sqlite3.connect(folder / "ecgd.db")) as store:
         fetches = []
         for times in (3, 10):

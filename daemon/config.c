@@ -8,6 +8,7 @@
 #include "daemon/system/ini-file.h"
 
 #define MAX_CHIP_CHANNELS 8
+#define MAX_IDLE_S 86400
 
 struct parser {
 	struct config *config;
@@ -26,6 +27,7 @@ void config_init(struct config *config)
 		// Below the kernel's interrupt and SPI threads, which feed us and run at 50.
 		.priority = 40,
 		.settings = ecg_settings_default,
+		.idle_s = 900,
 		.strips_kept = 20,
 		.strip_episodes = BIT(ECG_EPISODE_ASYSTOLE) |
 				  BIT(ECG_EPISODE_VENTRICULAR_TACHYCARDIA) |
@@ -219,11 +221,18 @@ static int parse_exercise(struct parser *p, const char *key, const char *value)
 	return parse_text(p, value, p->config->protocol_dir, sizeof(p->config->protocol_dir));
 }
 
+static int parse_examination(struct parser *p, const char *key, const char *value)
+{
+	if (!ecg_text_same_key(key, "idle-seconds"))
+		return ini_file_unknown_key(p->error);
+	return ecg_text_to_range(value, 0, MAX_IDLE_S, &p->config->idle_s, p->error);
+}
+
 static int on_key(void *userdata, const struct ini_entry *entry, struct ecg_error *error)
 {
 	static int (*const parsers[])(struct parser *, const char *, const char *) = {
-		parse_source,  parse_channel, parse_setting, parse_lead,
-		parse_records, parse_panel,   parse_exercise};
+		parse_source,  parse_channel, parse_setting,  parse_lead,
+		parse_records, parse_panel,   parse_exercise, parse_examination};
 	struct parser *p = userdata;
 
 	p->line = entry->line;
@@ -233,8 +242,9 @@ static int on_key(void *userdata, const struct ini_entry *entry, struct ecg_erro
 
 int config_load(struct config *config, const char *path, struct ecg_error *error)
 {
-	static const char *const sections[] = {"source",  "channels", "settings", "leads",
-					       "records", "panel",    "exercise", NULL};
+	static const char *const sections[] = {"source",   "channels",	  "settings",
+					       "leads",	   "records",	  "panel",
+					       "exercise", "examination", NULL};
 	struct config parsed = *config;
 	struct parser p = {.config = &parsed};
 

@@ -17,6 +17,8 @@ struct config {
 
 	char protocol_dir[256]; // searched before the installed protocols
 
+	unsigned idle_s; // after which the patient is in doubt; 0: never
+
 	unsigned strips_kept;
 	uint32_t strip_episodes; // bits of enum ecg_episode
 

@@ -30,6 +30,8 @@ struct options {
 // Only this file sees the whole. Each part is given those that it calls.
 struct daemon {
 	struct config config;
+	char path[PATH_MAX];
+	const char *state_dir;
 	char checksum[ECG_CHECKSUM_SIZE];
 	struct privileges privileges;
 	sd_event *loop;
@@ -219,12 +221,22 @@ static int start_records(struct daemon *d, struct ecg_error *error)
 {
 	const struct recorder_config recorder = {d->worker, d->config.strips_kept,
 						 bus_record_listener(d->bus)};
-	const struct examination_parts examination = {d->worker, bus_examination_listener(d->bus)};
 
 	kept_settings_attach(d->settings, d->acquisition);
 	int r = captures_new(d->acquisition, &recorder, &d->captures, error);
-	if (r >= 0)
-		r = examination_new(&examination, d->captures, &d->examination, error);
+	if (r < 0)
+		return r;
+
+	const struct examination_parts examination = {
+		.acquisition = d->acquisition,
+		.worker = d->worker,
+		.captures = d->captures,
+		.settings = d->settings,
+		.listener = bus_examination_listener(d->bus),
+		.state_dir = d->state_dir,
+		.idle_s = d->config.idle_s,
+	};
+	r = examination_new(&examination, &d->examination, error);
 	if (r >= 0)
 		r = exercise_new(d->acquisition, d->captures, d->config.protocol_dir, &d->exercise,
 				 error);
@@ -238,8 +250,9 @@ static void catch_up(void *monitor)
 
 static int start_serving(struct daemon *d, bool user_bus, struct ecg_error *error)
 {
-	const struct monitor_parts watched = {d->acquisition, d->captures, d->exercise, d->bus,
-					      d->config.strip_episodes};
+	const struct monitor_parts watched = {d->acquisition, d->captures,
+					      d->examination, d->exercise,
+					      d->bus,	      d->config.strip_episodes};
 	const struct panel_targets targets = {&d->config.panel, d->acquisition, d->settings,
 					      d->captures, d->bus};
 
@@ -273,9 +286,9 @@ static int start_serving(struct daemon *d, bool user_bus, struct ecg_error *erro
 static int start(struct daemon *d, const struct options *options, struct ecg_error *error)
 {
 	const char *config = options->config;
-	char path[PATH_MAX];
 	int r = 0;
 
+	d->state_dir = state_dir(options, d->path, sizeof(d->path));
 	config_init(&d->config);
 	if (!config && !options->user_bus && (access(DEFAULT_CONFIG, F_OK) == 0 || errno != ENOENT))
 		config = DEFAULT_CONFIG;
@@ -289,7 +302,7 @@ static int start(struct daemon *d, const struct options *options, struct ecg_err
 	if (r >= 0)
 		r = bus_open(d->loop, options->user_bus, &d->bus, error);
 	if (r >= 0)
-		r = worker_open(d->loop, state_dir(options, path, sizeof(path)), &d->worker, error);
+		r = worker_open(d->loop, d->state_dir, &d->worker, error);
 	if (r >= 0)
 		r = kept_settings_new(d->worker, &d->config.settings, &d->settings, error);
 	if (r >= 0)

@@ -23,12 +23,14 @@ struct monitor {
 	const struct flow_state *state;
 	sd_event_source *tick, *news, *after;
 	struct ring_reader reader;
+	int64_t examination_ns; // the start of the one that the reader has reached
 
 	char logged_state[1024];
 	struct ecg_error logged_notice;
 	enum self_test_state logged_self_test;
 	uint64_t logged_blank, logged_bridged;
 	int64_t bridged_ns;
+	bool logged_clock;
 	int64_t minute_ns;
 	unsigned lines;
 
@@ -91,6 +93,10 @@ static void report(struct monitor *m, const struct status *s, int64_t now_ns)
 
 	report_loss(m, now_ns);
 
+	if (s->examination.clock_error[0] && !m->logged_clock)
+		log_warning("%s", s->examination.clock_error);
+	m->logged_clock = s->examination.clock_error[0];
+
 	if (m->state->self_test == SELF_TEST_ENDED && m->logged_self_test != SELF_TEST_ENDED)
 		log_line(m->state->self_test_result.passed ? LOG_INFO : LOG_ERR, "self-test %s",
 			 s->self_test);
@@ -114,7 +120,10 @@ static void pass_on(struct monitor *m, const struct ecg_stream_event *event)
 	char beat_class[] = {ecg_beat_class_letter(event->code), '\0'};
 	bool starts = event->type == ECG_EVENT_EPISODE_START;
 
-	if (event->type == ECG_EVENT_BEAT)
+	if (event->type == ECG_EVENT_EXAMINATION)
+		bus_emit(m->parts.bus, ECG_BUS_EXAMINATION, "ExaminationBegan", "x",
+			 event->time_ns);
+	else if (event->type == ECG_EVENT_BEAT)
 		bus_emit(m->parts.bus, ECG_BUS_INTERFACE, "Beat", "xsdd", event->time_ns,
 			 beat_class, (double)event->value[0], (double)event->value[1]);
 	else if (event->type == ECG_EVENT_GAP)
@@ -124,8 +133,11 @@ static void pass_on(struct monitor *m, const struct ecg_stream_event *event)
 		bus_emit(m->parts.bus, ECG_BUS_INTERFACE, "Episode", "xsb", event->time_ns,
 			 ecg_episode_name(event->code), (int)starts);
 
+	if (event->type == ECG_EVENT_EXAMINATION)
+		m->examination_ns = event->time_ns;
 	if (starts && event->code < ECG_N_EPISODES && m->parts.strip_episodes & BIT(event->code))
-		captures_begin_strip(m->parts.captures, event->code, event->time_ns);
+		captures_begin_strip(m->parts.captures, event->code, event->time_ns,
+				     m->examination_ns);
 }
 
 void monitor_update(struct monitor *m)
@@ -137,6 +149,7 @@ void monitor_update(struct monitor *m)
 	while (ring_read_events(&m->reader, &event, 1, NULL) > 0)
 		pass_on(m, &event);
 	captures_update(m->parts.captures);
+	examination_update(m->parts.examination);
 	exercise_update(m->parts.exercise);
 
 	report(m, bus_publish(m->parts.bus), now_ns);

@@ -10,6 +10,7 @@ struct monitor;
 struct monitor_parts {
 	struct acquisition *acquisition;
 	struct captures *captures;
+	struct examination *examination;
 	struct exercise *exercise;
 	struct bus *bus;
 	uint32_t strip_episodes; // bits of enum ecg_episode

@@ -216,18 +216,51 @@ ECG_PUBLIC void ecg_stream_rewind(struct ecg_stream *stream, unsigned millisecon
 
 /*
  * Patient and records. A patient's fields are id, family_name, given_name, birth_date
- * (YYYY-MM-DD), age_years, sex (male, female, other), height_cm and weight_kg; those absent are
- * unknown. docs/records.md lists a record's fields.
+ * (YYYY-MM-DD), age_years, sex (male, female, other), height_cm, weight_kg, diagnosis,
+ * referring_physician and technician, and an order's accession_number and study_uid; those absent
+ * are unknown. docs/records.md lists a record's fields.
  */
 
-/* Replaces the whole patient. NULL or no fields: unknown. */
+/*
+ * Replaces the whole patient. NULL or no fields: unknown. Another person begins a new examination
+ * and keeps the settings. A known ID without a name recalls the stored one. If the archive has the
+ * ID as somebody else's (-EEXIST), or another person cannot be saved, the patient becomes unknown.
+ */
 ECG_PUBLIC int ecg_client_set_patient(struct ecg_client *client, const struct ecg_fields *patient);
 /* The caller frees the fields. */
 ECG_PUBLIC int ecg_client_get_patient(struct ecg_client *client, struct ecg_fields **ret);
 
 /*
+ * The examination: one patient and their records (docs/examinations.md). The properties
+ * "Examination", "Identity", "IdentityDoubt" and "ClockError" follow it, and the signal
+ * "ExaminationBegan" tells of the next.
+ */
+
+/* Makes the patient unknown, and returns the settings to the site's. */
+ECG_PUBLIC int ecg_client_end_examination(struct ecg_client *client);
+/* The same, but the patient gets a temporary ID, which ecg_client_get_patient() gives. */
+ECG_PUBLIC int ecg_client_begin_emergency(struct ecg_client *client);
+/* Answers "IdentityDoubt": it is still the same patient. */
+ECG_PUBLIC int ecg_client_confirm_patient(struct ecg_client *client);
+/* The stored names, birth date and sex of this ID, or -ENOENT. The caller frees the fields. */
+ECG_PUBLIC int ecg_client_recall_patient(struct ecg_client *client, const char *id,
+					 struct ecg_fields **ret);
+/* As ecg_client_set_patient(), whatever the archive has under the ID. */
+ECG_PUBLIC int ecg_client_overrule_patient(struct ecg_client *client,
+					   const struct ecg_fields *patient);
+/*
+ * Names an unknown or temporary patient in every record of an examination: that of a record's
+ * field "examination", or with NULL the present one. Fields that are absent stay as they are.
+ * Fails with -EEXIST if the archive has the ID as somebody else's and `overrule` is 0, -EINVAL if
+ * the present patient is known, and -ENOENT if an earlier examination has nobody to name.
+ */
+ECG_PUBLIC int ecg_client_name_patient(struct ecg_client *client, const char *examination,
+				       const struct ecg_fields *patient, int overrule);
+
+/*
  * Begins a record: `kind` is "last" or "next" (10 s; `seconds` is 0), or "rhythm" (up to 3600 s).
  * The signal "Stored" or "Failed" follows with this id; only "Stored" says that it is durable.
+ * "last" fails with -ENODATA within 10 s of the previous patient.
  */
 ECG_PUBLIC int ecg_client_take_record(struct ecg_client *client, const char *kind, unsigned seconds,
 				      uint64_t *ret_id);

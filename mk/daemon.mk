@@ -24,7 +24,12 @@ demo: all
 	@$(O)/bin/ecgd-demo $(SOURCE)
 
 TEST_PACKAGES += python3-dbus
-$(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/acquire/,flow.o publisher.o)
+test-programs: $(O)/helpers/flat-battery.so
+$(O)/helpers/flat-battery.so: $(O)/obj/tests/host/examination/flat-battery.o
+	$(call link,-shared)
+
+$(O)/tests/test-doubt: $(O)/obj/daemon/examination/doubt.o
+$(O)/tests/test-doubt $(O)/tests/test-endurance: $(addprefix $(O)/obj/daemon/acquire/,flow.o publisher.o)
 
 BENCH_PACKAGES += iceoryx libiceoryx-binding-c-dev
 BENCH_TARGETS += bench-daemon bench-ring

@@ -313,6 +313,18 @@ int flow_publish(struct flow *flow, const void *argument, UNUSED struct ecg_erro
 	return 0;
 }
 
+int flow_begin_examination(struct flow *flow, const void *argument, UNUSED struct ecg_error *error)
+{
+	struct ecg_event event = ecg_event_make(ECG_EVENT_EXAMINATION, *(const int64_t *)argument);
+
+	// First, so that all that is found in the last patient's signal precedes the event.
+	if (flow->chain)
+		ecg_chain_forget(flow->chain);
+	publisher_event(flow->publisher, &event);
+	publisher_flush(flow->publisher);
+	return 0;
+}
+
 static int take_inputs(struct flow *flow, enum ecg_input_select select, struct ecg_error *error)
 {
 	if (need_signal(flow, error) < 0)

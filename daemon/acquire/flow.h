@@ -72,4 +72,5 @@ flow_command flow_start, flow_stop, flow_settle, flow_mark, flow_self_test; // n
 flow_command flow_publish;						    // struct ecg_event
 flow_command flow_configure;						    // struct ecg_settings
 flow_command flow_calibrate;						    // unsigned seconds
+flow_command flow_begin_examination;					    // int64_t, its start
 flow_command flow_set_scenario;						    // its name

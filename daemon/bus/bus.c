@@ -40,8 +40,12 @@ static int add_object(struct bus *bus, sd_bus *connection)
 		const char *interface;
 		const sd_bus_vtable *vtable;
 	} parts[] = {
-		{ECG_BUS_INTERFACE, bus_control_vtable}, {ECG_BUS_INTERFACE, bus_streams_vtable},
-		{ECG_BUS_RECORDS, bus_records_vtable},	 {ECG_BUS_RECORDS, bus_archive_vtable},
+		{ECG_BUS_INTERFACE, bus_control_vtable},
+		{ECG_BUS_INTERFACE, bus_streams_vtable},
+		{ECG_BUS_RECORDS, bus_records_vtable},
+		{ECG_BUS_RECORDS, bus_archive_vtable},
+		{ECG_BUS_RECORDS, bus_patient_vtable},
+		{ECG_BUS_EXAMINATION, bus_examination_vtable},
 		{ECG_BUS_EXERCISE, bus_exercise_vtable},
 	};
 
@@ -250,7 +254,7 @@ int bus_defer(struct bus *bus, sd_bus_message *call, enum bus_result result, str
 
 	if (!deferred)
 		return -ENOMEM;
-	*deferred = (struct deferred){bus, sd_bus_message_ref(call), result == BUS_RECORD_ID};
+	*deferred = (struct deferred){bus, sd_bus_message_ref(call), result == BUS_NUMBER};
 	*ret = (struct completion){answer_deferred, deferred, bus_caller(call)};
 	return 0;
 }

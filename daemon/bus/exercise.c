@@ -19,11 +19,11 @@ static int method_begin(BUS_METHOD_ARGUMENTS)
 
 	int r = sd_bus_message_read(call, "s", &protocol);
 	if (r >= 0)
-		r = bus_defer(bus, call, BUS_RECORD_ID, &begun);
+		r = bus_defer(bus, call, BUS_NUMBER, &begun);
 	if (r < 0)
 		return r;
 	r = exercise_begin(bus->parts.exercise, protocol,
-			   examination_next_patient(bus->parts.examination)->weight_kg, begun,
+			   examination_card(bus->parts.examination)->patient.weight_kg, begun,
 			   &cause);
 	return bus_started(begun, r, &cause);
 }

@@ -45,7 +45,7 @@ int bus_answer(struct bus *bus, sd_bus_message *call, int r, const struct ecg_er
 
 struct caller bus_caller(sd_bus_message *call);
 
-enum bus_result { BUS_NOTHING, BUS_RECORD_ID };
+enum bus_result { BUS_NOTHING, BUS_NUMBER };
 
 // A completion that answers `call`. Give it to a request, and then return bus_started() with the
 // request's result, which answers at once if that is a failure.
@@ -63,7 +63,7 @@ int bus_append_pair(void *reply, const char *key, const char *value);
 
 // The parts of the object.
 extern const sd_bus_vtable bus_control_vtable[], bus_streams_vtable[], bus_records_vtable[],
-	bus_archive_vtable[], bus_exercise_vtable[];
+	bus_archive_vtable[], bus_patient_vtable[], bus_examination_vtable[], bus_exercise_vtable[];
 
 // NULL if there is no memory.
 struct properties *properties_new(void);

@@ -8,12 +8,12 @@
 #define MAX_PROPERTIES 96 // of one interface
 #define RESTLESS_EVERY_NS NS_PER_S
 
-static const char *const interfaces[] = {ECG_BUS_INTERFACE, ECG_BUS_EXERCISE};
+static const char *const interfaces[] = {ECG_BUS_INTERFACE, ECG_BUS_EXAMINATION, ECG_BUS_EXERCISE};
 
 static const char *const signatures[] = {
-	[STATUS_TEXT] = "s",	    [STATUS_NUMBER] = "d",     [STATUS_BOOL] = "b",
-	[STATUS_UNSIGNED] = "u",    [STATUS_NAMES] = "as",     [STATUS_TEXTS] = "a{ss}",
-	[STATUS_NUMBERS] = "a{sd}", [STATUS_COUNTS] = "a{st}",
+	[STATUS_TEXT] = "s",	  [STATUS_NUMBER] = "d",      [STATUS_BOOL] = "b",
+	[STATUS_UNSIGNED] = "u",  [STATUS_TIME] = "x",	      [STATUS_NAMES] = "as",
+	[STATUS_TEXTS] = "a{ss}", [STATUS_NUMBERS] = "a{sd}", [STATUS_COUNTS] = "a{st}",
 };
 
 struct properties {
@@ -193,7 +193,8 @@ const struct status *properties_update(struct bus *bus)
 		return &own->status;
 
 	bool restless_too = now_ns - own->restless_ns >= RESTLESS_EVERY_NS ||
-			    strcmp(own->status.state, own->signalled.state) != 0;
+			    strcmp(own->status.state, own->signalled.state) != 0 ||
+			    own->status.examination.start_ns != own->signalled.examination.start_ns;
 	if (restless_too)
 		own->restless_ns = now_ns;
 	for (size_t i = 0; i < ARRAY_SIZE(interfaces); i++)

@@ -11,10 +11,11 @@
 #define PLACE(field) offsetof(struct status, field), sizeof(MEMBER(field))
 // A property has the type of its member, so the two cannot disagree.
 #define VALUE(field)                                                                               \
-	_Generic(&MEMBER(field), char(*)[sizeof(MEMBER(field))]: STATUS_TEXT, double *: STATUS_NUMBER, bool *: STATUS_BOOL, uint32_t *: STATUS_UNSIGNED), PLACE(field)
+	_Generic(&MEMBER(field), char(*)[sizeof(MEMBER(field))]: STATUS_TEXT, double *: STATUS_NUMBER, bool *: STATUS_BOOL, uint32_t *: STATUS_UNSIGNED, int64_t *: STATUS_TIME), PLACE(field)
 #define LIST(type, field) _Generic(&MEMBER(field), struct status_list * : (type)), PLACE(field)
 
 #define MAIN ECG_BUS_INTERFACE
+#define EXAMINATION ECG_BUS_EXAMINATION
 #define EXERCISE ECG_BUS_EXERCISE
 
 const struct status_property status_properties[] = {
@@ -49,6 +50,13 @@ const struct status_property status_properties[] = {
 	{MAIN, "RealTime", VALUE(real_time)},
 	{MAIN, "MemoryLocked", VALUE(memory_locked)},
 	{MAIN, "Counters", LIST(STATUS_COUNTS, counters), true},
+
+	{EXAMINATION, "Examination", VALUE(examination.id)},
+	{EXAMINATION, "ExaminationStartNs", VALUE(examination.start_ns)},
+	{EXAMINATION, "Identity", VALUE(examination.identity)},
+	{EXAMINATION, "IdentityDoubt", VALUE(examination.doubt)},
+	{EXAMINATION, "ClockError", VALUE(examination.clock_error)},
+	{EXAMINATION, "ChangedSettings", LIST(STATUS_NAMES, changed_settings)},
 
 	{EXERCISE, "Protocols", LIST(STATUS_NAMES, protocols)},
 	{EXERCISE, "Protocol", VALUE(exercise.protocol)},
@@ -209,6 +217,10 @@ void status_compute(const struct bus_parts *parts, struct status *ret)
 	ret->real_time = parts->privileges.real_time;
 	ret->memory_locked = parts->privileges.memory_locked;
 
+	examination_get_status(parts->examination, &ret->examination);
+	for (const struct ecg_setting *s = ecg_settings_table; s->name; s++)
+		if (kept_settings_is_changed(parts->settings, s))
+			status_add(&ret->changed_settings, s->name);
 	exercise_get_status(parts->exercise, &ret->exercise);
 	for (size_t i = 0; i < protocols->n; i++)
 		status_add(&ret->protocols, protocols->items[i].name);

@@ -18,6 +18,7 @@ struct status_list {
 };
 
 struct status {
+	struct examination_status examination;
 	struct exercise_status exercise;
 	char version[32], checksum[72];
 	char state[16], state_detail[512];
@@ -26,7 +27,7 @@ struct status {
 	double input_rate_hz, true_rate_hz, frame_rate_hz, delay_ms, heart_rate_bpm;
 	bool diagnostic, calibrating, real_time, memory_locked;
 	struct status_list scenarios, leads, electrodes, lead_states, episodes;
-	struct status_list hum_uv, noise_uv, st_uv, counters, protocols;
+	struct status_list hum_uv, noise_uv, st_uv, counters, protocols, changed_settings;
 };
 
 enum status_type {
@@ -34,6 +35,7 @@ enum status_type {
 	STATUS_NUMBER,
 	STATUS_BOOL,
 	STATUS_UNSIGNED,
+	STATUS_TIME,
 	// These are a struct status_list: its names alone, or each with one more member.
 	STATUS_NAMES,
 	STATUS_TEXTS,

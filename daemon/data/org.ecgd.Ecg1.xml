@@ -154,6 +154,35 @@
       <arg name="id" type="t"/>
     </signal>
   </interface>
+  <interface name="org.ecgd.Ecg1.Examination">
+    <method name="End"/>
+    <method name="BeginEmergency"/>
+    <method name="ConfirmPatient"/>
+    <method name="RecallPatient">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="patient" type="a{ss}" direction="out"/>
+    </method>
+    <method name="OverrulePatient">
+      <arg name="patient" type="a{ss}" direction="in"/>
+    </method>
+    <method name="NamePatient">
+      <arg name="examination" type="s" direction="in"/>
+      <arg name="overrule" type="b" direction="in"/>
+      <arg name="patient" type="a{ss}" direction="in"/>
+      <arg name="n_records" type="t" direction="out"/>
+    </method>
+
+    <signal name="ExaminationBegan">
+      <arg name="time_ns" type="x"/>
+    </signal>
+
+    <property name="Examination" type="s" access="read"/>
+    <property name="ExaminationStartNs" type="x" access="read"/>
+    <property name="Identity" type="s" access="read"/>
+    <property name="IdentityDoubt" type="s" access="read"/>
+    <property name="ClockError" type="s" access="read"/>
+    <property name="ChangedSettings" type="as" access="read"/>
+  </interface>
   <interface name="org.ecgd.Ecg1.Exercise">
     <method name="Begin">
       <arg name="protocol" type="s" direction="in"/>

@@ -20,3 +20,11 @@ void kept_settings_attach(struct kept_settings *kept, struct acquisition *acquis
 // They are in force whether or not they can be saved, so `saved` never gets a failure.
 int kept_settings_set(struct kept_settings *kept, const struct ecg_settings *settings,
 		      struct completion saved, struct ecg_error *error);
+
+// Whether it differs from the site's, and kept_settings_reset() would put it back.
+bool kept_settings_is_changed(const struct kept_settings *kept, const struct ecg_setting *setting);
+// Returns all that belong to an examination to the site's.
+void kept_settings_reset(struct kept_settings *kept);
+
+// Saves what could not be saved before.
+void kept_settings_update(struct kept_settings *kept);

@@ -14,6 +14,7 @@ struct recorder {
 	struct recorder_config config;
 	const char *kind;
 	struct ecg_error seen_failure; // the main thread's copy of `failure`
+	struct json_object *changes;   // the main thread's, until the last job
 
 	// The worker's, until the last job is done.
 	int64_t id; // 0 if it could not begin
@@ -76,9 +77,12 @@ int recorder_begin(const struct recorder_config *config, const char *kind,
 		   struct ecg_error *error)
 {
 	SCOPED_JSON *owned = fields;
+	SCOPED_JSON *changes = json_object_new_object();
 	CLEANUP(job_freep) struct job *last = NULL;
 	struct job *first;
 
+	if (!changes)
+		return ecg_fail_memory(error);
 	int r = job_new(config->worker, JOB_CERTAIN, sizeof(struct recorder), &last, error);
 	if (r >= 0)
 		r = job_new(config->worker, JOB_RECORD, sizeof(struct step), &first, error);
@@ -88,6 +92,7 @@ int recorder_begin(const struct recorder_config *config, const char *kind,
 	struct recorder *recorder = (struct recorder *)TAKE_PTR(last);
 	recorder->config = *config;
 	recorder->kind = kind;
+	recorder->changes = TAKE_PTR(changes);
 	first->caller = begun.caller;
 	((struct step *)first)->begun = begun;
 	((struct step *)first)->recorder = recorder;
@@ -100,6 +105,11 @@ int recorder_begin(const struct recorder_config *config, const char *kind,
 const char *recorder_failure(const struct recorder *recorder)
 {
 	return recorder->seen_failure.message[0] ? recorder->seen_failure.message : NULL;
+}
+
+int recorder_amend(struct recorder *recorder, const char *key, const char *value)
+{
+	return field_change(recorder->changes, key, value);
 }
 
 int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error)
@@ -135,7 +145,7 @@ static int run_end(struct job *job, struct store *store)
 	const char *interrupted = recorder->failure.message[0] ? recorder->failure.message
 							       : recorder->interrupted.message;
 	bool resting = strcmp(recorder->kind, KIND_RESTING) == 0;
-	SCOPED_JSON *changes = json_object_new_object();
+	struct json_object *changes = recorder->changes;
 	char rate[32];
 	int r;
 
@@ -143,7 +153,7 @@ static int run_end(struct job *job, struct store *store)
 	if (!recorder->has_frames || (resting && *interrupted))
 		r = ecg_fail(&job->error, -ECANCELED, "%s",
 			     *interrupted ? interrupted : "no signal");
-	else if (!changes || field_set(changes, "rate_hz", rate) < 0 ||
+	else if (field_set(changes, "rate_hz", rate) < 0 ||
 		 field_set(changes, "interrupted", interrupted) < 0)
 		r = ecg_fail_memory(&job->error);
 	else
@@ -171,6 +181,7 @@ static void end_done(struct job *job)
 	}
 	for (unsigned i = 0; i < recorder->n_evicted; i++)
 		listener->evicted(listener->userdata, recorder->evicted[i]);
+	json_object_put(recorder->changes);
 }
 
 void recorder_end(struct recorder *recorder, double rate_hz, const char *interrupted)

@@ -358,6 +358,11 @@ void worker_free(struct worker *worker)
 		pthread_mutex_unlock(&worker->lock);
 		pthread_join(worker->thread, NULL);
 		finish_jobs(worker);
+		// What is done after one job may be to submit another.
+		while (worker->waiting.first) {
+			work(worker);
+			finish_jobs(worker);
+		}
 	}
 	sd_event_source_disable_unref(worker->done_source);
 	sd_event_source_disable_unref(worker->idle);

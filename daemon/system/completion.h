@@ -17,7 +17,7 @@ struct caller {
 // A function that takes one and succeeds has it called once, later, on the main thread. One that
 // fails leaves it uncalled. All zeros asks for no result.
 struct completion {
-	// `id` is that of the record, where the request begins one.
+	// `id` is that of the record, where the request begins one, or a count.
 	void (*function)(void *userdata, int result, const struct ecg_error *error, int64_t id);
 	void *userdata;
 	struct caller caller;

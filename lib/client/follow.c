@@ -20,6 +20,7 @@ static const struct {
 	{"Gap", {"time_ns", "length_ms", "estimated"}},
 	{"Key", {"name"}},
 	{"KeyFailed", {"name", "reason"}},
+	{"ExaminationBegan", {"time_ns"}},
 	{"Stored", {"id", "kind"}},
 	{"Failed", {"id", "reason"}},
 	{"Amended", {"id"}},

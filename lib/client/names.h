@@ -8,6 +8,7 @@
 #define ECG_BUS_PATH "/org/ecgd/Ecg1"
 #define ECG_BUS_INTERFACE "org.ecgd.Ecg1"
 #define ECG_BUS_RECORDS ECG_BUS_INTERFACE ".Records"
+#define ECG_BUS_EXAMINATION ECG_BUS_INTERFACE ".Examination"
 #define ECG_BUS_EXERCISE ECG_BUS_INTERFACE ".Exercise"
 #define ECG_BUS_ERROR(name) ECG_BUS_INTERFACE ".Error." name
 
@@ -19,5 +20,5 @@ static const struct {
 	{ECG_BUS_ERROR("InvalidArgument"), -EINVAL}, {ECG_BUS_ERROR("Busy"), -EBUSY},
 	{ECG_BUS_ERROR("NoSignal"), -ENODATA},	     {ECG_BUS_ERROR("NotFound"), -ENOENT},
 	{ECG_BUS_ERROR("Unsupported"), -EOPNOTSUPP}, {ECG_BUS_ERROR("Limit"), -EUSERS},
-	{ECG_BUS_ERROR("StorageFull"), -ENOSPC},
+	{ECG_BUS_ERROR("StorageFull"), -ENOSPC},     {ECG_BUS_ERROR("Conflict"), -EEXIST},
 };

@@ -125,11 +125,11 @@ def test_a_resting_record_holds_everything(start_daemon, watch_signals, tmp_path
 
 
 def test_search_amend_and_delete(daemon):
-    daemon.wait_seconds(10)
     daemon.ctl("patient", "--name", FAMILY, "--id", "A%1")
+    daemon.wait_seconds(10)
     first = take(daemon)
     daemon.ctl("patient", "--unknown")
-    second = take(daemon, "last")
+    second = take(daemon, "next")
 
     def found(*words):
         return [record["id"] for record in daemon.json("list", *words)]
@@ -318,6 +318,7 @@ def test_a_full_disk_fails_the_record_and_nothing_else(start_daemon, tmp_path):
     if subprocess.run([*small_disk, "true"], capture_output=True).returncode:
         pytest.skip("cannot mount a small file system in a namespace")
     daemon = start_daemon(ramp_source(tmp_path), wrapper=small_disk)
+    daemon.ctl("patient", "--name", "Old")
     daemon.wait_seconds(10)
     kept, spare = take(daemon), take(daemon)
     filler = Path(f"/proc/{daemon.process.pid}/root{daemon.state_dir}/filler")
@@ -327,6 +328,7 @@ def test_a_full_disk_fails_the_record_and_nothing_else(start_daemon, tmp_path):
 
     assert "disk is full" in daemon.ctl("record", status=1).stderr
     assert "disk is full" in daemon.ctl("patient", "--name", "New", status=1).stderr
+    assert daemon.json("patient") == {}
     daemon.ctl("set", "mains", 50)
     status = daemon.status()
     assert "disk is full" in status["storage_error"] and status["settings"]["mains"] == "50"
@@ -334,7 +336,7 @@ def test_a_full_disk_fails_the_record_and_nothing_else(start_daemon, tmp_path):
     daemon.ctl("delete", spare)
     assert_ramp(daemon, kept)
     os.unlink(filler)
-    assert_ramp(daemon, take(daemon))
+    assert_ramp(daemon, take(daemon, "rhythm", 1))
     assert daemon.status()["storage_error"] == ""
 
 

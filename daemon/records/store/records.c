@@ -13,18 +13,22 @@ const char *field_get(struct json_object *fields, const char *key)
 	return json_object_get_string(json_object_object_get(fields, key)) ?: "";
 }
 
-int field_set(void *fields, const char *key, const char *value)
+int field_change(struct json_object *changes, const char *key, const char *value)
 {
-	if (!*value) {
-		json_object_object_del(fields, key);
-		return 0;
-	}
-
 	struct json_object *string = json_object_new_string(value);
-	if (string && json_object_object_add(fields, key, string) == 0)
+
+	if (string && json_object_object_add(changes, key, string) == 0)
 		return 0;
 	json_object_put(string);
 	return -ENOMEM;
+}
+
+int field_set(void *fields, const char *key, const char *value)
+{
+	if (*value)
+		return field_change(fields, key, value);
+	json_object_object_del(fields, key);
+	return 0;
 }
 
 struct json_object *fields_parse(const char *text)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The settings and the current patient, kept for the next run.
+// The settings and the present examination, kept for the next run.
 #include <systemd/sd-id128.h>
 
 #include "daemon/records/store/sql.h"
@@ -7,6 +7,7 @@
 
 #define SETTINGS_AREA "settings"
 #define PATIENT_AREAS "patient %"
+#define EXAMINATION_KEY "examination"
 #define AREA_SIZE 48
 
 struct saver {
@@ -52,15 +53,17 @@ int store_save_settings(struct store *store, const struct ecg_settings *settings
 	return sql_end(store, r, error);
 }
 
-int store_save_patient(struct store *store, const struct ecg_patient *patient,
-		       struct ecg_error *error)
+int store_save_examination(struct store *store, struct json_object *fields, struct ecg_error *error)
 {
 	char area[AREA_SIZE];
 	struct saver saver = {store, patient_area(area), error};
+	const char *text = fields ? json_object_to_json_string(fields) : "";
 
+	if (!text)
+		return ecg_fail_memory(error);
 	int r = begin_replacing(store, PATIENT_AREAS, error);
-	if (r >= 0)
-		r = ecg_patient_each_field(patient, "", save_value, &saver);
+	if (r >= 0 && fields)
+		r = save_value(&saver, EXAMINATION_KEY, text);
 	return sql_end(store, r, error);
 }
 
@@ -72,24 +75,52 @@ int store_forget_earlier_patient(struct store *store, struct ecg_error *error)
 		       PATIENT_AREAS, patient_area(area));
 }
 
-int store_load_state(struct store *store, struct ecg_settings *settings,
-		     struct ecg_patient *patient, struct ecg_error *error)
+static int query_area(struct store *store, const char *area, sqlite3_stmt **ret,
+		      struct ecg_error *error)
+{
+	return sql_prepare(store, ret, error, "SELECT key, value FROM state WHERE area = ?", "s",
+			   area);
+}
+
+int store_load_settings(struct store *store, struct ecg_settings *settings, struct ecg_error *error)
 {
 	SCOPED_QUERY *query = NULL;
-	char area[AREA_SIZE];
 
-	int r = sql_prepare(store, &query, error,
-			    "SELECT area = ?1, key, value FROM state WHERE area IN (?1, ?2)", "ss",
-			    SETTINGS_AREA, patient_area(area));
+	int r = query_area(store, SETTINGS_AREA, &query, error);
 	// What a later version saved and this one cannot read stays as configured.
 	while (r >= 0 && (r = sql_step(store, query, error)) > 0) {
-		const char *key = sql_text(query, 1);
-		const char *value = sql_text(query, 2);
+		const struct ecg_setting *setting = ecg_setting_find(sql_text(query, 0));
 
-		if (!sqlite3_column_int(query, 0))
-			ecg_patient_set_field(patient, key, value, NULL);
-		else if (ecg_setting_find(key))
-			ecg_setting_parse(ecg_setting_find(key), value, settings, NULL);
+		if (setting)
+			ecg_setting_parse(setting, sql_text(query, 1), settings, NULL);
 	}
+	return r;
+}
+
+int store_load_examination(struct store *store, struct json_object **ret, struct ecg_error *error)
+{
+	SCOPED_JSON *fields = json_object_new_object();
+	SCOPED_QUERY *query = NULL;
+	char area[AREA_SIZE];
+	char key[64];
+
+	int r = fields ? query_area(store, patient_area(area), &query, error)
+		       : ecg_fail_memory(error);
+	while (r >= 0 && (r = sql_step(store, query, error)) > 0) {
+		if (strcmp(sql_text(query, 0), EXAMINATION_KEY) == 0) {
+			SCOPED_JSON *saved = json_tokener_parse(sql_text(query, 1));
+
+			if (!json_object_is_type(saved, json_type_object))
+				break;
+			*ret = TAKE_PTR(saved);
+			return 0;
+		}
+		// Version 0.1, which this one may replace within a boot, has a row for each field.
+		snprintf(key, sizeof(key), ECG_PATIENT_PREFIX "%s", sql_text(query, 0));
+		if (field_set(fields, key, sql_text(query, 1)) < 0)
+			return ecg_fail_memory(error);
+	}
+	if (r >= 0)
+		*ret = TAKE_PTR(fields);
 	return r;
 }

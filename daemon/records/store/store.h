@@ -50,14 +50,17 @@ bool store_release_reserve(struct store *store);
 // Only what differs from the configuration is kept, so that the rest follows a change there.
 int store_save_settings(struct store *store, const struct ecg_settings *settings,
 			const struct ecg_settings *configured, struct ecg_error *error);
-// The patient is kept across a crash but not a reboot: by then someone else may be lying there.
-int store_save_patient(struct store *store, const struct ecg_patient *patient,
-		       struct ecg_error *error);
-// Overwrites one who was saved before this boot.
-int store_forget_earlier_patient(struct store *store, struct ecg_error *error);
 // Changes what was saved and leaves the rest.
-int store_load_state(struct store *store, struct ecg_settings *settings,
-		     struct ecg_patient *patient, struct ecg_error *error);
+int store_load_settings(struct store *store, struct ecg_settings *settings,
+			struct ecg_error *error);
+// The examination is kept across a crash but not a reboot: by then someone else may be lying there.
+// NULL erases it.
+int store_save_examination(struct store *store, struct json_object *fields,
+			   struct ecg_error *error);
+// An empty object if there is none.
+int store_load_examination(struct store *store, struct json_object **ret, struct ecg_error *error);
+// Overwrites a patient who was saved before this boot.
+int store_forget_earlier_patient(struct store *store, struct ecg_error *error);
 
 // A record is hidden until store_publish(). Its id is never used again. This adds its UIDs to
 // `fields`, where they are missing.
@@ -123,4 +126,6 @@ void store_swap_floats(float *values, size_t n);
 // A field that is absent is "". field_set() is an ecg_field_fn.
 const char *field_get(struct json_object *fields, const char *key);
 int field_set(void *fields, const char *key, const char *value);
+// For a list of changes, where "" is kept: it says that the field is to be cleared.
+int field_change(struct json_object *changes, const char *key, const char *value);
 int field_set_new_uid(struct json_object *fields, const char *key, struct ecg_error *error);

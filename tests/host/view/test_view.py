@@ -68,7 +68,7 @@ def test_the_on_screen_keyboard_and_the_archive_by_touch(daemon, display):
     assert wait_for(lambda: daemon.json("patient"), "the patient") == {"family_name": "Жо"}
     daemon.ctl("record", "next")
     daemon.ctl("patient", "--name", "Other")
-    daemon.ctl("record", "last")
+    daemon.ctl("record", "next")
 
     # Only the older record is found, and so comes first.
     screen.wait_live()

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+#include "base/text.h"
 #include "ecgctl/patient-options.h"
 #include "model/record-fields.h"
 
@@ -19,6 +20,20 @@ const struct command_option patient_options[] = {
 	{0},
 };
 
+const struct command_option card_options[] = {
+	{"order", "NUMBER", ORDER_OPTION, "the accession number of the order"},
+	{"overrule", NULL, OVERRULE_OPTION, "even if the archive has this ID as somebody else's"},
+	{0},
+};
+
+static int set(struct ecg_fields *fields, const char *key, const char *value)
+{
+	if (fields && ecg_fields_set(fields, key, value) >= 0)
+		return EXIT_SUCCESS;
+	warning("out of memory");
+	return EXIT_FAILURE;
+}
+
 int patient_option(struct ecg_fields *fields, const char *prefix, int option, char **argv)
 {
 	struct ecg_patient scratch = {0};
@@ -30,21 +45,27 @@ int patient_option(struct ecg_fields *fields, const char *prefix, int option, ch
 	if (ecg_patient_set_field(&scratch, given_option()->key, optarg, &error) < 0)
 		return usage_error("%s", error.message);
 	snprintf(key, sizeof(key), "%s%s", prefix, given_option()->key);
-	if (!fields || ecg_fields_set(fields, key, optarg) < 0) {
-		warning("out of memory");
-		return EXIT_FAILURE;
-	}
-	return EXIT_SUCCESS;
+	return set(fields, key, optarg);
 }
 
-static int show(struct ecg_client *client, bool json)
+int card_option(struct ecg_fields *card, int option, char **argv)
 {
-	SCOPED_FIELDS *patient = NULL;
+	return option == ORDER_OPTION ? set(card, "accession_number", optarg)
+				      : patient_option(card, "", option, argv);
+}
+
+int card_status(const struct ecg_client *client, int r)
+{
+	if (r != -EEXIST)
+		return live_status(client, r);
+	warning("%s; correct the ID, or insist with --overrule", ecg_client_get_error(client));
+	return EXIT_FAILURE;
+}
+
+int patient_print(const struct ecg_fields *patient, bool json)
+{
 	const char *key;
 
-	int r = ecg_client_get_patient(client, &patient);
-	if (r < 0)
-		return live_status(client, r);
 	if (json)
 		return live_print_json(patient_fields_to_json(patient));
 	if (!ecg_fields_get_key(patient, 0))
@@ -54,12 +75,48 @@ static int show(struct ecg_client *client, bool json)
 	return EXIT_SUCCESS;
 }
 
+static int show(struct ecg_client *client, bool json)
+{
+	SCOPED_FIELDS *patient = NULL;
+	int r = ecg_client_get_patient(client, &patient);
+
+	return r < 0 ? live_status(client, r) : patient_print(patient, json);
+}
+
+// A mistyped ID brings up somebody else, which the operator must be able to see.
+static void tell_recalled(struct ecg_client *client, const struct ecg_fields *entered)
+{
+	static const char *const keys[] = {"family_name", "given_name", "birth_date", "sex"};
+	SCOPED_FIELDS *patient = NULL;
+	char recalled[640] = "";
+
+	if (ecg_client_get_patient(client, &patient) < 0)
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
+		if (!*fields_text(entered, keys[i]) && *fields_text(patient, keys[i]))
+			ecg_text_add(recalled, sizeof(recalled), ", ", "%s",
+				     fields_text(patient, keys[i]));
+	if (*recalled)
+		warning("recalled from the archive: %s", recalled);
+}
+
+static int enter(struct ecg_client *client, const struct ecg_fields *patient, bool overrule)
+{
+	int r = overrule ? ecg_client_overrule_patient(client, patient)
+			 : ecg_client_set_patient(client, patient);
+
+	if (r >= 0 && ecg_fields_get(patient, "id"))
+		tell_recalled(client, patient);
+	return card_status(client, r);
+}
+
 static int run(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
 	SCOPED_FIELDS *patient = ecg_fields_new();
 	int status = EXIT_SUCCESS;
 	bool unknown = false;
+	bool overrule = false;
 	bool given = false;
 	bool json = false;
 
@@ -68,8 +125,10 @@ static int run(int argc, char **argv)
 			unknown = true;
 		} else if (c == 'j') {
 			json = true;
+		} else if (c == OVERRULE_OPTION) {
+			overrule = true;
 		} else {
-			status = patient_option(patient, "", c, argv);
+			status = card_option(patient, c, argv);
 			given = true;
 		}
 	if (status != EXIT_SUCCESS)
@@ -78,13 +137,16 @@ static int run(int argc, char **argv)
 		return usage_error("unexpected %s", argv[optind]);
 	if (unknown && given)
 		return usage_error("--unknown goes with no other field");
+	if (overrule && !given)
+		return usage_error("--overrule needs the patient's fields");
 	if (unknown || given)
-		return live_status(client, ecg_client_set_patient(client, patient));
+		return enter(client, patient, overrule);
 	return show(client, json);
 }
 
 static const struct command_option options[] = {
 	{.shared = patient_options},
+	{.shared = card_options},
 	{"unknown", NULL, 'u', "clear the patient"},
 	JSON_OPTION,
 	{0},
@@ -95,7 +157,11 @@ COMMAND(patient) = {
 	.group = GROUP_RECORDS,
 	.arguments = "[--json | --unknown | FIELD...]",
 	.summary = "Show or replace the current patient",
-	.help = "The fields replace the whole patient: those not given become unknown.",
+	.help = "The fields replace the whole patient: those not given become unknown. A known ID "
+		"without a name recalls the name, birth date and sex from the archive.\n"
+		"Another person begins a new examination, which ends any record in progress and "
+		"keeps the settings. If the card conflicts with the archive or cannot be saved, "
+		"the patient is unknown.",
 	.options = options,
 	.run = run,
 };

@@ -36,16 +36,28 @@ static void on_signal(void *userdata, const char *name, const struct ecg_fields 
 		ecg_error_set(&wait->failure, 0, "no record: %s", fields_text(arguments, "reason"));
 }
 
+// What the record has been marked with.
+static void warn_of_doubts(const struct remote_status *status)
+{
+	if (*status->identity_doubt)
+		warning("marked as of doubtful identity (%s); if this is the same patient, say so "
+			"with \"ecgctl examination confirm\"",
+			status->identity_doubt);
+	if (*status->clock_error)
+		warning("marked as of doubtful time: %s", status->clock_error);
+}
+
 static int take(struct ecg_client *client, const char *kind, unsigned seconds, bool waits)
 {
 	struct pollfd ready = {.fd = ecg_client_get_fd(client), .events = POLLIN};
 	struct wait wait = {0};
+	struct remote_status before;
 	uint64_t id;
 
 	// Listening starts first, or the announcement could pass unheard.
 	ecg_client_set_handler(client, on_signal, &wait);
 	ecg_client_dispatch(client);
-	int r = ecg_client_refresh(client);
+	int r = status_fetch(client, &before);
 	if (r >= 0)
 		r = ecg_client_take_record(client, kind, seconds, &id);
 	if (r < 0)
@@ -62,6 +74,7 @@ static int take(struct ecg_client *client, const char *kind, unsigned seconds, b
 	}
 	if (wait.failure.message[0])
 		return fail(&wait.failure);
+	warn_of_doubts(&before);
 	puts(wait.id);
 	return EXIT_SUCCESS;
 }
