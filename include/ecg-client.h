@@ -276,10 +276,44 @@ ECG_PUBLIC int ecg_client_list_records(struct ecg_client *client, const char *se
 				       unsigned offset, unsigned most, struct ecg_fields ***ret);
 ECG_PUBLIC void ecg_fields_free_list(struct ecg_fields **list);
 
-/* Changes "patient.*", "comment" or "marker.*" fields and analyses again. "" clears one. */
+/*
+ * Changes "patient.*", "comment", "marker.*", "start" and the other fields that records.md names,
+ * and analyses again. "" clears one. Like an edit of the reading, it takes a confirmation back.
+ */
 ECG_PUBLIC int ecg_client_amend_record(struct ecg_client *client, uint64_t id,
 				       const struct ecg_fields *changes);
 ECG_PUBLIC int ecg_client_delete_record(struct ecg_client *client, uint64_t id);
+
+/*
+ * The physician's reading, which is kept beside the automatic one. `changes` may have
+ * "statements" (one a line, as "text" or "text [CODE]"), "summary" ("normal", "borderline" or
+ * "abnormal"), "text", and "edited" as "false" to return to the automatic statements.
+ * `revision` is the field of that name as the physician saw it, or 0 for any. Both fail with
+ * -EEXIST if the record has changed since.
+ */
+ECG_PUBLIC int ecg_client_edit_reading(struct ecg_client *client, uint64_t id, unsigned revision,
+				       const struct ecg_fields *changes);
+ECG_PUBLIC int ecg_client_confirm_record(struct ecg_client *client, uint64_t id, unsigned revision,
+					 const char *physician);
+
+/* Tells the history that the record was printed, written or sent; `what` says how, in words. */
+ECG_PUBLIC int ecg_client_note_export(struct ecg_client *client, uint64_t id, const char *what);
+/*
+ * Up to `most` (at most 100) entries of a record's history, or with id 0 of the whole store's,
+ * oldest first, after skipping `offset`. *ret ends with NULL; free it with
+ * ecg_fields_free_list(). Returns the number of entries.
+ */
+ECG_PUBLIC int ecg_client_get_history(struct ecg_client *client, uint64_t id, unsigned offset,
+				      unsigned most, struct ecg_fields ***ret);
+
+/*
+ * These two block for as long as the copy takes, and leave `fd` open. A backup needs an empty
+ * regular file, open to read and write, which the caller syncs afterwards. Restoring adds the
+ * records that the store lacks; *ret, which the caller frees, has the numbers "restored",
+ * "renumbered", "repaired", "present", "damaged" and "unreadable".
+ */
+ECG_PUBLIC int ecg_client_backup(struct ecg_client *client, int fd);
+ECG_PUBLIC int ecg_client_restore(struct ecg_client *client, int fd, struct ecg_fields **ret);
 
 /* A stored record. What it returns belongs to it. */
 struct ecg_stored;

@@ -44,6 +44,8 @@ static int add_object(struct bus *bus, sd_bus *connection)
 		{ECG_BUS_INTERFACE, bus_streams_vtable},
 		{ECG_BUS_RECORDS, bus_records_vtable},
 		{ECG_BUS_RECORDS, bus_archive_vtable},
+		{ECG_BUS_RECORDS, bus_revisions_vtable},
+		{ECG_BUS_RECORDS, bus_backups_vtable},
 		{ECG_BUS_RECORDS, bus_patient_vtable},
 		{ECG_BUS_EXAMINATION, bus_examination_vtable},
 		{ECG_BUS_EXERCISE, bus_exercise_vtable},

@@ -63,7 +63,8 @@ int bus_append_pair(void *reply, const char *key, const char *value);
 
 // The parts of the object.
 extern const sd_bus_vtable bus_control_vtable[], bus_streams_vtable[], bus_records_vtable[],
-	bus_archive_vtable[], bus_patient_vtable[], bus_examination_vtable[], bus_exercise_vtable[];
+	bus_archive_vtable[], bus_revisions_vtable[], bus_backups_vtable[], bus_patient_vtable[],
+	bus_examination_vtable[], bus_exercise_vtable[];
 
 // NULL if there is no memory.
 struct properties *properties_new(void);

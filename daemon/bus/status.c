@@ -47,6 +47,7 @@ const struct status_property status_properties[] = {
 	{MAIN, "SelfTest", VALUE(self_test)},
 	{MAIN, "Capturing", VALUE(capturing)},
 	{MAIN, "StorageError", VALUE(storage_error)},
+	{MAIN, "StorageNotice", VALUE(storage_notice)},
 	{MAIN, "RealTime", VALUE(real_time)},
 	{MAIN, "MemoryLocked", VALUE(memory_locked)},
 	{MAIN, "Counters", LIST(STATUS_COUNTS, counters), true},
@@ -214,6 +215,7 @@ void status_compute(const struct bus_parts *parts, struct status *ret)
 								 : state->why_not.message);
 	ECG_TEXT_SET(ret->capturing, captures_operator_kind(parts->captures));
 	ECG_TEXT_SET(ret->storage_error, worker_storage_error(parts->worker));
+	ECG_TEXT_SET(ret->storage_notice, worker_storage_notice(parts->worker));
 	ret->real_time = parts->privileges.real_time;
 	ret->memory_locked = parts->privileges.memory_locked;
 

@@ -24,6 +24,7 @@ struct status {
 	char state[16], state_detail[512];
 	char source[16], device[128], origin[16], lacks[256], scenario[32];
 	char self_test[192], filter_notice[128], capturing[16], storage_error[512];
+	char storage_notice[512];
 	double input_rate_hz, true_rate_hz, frame_rate_hz, delay_ms, heart_rate_bpm;
 	bool diagnostic, calibrating, real_time, memory_locked;
 	struct status_list scenarios, leads, electrodes, lead_states, episodes;

@@ -77,6 +77,7 @@
     <property name="SelfTest" type="s" access="read"/>
     <property name="Capturing" type="s" access="read"/>
     <property name="StorageError" type="s" access="read"/>
+    <property name="StorageNotice" type="s" access="read"/>
     <property name="RealTime" type="b" access="read"/>
     <property name="MemoryLocked" type="b" access="read"/>
     <property name="Counters" type="a{st}" access="read"/>
@@ -134,6 +135,33 @@
       <arg name="id" type="t" direction="in"/>
       <arg name="changes" type="a{ss}" direction="in"/>
     </method>
+    <method name="EditReading">
+      <arg name="id" type="t" direction="in"/>
+      <arg name="revision" type="u" direction="in"/>
+      <arg name="changes" type="a{ss}" direction="in"/>
+    </method>
+    <method name="Confirm">
+      <arg name="id" type="t" direction="in"/>
+      <arg name="revision" type="u" direction="in"/>
+      <arg name="physician" type="s" direction="in"/>
+    </method>
+    <method name="NoteExport">
+      <arg name="id" type="t" direction="in"/>
+      <arg name="what" type="s" direction="in"/>
+    </method>
+    <method name="History">
+      <arg name="id" type="t" direction="in"/>
+      <arg name="offset" type="u" direction="in"/>
+      <arg name="most" type="u" direction="in"/>
+      <arg name="entries" type="aa{ss}" direction="out"/>
+    </method>
+    <method name="Backup">
+      <arg name="file" type="h" direction="in"/>
+    </method>
+    <method name="Restore">
+      <arg name="file" type="h" direction="in"/>
+      <arg name="counts" type="a{su}" direction="out"/>
+    </method>
     <method name="Delete">
       <arg name="id" type="t" direction="in"/>
     </method>
@@ -150,6 +178,7 @@
     <signal name="Amended">
       <arg name="id" type="t"/>
     </signal>
+    <signal name="Restored"/>
     <signal name="Deleted">
       <arg name="id" type="t"/>
     </signal>

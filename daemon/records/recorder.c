@@ -133,8 +133,7 @@ static void evict_strips(struct recorder *recorder, struct store *store)
 	int64_t id;
 
 	while (recorder->n_evicted < MAX_EVICTED &&
-	       store_find(store, RECORD_PUBLISHED, KIND_STRIP, recorder->config.strips_kept, &id,
-			  NULL) > 0 &&
+	       store_find_spare(store, KIND_STRIP, recorder->config.strips_kept, &id, NULL) > 0 &&
 	       store_remove(store, id, NULL) >= 0)
 		recorder->evicted[recorder->n_evicted++] = id;
 }

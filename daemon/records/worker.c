@@ -49,6 +49,7 @@ struct worker {
 	int64_t tidied_id;
 	struct ecg_error tidy_error;
 	int64_t check_ns;
+	_Atomic int64_t busy_since_ns; // 0 while it waits for work
 
 	pthread_mutex_t lock; // guards the rest
 	pthread_cond_t more;
@@ -114,6 +115,7 @@ static void connect_store(struct worker *w)
 	if (store_connect(w->store, NULL) < 0 || w->recovered)
 		return;
 	w->recovered = true;
+	store_doubt(w->store);
 	if (store_forget_earlier_patient(w->store, &error) < 0)
 		log_warning("cannot erase the patient of an earlier boot: %s", error.message);
 	if (archive_recover(w->store, &error) < 0)
@@ -222,10 +224,12 @@ static void *work(void *userdata)
 		bool quitting = w->quit, worked = true;
 
 		pthread_mutex_unlock(&w->lock);
+		w->busy_since_ns = ecg_now_ns(CLOCK_MONOTONIC);
 		if (job)
 			run_job(w, job, quitting);
 		else
 			worked = work_unasked(w);
+		w->busy_since_ns = 0;
 		pthread_mutex_lock(&w->lock);
 
 		if (job && job->has_more) {
@@ -323,6 +327,10 @@ int worker_run_early(struct worker *worker, struct job *job, job_run_fn *run)
 
 const char *worker_storage_error(const struct worker *worker)
 {
+	int64_t since_ns = worker->busy_since_ns;
+
+	if (since_ns && ecg_now_ns(CLOCK_MONOTONIC) - since_ns > MAX_CLIENT_WAIT_NS)
+		return "the disk does not answer";
 	return worker->seen_health.error.message;
 }
 

@@ -71,7 +71,7 @@ static int call(struct ecg_client *client, const char *interface, const char *me
 				   r == -EINVAL ? "text must be UTF-8" : "cannot make the request");
 
 	sd_bus_error_free(&client->error);
-	r = sd_bus_call(client->bus, message, 0, &client->error, ret_reply);
+	r = sd_bus_call(client->bus, message, client->timeout_us, &client->error, ret_reply);
 	return r < 0 ? explain_refusal(client, r) : 0;
 }
 

@@ -26,6 +26,7 @@ struct ecg_client {
 	ecg_client_handler *handler;
 	void *userdata;
 
+	uint64_t timeout_us; // of a call; 0 is sd-bus's own
 	sd_bus_error error;
 	char message[640];
 };

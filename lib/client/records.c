@@ -23,19 +23,13 @@ int ecg_client_finish_record(struct ecg_client *client)
 	return client_call(client, ECG_BUS_RECORDS, "Finish", NULL, "");
 }
 
-int ecg_client_list_records(struct ecg_client *client, const char *search, unsigned offset,
-			    unsigned most, struct ecg_fields ***ret)
+static int read_list(struct ecg_client *client, sd_bus_message *reply, unsigned most,
+		     struct ecg_fields ***ret)
 {
-	SCOPED_MESSAGE *reply = NULL;
 	int n = 0;
 
-	int r = client_call(client, ECG_BUS_RECORDS, "List", &reply, "suu", search ? search : "",
-			    offset, most);
-	if (r < 0)
-		return r;
-
 	struct ecg_fields **list = calloc((size_t)most + 1, sizeof(struct ecg_fields *));
-	r = list ? sd_bus_message_enter_container(reply, 'a', "a{ss}") : -ENOMEM;
+	int r = list ? sd_bus_message_enter_container(reply, 'a', "a{ss}") : -ENOMEM;
 	while (r > 0 && (unsigned)n < most && (r = fields_read_new(reply, &list[n])) > 0)
 		n++;
 	if (r < 0) {
@@ -44,6 +38,16 @@ int ecg_client_list_records(struct ecg_client *client, const char *search, unsig
 	}
 	*ret = list;
 	return n;
+}
+
+int ecg_client_list_records(struct ecg_client *client, const char *search, unsigned offset,
+			    unsigned most, struct ecg_fields ***ret)
+{
+	SCOPED_MESSAGE *reply = NULL;
+
+	int r = client_call(client, ECG_BUS_RECORDS, "List", &reply, "suu", search ? search : "",
+			    offset, most);
+	return r < 0 ? r : read_list(client, reply, most, ret);
 }
 
 int ecg_client_amend_record(struct ecg_client *client, uint64_t id,
@@ -55,4 +59,58 @@ int ecg_client_amend_record(struct ecg_client *client, uint64_t id,
 int ecg_client_delete_record(struct ecg_client *client, uint64_t id)
 {
 	return client_call(client, ECG_BUS_RECORDS, "Delete", NULL, "t", id);
+}
+
+int ecg_client_edit_reading(struct ecg_client *client, uint64_t id, unsigned revision,
+			    const struct ecg_fields *changes)
+{
+	return client_call_with_fields(client, ECG_BUS_RECORDS, "EditReading", changes, "tu", id,
+				       revision);
+}
+
+int ecg_client_confirm_record(struct ecg_client *client, uint64_t id, unsigned revision,
+			      const char *physician)
+{
+	return client_call(client, ECG_BUS_RECORDS, "Confirm", NULL, "tus", id, revision,
+			   physician);
+}
+
+int ecg_client_note_export(struct ecg_client *client, uint64_t id, const char *what)
+{
+	return client_call(client, ECG_BUS_RECORDS, "NoteExport", NULL, "ts", id, what);
+}
+
+int ecg_client_get_history(struct ecg_client *client, uint64_t id, unsigned offset, unsigned most,
+			   struct ecg_fields ***ret)
+{
+	SCOPED_MESSAGE *reply = NULL;
+
+	int r = client_call(client, ECG_BUS_RECORDS, "History", &reply, "tuu", id, offset, most);
+	return r < 0 ? r : read_list(client, reply, most, ret);
+}
+
+// These take as long as the store is large.
+static int call_with_file(struct ecg_client *client, const char *method, int fd,
+			  sd_bus_message **ret_reply)
+{
+	client->timeout_us = UINT64_MAX;
+	int r = client_call(client, ECG_BUS_RECORDS, method, ret_reply, "h", fd);
+	client->timeout_us = 0;
+	return r;
+}
+
+int ecg_client_backup(struct ecg_client *client, int fd)
+{
+	return call_with_file(client, "Backup", fd, NULL);
+}
+
+int ecg_client_restore(struct ecg_client *client, int fd, struct ecg_fields **ret)
+{
+	SCOPED_MESSAGE *reply = NULL;
+
+	int r = call_with_file(client, "Restore", fd, &reply);
+	if (r < 0)
+		return r;
+	r = fields_read_new(reply, ret);
+	return r <= 0 ? client_bad_reply(client, r) : 0;
 }

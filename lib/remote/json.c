@@ -17,7 +17,7 @@ static const struct {
 } store_fields[] = {
 	{"id", 't'},	     {"revision", 'u'},	      {"frames", 't'},
 	{"seconds", 'd'},    {"heart_rate_bpm", 'd'}, {"onset_s", 'd'},
-	{"acceptable", 'b'}, {"damaged", 'b'},
+	{"acceptable", 'b'}, {"damaged", 'b'},	      {"sequence", 't'},
 };
 
 static char type_of_field(const struct ecg_field *field)

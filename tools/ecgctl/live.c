@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "ecgctl/live.h"
 
+#include <limits.h>
+
 #include "base/text.h"
 
 const struct command_option json_options[] = {JSON_OPTION, {0}};
@@ -47,6 +49,11 @@ int live_number(const char *what, const char *text, unsigned least, unsigned mos
 	if (ecg_text_to_range(text, least, most, ret, &error) < 0)
 		return usage_error("%s: %s", what, error.message);
 	return EXIT_SUCCESS;
+}
+
+int live_record_id(const char *text, unsigned *ret)
+{
+	return live_number("ID", ecg_text_after(text, "record:") ?: text, 1, UINT_MAX, ret);
 }
 
 int live_print_json(struct json_object *json)

@@ -22,6 +22,8 @@ extern const struct command_option json_options[];
 // are between `least` and `most` operands. These return an exit status.
 int live_options(int argc, char **argv, bool *json, int least, int most);
 int live_number(const char *what, const char *text, unsigned least, unsigned most, unsigned *ret);
+// "12" or "record:12".
+int live_record_id(const char *text, unsigned *ret);
 
 // Prints and frees it.
 int live_print_json(struct json_object *json);

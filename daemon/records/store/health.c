@@ -120,6 +120,11 @@ int store_check(struct store *store, struct ecg_error *error)
 	return r;
 }
 
+void store_doubt(struct store *store)
+{
+	store->failed = true;
+}
+
 const char *store_notice(const struct store *store)
 {
 	return store->notice.message;

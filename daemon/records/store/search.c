@@ -166,6 +166,16 @@ int store_find(struct store *store, enum record_state state, const char *kind, u
 			  "isi", (int64_t)state, kind, (int64_t)skip);
 }
 
+int store_find_spare(struct store *store, const char *kind, unsigned n_kept, int64_t *ret_id,
+		     struct ecg_error *error)
+{
+	return sql_number(store, ret_id, error,
+			  "SELECT id FROM (SELECT id FROM record WHERE state = ? AND kind = ?"
+			  " ORDER BY id DESC LIMIT -1 OFFSET ?) WHERE NOT EXISTS (SELECT 1"
+			  " FROM history WHERE record = id AND action IN ('edited', 'confirmed'))",
+			  "isi", (int64_t)RECORD_PUBLISHED, kind, (int64_t)n_kept);
+}
+
 int store_find_unfinished(struct store *store, int64_t below_id, int64_t *ret_id,
 			  enum record_state *ret_state, struct ecg_error *error)
 {

@@ -27,6 +27,8 @@ bool store_is_corrupt(const struct store *store);
 
 // Fails with the reason why a record could not be kept now. It writes only after a failure.
 int store_check(struct store *store, struct ecg_error *error);
+// Has the next check write too.
+void store_doubt(struct store *store);
 // Damage that somebody should look into, as of the last check; "" if there is none.
 const char *store_notice(const struct store *store);
 
@@ -82,6 +84,9 @@ enum record_state { RECORD_OPEN, RECORD_PUBLISHED, RECORD_REMOVING, RECORD_RESTO
 // The record in this state and, unless NULL, of this kind that has `skip` newer ones.
 int store_find(struct store *store, enum record_state state, const char *kind, unsigned skip,
 	       int64_t *ret_id, struct ecg_error *error);
+// A published record of this kind beyond the newest `n_kept`, unless a physician has read it.
+int store_find_spare(struct store *store, const char *kind, unsigned n_kept, int64_t *ret_id,
+		     struct ecg_error *error);
 // The newest record below `below_id` that an earlier run left open, or that lacks its analysis.
 int store_find_unfinished(struct store *store, int64_t below_id, int64_t *ret_id,
 			  enum record_state *ret_state, struct ecg_error *error);

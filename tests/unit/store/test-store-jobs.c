@@ -277,6 +277,22 @@ static void an_examination_is_renamed_whole_or_not_at_all(UNUSED void **state)
 	assert_int_equal(site_sql(&site, "UPDATE history SET details = NULL"), -1);
 }
 
+static void a_record_that_a_physician_has_read_is_never_spare(UNUSED void **state)
+{
+	SCOPED_RECORD *record = noisy_record(0.1, 10, 1);
+	int64_t id = 0;
+	SITE(site);
+
+	site_open(&site);
+	for (int i = 0; i < 3; i++)
+		site_add(&site, record, true);
+	require(archive_confirm(site.store, 2, 0, "Dr. A", NULL) == 0);
+	assert_int_equal(store_find_spare(site.store, KIND_RHYTHM, 1, &id, NULL), 1);
+	assert_int_equal(id, 1);
+	require(store_remove(site.store, 1, NULL) == 0);
+	assert_int_equal(store_find_spare(site.store, KIND_RHYTHM, 1, &id, NULL), 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -286,6 +302,7 @@ int main(void)
 		cmocka_unit_test(no_step_writes_more_than_a_second_allows),
 		cmocka_unit_test(nothing_takes_effect_after_its_deadline),
 		cmocka_unit_test(an_examination_is_renamed_whole_or_not_at_all),
+		cmocka_unit_test(a_record_that_a_physician_has_read_is_never_spare),
 	};
 
 	return cmocka_run_group_tests(tests, count_changes, NULL);

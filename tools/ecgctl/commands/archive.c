@@ -8,13 +8,23 @@
 
 #define PAGE 1000
 
-static int parse_id(const char *text, unsigned *ret)
+// The physician's word, where there is one.
+static const char *finding(const struct ecg_fields *f)
 {
-	return live_number("ID", ecg_text_after(text, "record:") ?: text, 1, UINT_MAX, ret);
+	if (ecg_fields_get(f, "reading.summary") || ecg_fields_get(f, "reading.edited"))
+		return ecg_fields_get(f, "reading.summary") ?: "edited";
+	return ecg_fields_get(f, "episode") ?: fields_text(f, "summary");
 }
 
 static void print_row(const struct ecg_fields *f)
 {
+	static const char *const marks[][2] = {
+		{"interrupted", "interrupted"},
+		{"damaged", "damaged"},
+		{"doubtful_identity", "doubtful identity"},
+		{"doubtful_clock", "doubtful clock"},
+		{"reading.confirmed_by", "confirmed"},
+	};
 	const char *origin = fields_text(f, "origin");
 	const char *given = fields_text(f, "patient.given_name");
 	const char *family = fields_text(f, "patient.family_name");
@@ -22,12 +32,14 @@ static void print_row(const struct ecg_fields *f)
 
 	printf("%6s  %-19.19s  %-7s %7.0f  %-24s  %s%s%s%s%s%s", fields_text(f, "id"),
 	       fields_text(f, "start"), fields_text(f, "kind"), ecg_fields_get_number(f, "seconds"),
-	       ecg_fields_get(f, "episode") ?: fields_text(f, "summary"), id, *id ? "  " : "",
-	       family, *family && *given ? ", " : "", given,
+	       finding(f), id, *id ? "  " : "", family, *family && *given ? ", " : "", given,
 	       *id || *family || *given ? "" : "unknown");
 	if (strcmp(origin, "patient") != 0)
 		printf(" (%s)", origin);
-	puts(ecg_fields_get(f, "interrupted") ? " (interrupted)" : "");
+	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
+		if (ecg_fields_get(f, marks[i][0]))
+			printf(" (%s)", marks[i][1]);
+	putchar('\n');
 }
 
 static int list(struct ecg_client *client, const char *search, unsigned most, bool json)
@@ -86,12 +98,26 @@ COMMAND(list) = {
 	.group = GROUP_RECORDS,
 	.arguments = "[--json] [--most N] [WORD]...",
 	.summary = "List or search the stored records, newest first",
-	.help = "Each word must occur in the patient's ID or name, the day (YYYY-MM-DD), the kind "
-		"or the episode. Letter case does not matter.\n"
+	.help = "Each word must occur in the patient's ID or name, the order, the day "
+		"(YYYY-MM-DD), "
+		"the kind or the episode. A whole date, also as DD.MM.YYYY, finds that day of "
+		"recording or of birth. Letter case and Unicode normalisation do not matter.\n"
 		"Commands that take a FILE take record:ID too: ecgctl report record:12 out.pdf",
 	.options = list_options,
 	.run = run_list,
 };
+
+static void print_field(const char *key, const char *value)
+{
+	for (;; key = "") {
+		int length = (int)strcspn(value, "\n");
+
+		printf("%-24s %.*s\n", key, length, value);
+		if (!value[length])
+			return;
+		value += length + 1;
+	}
+}
 
 static int run_show(int argc, char **argv)
 {
@@ -102,7 +128,7 @@ static int run_show(int argc, char **argv)
 	unsigned id;
 
 	int status = live_options(argc, argv, &json, 1, 1)
-			     ?: parse_id(argv[optind], &id)
+			     ?: live_record_id(argv[optind], &id)
 					?: live_status(client, ecg_stored_fetch(client, id, &stored));
 	if (status != EXIT_SUCCESS)
 		return status;
@@ -119,7 +145,7 @@ static int run_show(int argc, char **argv)
 	}
 	for (size_t i = 0; (key = ecg_fields_get_key(fields, i)); i++)
 		if (!ecg_text_after(key, "lead_weights."))
-			printf("%-24s %s\n", key, fields_text(fields, key));
+			print_field(key, fields_text(fields, key));
 	return EXIT_SUCCESS;
 }
 
@@ -137,7 +163,7 @@ static int run_fetch(int argc, char **argv)
 	char source[32];
 	unsigned id;
 
-	int status = live_options(argc, argv, NULL, 2, 2) ?: parse_id(argv[optind], &id);
+	int status = live_options(argc, argv, NULL, 2, 2) ?: live_record_id(argv[optind], &id);
 	if (status != EXIT_SUCCESS)
 		return status;
 	snprintf(source, sizeof(source), "record:%u", id);
@@ -171,9 +197,8 @@ static int run_amend(int argc, char **argv)
 	unsigned id;
 
 	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
-		if (c == 'c')
-			status = ecg_fields_set(changes, "comment", optarg) < 0 ? EXIT_FAILURE
-										: EXIT_SUCCESS;
+		if (c == 'k')
+			status = ecg_fields_set(changes, given_option()->key, optarg ?: "") < 0;
 		else if (c == 'm')
 			status = marker_option(changes, optarg);
 		else
@@ -182,13 +207,18 @@ static int run_amend(int argc, char **argv)
 		return status;
 	if (argc - optind != 1 || !ecg_fields_get_key(changes, 0))
 		return usage_error("give one record's ID and what to change");
-	return parse_id(argv[optind], &id)
+	return live_record_id(argv[optind], &id)
 		       ?: live_status(client, ecg_client_amend_record(client, id, changes));
 }
 
 static const struct command_option amend_options[] = {
 	{.shared = patient_options},
-	{"comment", "TEXT", 'c', "a remark, which reports print"},
+	{"comment", "TEXT", 'k', "a remark, which reports print", .key = "comment"},
+	{"start", "TIME", 'k', "when it was taken: YYYY-MM-DD HH:MM[:SS] or DD.MM.YYYY HH:MM",
+	 .key = "start"},
+	{"order", "NUMBER", 'k', "the accession number", .key = "accession_number"},
+	{"same-patient", NULL, 'k', "clear the doubt about whose it is",
+	 .key = "doubtful_identity"},
 	{"marker", "NAME=MS", 'm', "a marker as \"show --json\" names it, or NAME=none"},
 	{0},
 };
@@ -197,8 +227,9 @@ COMMAND(amend) = {
 	.name = "amend",
 	.group = GROUP_RECORDS,
 	.arguments = "ID FIELD...",
-	.summary = "Correct a record's patient, comment or markers, and analyse it again",
-	.help = "An empty value clears a field. The samples never change.",
+	.summary = "Correct a record's patient, time or markers, and analyse it again",
+	.help = "An empty value clears a field. The samples never change. The old values stay in "
+		"the history, and a confirmation is taken back.",
 	.options = amend_options,
 	.run = run_amend,
 };
@@ -209,7 +240,7 @@ static int run_delete(int argc, char **argv)
 	unsigned id;
 
 	return live_options(argc, argv, NULL, 1, 1)
-		       ?: parse_id(argv[optind], &id)
+		       ?: live_record_id(argv[optind], &id)
 				  ?: live_status(client, ecg_client_delete_record(client, id));
 }
 
