@@ -2,14 +2,17 @@
 # The kernel driver and the device-tree overlays.
 #
 # make module [KDIR=DIR]       $(O)/module/ti-ads129x.ko, by default for the running kernel
-# make overlays                $(O)/overlays/*.dtbo
+# make overlays [WIRING=...]   $(O)/overlays/*.dtbo, as in WIRING='SPI_HZ=4000000 START=-1'
 # make install-dkms            the driver's source, for `dkms install ecgd/VERSION`
 
 DEBIAN_ARCH := $(shell dpkg --print-architecture 2>/dev/null)
 KERNEL_PACKAGES += linux-headers-$(DEBIAN_ARCH) libelf1 linux-source-6.12 \
 	xz-utils sparse device-tree-compiler dt-schema yamllint
+KERNEL_GOALS += test-driver-armhf
+ARMHF_GOALS += test-driver-armhf
+DEBIAN13_GOALS += test-driver-backports
 LINT_TARGETS += lint-kernel
-TEST_ALL_TARGETS += test-overlays
+TEST_ALL_TARGETS += test-overlays test-driver-armhf test-driver-backports
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 DRIVER_FILES := kernel/Kbuild $(wildcard kernel/*.[ch])
@@ -32,14 +35,30 @@ install-dkms:
 	install -D -m 644 -t $(DESTDIR)/usr/lib/modprobe.d kernel/ti-ads129x.conf
 
 DT_INCLUDE ?= $(lastword $(sort $(wildcard /usr/src/linux-headers-6.*-common)))/include
-OVERLAYS := $(patsubst dt-overlays/%.dtso,$(O)/overlays/%.dtbo,$(wildcard dt-overlays/*.dtso))
+OVERLAY_BOARDS := rpi4 rpi5 boneblack
+OVERLAYS := $(patsubst dt-overlays/%.dtso,$(O)/overlays/%.dtbo,$(wildcard dt-overlays/*.dtso)) \
+	$(foreach family,1292 1299,$(OVERLAY_BOARDS:%=$(O)/overlays/ecgd-%-ads$(family).dtbo))
+OVERLAY_NEEDS := $(wildcard dt-overlays/*.dtsi) $(O)/overlays/wiring
+
+# Changes only when WIRING does.
+.PHONY: compare-wiring
+$(O)/overlays/wiring: compare-wiring
+	@mkdir -p $(@D) && echo '$(WIRING)' | cmp -s - $@ || echo '$(WIRING)' >$@
 
 # The overlays disable a spidev node by name, which dtc takes for a second device at one address.
-$(O)/overlays/%.dtbo: dt-overlays/%.dtso $(wildcard dt-overlays/*.dtsi)
-	$(call say,DTC)
-	@mkdir -p $(@D)
-	$(Q)cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -o $@.dts $<
-	$(Q)dtc -@ -Wno-unique_unit_address -I dts -O dtb -o $@ $@.dts
+define build_overlay
+$(call say,DTC)
+$(Q)cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp $(addprefix -DECG_,$(1) $(WIRING)) \
+	-o $@.dts $<
+$(Q)dtc -@ -Wno-unique_unit_address -I dts -O dtb -o $@ $@.dts
+endef
+
+$(O)/overlays/%.dtbo: dt-overlays/%.dtso $(OVERLAY_NEEDS)
+	$(call build_overlay)
+$(O)/overlays/%-ads1292.dtbo: dt-overlays/%.dtso $(OVERLAY_NEEDS)
+	$(call build_overlay,FAMILY=1292)
+$(O)/overlays/%-ads1299.dtbo: dt-overlays/%.dtso $(OVERLAY_NEEDS)
+	$(call build_overlay,FAMILY=1299)
 
 overlays: $(OVERLAYS)
 
@@ -56,6 +75,24 @@ lint-driver-%:
 	$(Q)tests/kernel/headers $* >/dev/null
 	$(Q)$(call silent,$(call build_driver,"$$(tests/kernel/headers $*)",\
 		$(O)/module-$*,W=1 C=2 CONFIG_DEBUG_INFO_BTF_MODULES=))
+
+# Linking shows what compiling does not, such as a 64-bit division.
+DRIVER_CHECK_FLAGS := W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=
+
+.PHONY: test-driver-armhf test-driver-backports driver-backports
+test-driver-armhf:
+	$(Q)headers=$$(tests/kernel/headers armhf) && $(call build_driver,"$$headers",$(O)/module-armhf,\
+		$(DRIVER_CHECK_FLAGS) ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-)
+
+# The newest kernel in Debian 13's backports, whose build tools run only there
+test-driver-backports: test-debian13-packages
+	$(Q)$(DEBIAN13) sh -c 'DEBIAN_FRONTEND=noninteractive apt-get install -qq \
+		--no-install-recommends libelf1t64 libdw1t64 >/dev/null && make O=/build driver-backports'
+
+driver-backports:
+	$(Q)headers=$$(tests/kernel/headers backports) && \
+		$(call build_driver,"$$headers",$(O)/module-backports,$(DRIVER_CHECK_FLAGS)) && \
+		echo "The driver builds against $${headers##*/}"
 
 lint-checkpatch:
 	$(Q)$(LINUX_EXTRACT)/scripts/checkpatch.pl --no-tree --strict --quiet --show-types \

@@ -4,26 +4,45 @@
 $id: http://devicetree.org/schemas/ti,ads129x.yaml#
 $schema: http://devicetree.org/meta-schemas/core.yaml#
 
-title: Texas Instruments ADS1294, ADS1296 and ADS1298 ECG front ends
+title: Texas Instruments ADS1292, ADS1294, ADS1296, ADS1298 and ADS1299
 
 maintainers:
   - The ecgd authors <ecgd@example.invalid>
 
 description: |
-  Four, six or eight simultaneous 24-bit converters with right-leg drive, a
-  Wilson central terminal and lead-off comparators. The R parts add impedance
-  respiration. Datasheet: TI SBAS459.
+  Simultaneous 24-bit converters with right-leg drive and lead-off comparators.
+  The ADS1294, ADS1296 and ADS1298 (TI SBAS459) have four, six or eight, and a
+  Wilson central terminal. The ADS1292 (SBAS502) has two. The R parts of both
+  add impedance respiration. The ADS1299 (SBAS499) has four, six or eight.
 
-  Inputs are named as the pins are: "in1p", "in1n" ... "in8p", "in8n". Every
-  default is the 12-lead wiring of TI's evaluation board (SBAU181): RA on IN2N,
-  LA on IN2P, LL on IN3P, and a chest electrode on each other positive input.
+  Inputs are named as the pins are: "in1p", "in1n" ... "in8p", "in8n". The
+  defaults are each part's usual wiring:
+
+    ADS1294/6/8  RA on IN2N, LA on IN2P, LL on IN3P, and a chest electrode on
+                 each other positive input (TI's evaluation board, SBAU181)
+    ADS1292      RA on IN1N and IN2N, LA on IN1P, LL on IN2P
+    ADS1292R     RA on IN2N, LA on IN2P; channel 1 is for respiration
+    ADS1299      RA on every negative input; LA, LL and V1 to V6 on the
+                 positive ones
 
 properties:
   compatible:
     description:
-      The ID register tells the parts apart, so "ti,ads1298" serves for any.
+      The ID register tells the parts apart, so the last string serves for any
+      part of its datasheet.
     oneOf:
-      - const: ti,ads1298
+      - enum:
+          - ti,ads1292
+          - ti,ads1298
+          - ti,ads1299
+      - items:
+          - const: ti,ads1292r
+          - const: ti,ads1292
+      - items:
+          - enum:
+              - ti,ads1299-4
+              - ti,ads1299-6
+          - const: ti,ads1299
       - items:
           - enum:
               - ti,ads1294
@@ -48,6 +67,7 @@ properties:
   avdd-supply:
     description:
       AVDD - AVSS. From 4.4 V up, the internal reference is 4 V, else 2.4 V.
+      The ADS1292's are 4.033 and 2.42 V; the ADS1299's is always 4.5 V.
 
   dvdd-supply: true
 
@@ -56,12 +76,14 @@ properties:
 
   clocks:
     description:
-      External clock of 1.94 to 2.25 MHz, with CLKSEL low. Without it the
-      internal oscillator is assumed.
+      External clock of 1.94 to 2.25 MHz, with CLKSEL low; the ADS1292 also
+      takes a quarter of that. Without it the internal oscillator is assumed.
     maxItems: 1
 
   reset-gpios:
-    description: RESET, active low. Without it the RESET command is used.
+    description:
+      RESET, or PWDN/RESET on the ADS1292; active low. The RESET command is sent
+      as well.
     maxItems: 1
 
   powerdown-gpios:
@@ -70,15 +92,14 @@ properties:
 
   start-gpios:
     description:
-      START, active high; without it the pin must be tied low. It is held low
-      and the START command is used, so that a chip that resets itself falls
-      silent instead of converting with the wrong settings.
+      START, active high; without it the pin must be tied low. The START command
+      is used if there is no such line, or if it starts no conversion.
     maxItems: 1
 
   label: true
 
   gpio-controller:
-    description: Offers GPIO1 to GPIO4 as lines 0 to 3.
+    description: Offers GPIO1 to GPIO4 (GPIO2 on the ADS1292) as lines from 0.
 
   '#gpio-cells':
     const: 2
@@ -104,7 +125,7 @@ properties:
   ti,rld-inputs:
     description:
       Inputs whose mean the right-leg drive cancels, or "none" to switch the
-      drive off. The default is "in2p", "in2n", "in3p".
+      drive off. The default is one input for each limb electrode.
     $ref: /schemas/types.yaml#/definitions/string-array
     minItems: 1
     maxItems: 16
@@ -118,7 +139,7 @@ properties:
   ti,lead-off-inputs:
     description:
       Inputs that carry the DC lead-off current, or "none". The default is
-      every positive input and "in2n".
+      one input for each electrode.
     $ref: /schemas/types.yaml#/definitions/string-array
     minItems: 1
     maxItems: 16
@@ -134,6 +155,10 @@ properties:
     items:
       - enum: [2, 4, 6, 8]
       - enum: [1, 3, 5, 7]
+
+  ti,srb1:
+    description: The SRB1 pin takes the place of every negative input.
+    type: boolean
 
   ti,clock-output:
     description: Drive the internal oscillator out on the CLK pin.
@@ -156,6 +181,33 @@ allOf:
     then:
       properties:
         ti,clock-output: false
+  - if:
+      properties:
+        compatible:
+          not:
+            contains:
+              const: ti,ads1298
+    then:
+      properties:
+        ti,wct-inputs: false
+        ti,pace-channels: false
+  - if:
+      properties:
+        compatible:
+          not:
+            contains:
+              const: ti,ads1299
+    then:
+      properties:
+        ti,srb1: false
+  - if:
+      properties:
+        compatible:
+          contains:
+            const: ti,ads1292
+    then:
+      properties:
+        powerdown-gpios: false
 
 unevaluatedProperties: false
 
@@ -172,7 +224,7 @@ examples:
             compatible = "ti,ads1298r", "ti,ads1298";
             reg = <0>;
             spi-cpha;
-            spi-max-frequency = <16000000>;
+            spi-max-frequency = <6000000>;
             interrupt-parent = <&gpio>;
             interrupts = <25 IRQ_TYPE_EDGE_FALLING>;
             avdd-supply = <&avdd>;
