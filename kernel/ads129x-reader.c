@@ -63,12 +63,8 @@ static bool ads129x_read_in_time(struct ads129x *st, const struct ads129x_edge *
 
 	busy_ns = ads129x_frame_ns(st, reader->transfer.effective_speed_hz ?: reader->sclk_hz);
 	reader->was_late = left_ns + busy_ns <= 0;
-	/*
-	 * Where the bus or the processor is too slow to catch up, trying would starve other threads
-	 * and make every frame late. Start afresh from the next edge instead.
-	 */
-	if (busy_ns + ads129x_cs_high_ns(st) >= edge->period_ns || (was_late && reader->was_late))
-		reader->skip = ads129x_interrupts(st);
+	reader->behind = busy_ns + ads129x_cs_high_ns(st) >= edge->period_ns ||
+			 (was_late && reader->was_late);
 	ndelay(ads129x_cs_high_ns(st));
 	return !reader->was_late;
 }
@@ -222,6 +218,14 @@ irqreturn_t ads129x_drdy_thread(int irq, void *data)
 		ads129x_run_errand(st);
 	if (unlikely(READ_ONCE(st->sclk_hz) != st->reader.sclk_hz))
 		ads129x_compose_read(st);
+	/*
+	 * Where the bus or the processor is too slow to catch up, trying would starve other threads
+	 * and make every frame late. Start afresh from the next edge instead.
+	 */
+	if (unlikely(st->reader.behind)) {
+		st->reader.skip = ads129x_interrupts(st);
+		st->reader.behind = false;
+	}
 	return IRQ_HANDLED;
 }
 

@@ -135,6 +135,7 @@ struct ads129x_reader {
 	u32 served;		/* ads129x_edge::interrupts at the last read */
 	u32 skip;		/* and at an edge that is not worth reading */
 	bool was_late;		/* the last frame was dropped for that */
+	bool behind;		/* and the next would be no better */
 	s64 last_edge_ns;
 	s64 restart_ns;		/* a silence this long may have been a reset */
 	bool in_doubt;		/* the chip has not answered since one */
