@@ -1,5 +1,6 @@
 """ecgctl convert: its options, stored records and progress."""
 import json
+import contextlib
 import os
 import pty
 import subprocess
@@ -58,15 +59,18 @@ def test_progress_shows_on_a_terminal_alone(tmp_path):
     """Output that nobody takes yet makes the work last, however fast the machine is."""
     header = write_wfdb(tmp_path / "long.hea", np.zeros((100000, 1)), 500, ["II"])
     ours, theirs = pty.openpty()
-    os.set_blocking(ours, False)
     with subprocess.Popen([BUILD / "bin/ecgctl", "process", header], stdout=subprocess.PIPE,
                           stderr=theirs) as process:
         process.stdout.read(1)
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(1)
         process.stdout.read()
-    shown = os.read(ours, 4096)
-    os.close(ours)
     os.close(theirs)
+    shown = b""
+    # The terminal passes text on in its own time, and ends with EIO.
+    with contextlib.suppress(OSError):
+        while piece := os.read(ours, 4096):
+            shown += piece
+    os.close(ours)
     assert b"reading " in shown and shown.endswith(b"%\r\x1b[K")
     assert ecgctl("process", header).stderr == ""
