@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 // The table of a record's fields, and the text of each kind of value.
+#include <fnmatch.h>
 #include <strings.h>
 
 #include "base/text.h"
@@ -215,10 +216,17 @@ static int parse_date(struct ecg_date *ret, const char *value, struct ecg_error 
 	ECG_TEXT_SET(copy, value);
 	const char *text = ecg_text_trim(copy), *last_dot = strrchr(text, '.');
 	bool plain = strspn(text, "0123456789") == 4 || (last_dot && strlen(last_dot + 1) == 4);
+	bool parsed = plain && ecg_date_parse(text, &date);
 
-	if (*text && (!plain || !ecg_date_parse(text, &date) || date.year < MIN_BIRTH_YEAR))
+	if (!parsed && (fnmatch("[0-9]*.[0-9]*.[0-9][0-9][0-9][0-9]", text, 0) == 0 ||
+			fnmatch("[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]", text, 0) == 0))
+		return ecg_fail(error, -EINVAL, "\"%s\" is not a date: there is no such day",
+				value);
+	if (*text && !parsed)
 		return ecg_fail(error, -EINVAL, "\"%s\" is not a date as YYYY-MM-DD or DD.MM.YYYY",
 				value);
+	if (parsed && date.year < MIN_BIRTH_YEAR)
+		return ecg_fail(error, -EINVAL, "\"%s\" is before %d", value, MIN_BIRTH_YEAR);
 	*ret = date;
 	return 0;
 }

@@ -21,20 +21,22 @@ static const char *spell_time(struct ecg_datetime time, char text[static TIME_SI
 	return text;
 }
 
+static void add_notice(struct ecg_notices *notices, const char *text)
+{
+	ecg_text_copy(notices->items[notices->n++], ECG_NOTICE_SIZE, text);
+}
+
 struct ecg_notices ecg_record_notices(const struct ecg_record_info *info)
 {
 	struct ecg_notices notices = {0};
 	char time[TIME_SIZE];
 
 	if (info->doubtful_identity)
-		ECG_TEXT_SET(notices.items[notices.n++],
-			     "DOUBTFUL IDENTITY: this may be another patient");
+		add_notice(&notices, "DOUBTFUL IDENTITY: this may be another patient");
 	if (info->temporary_id)
-		ECG_TEXT_SET(notices.items[notices.n++],
-			     "TEMPORARY ID: the patient is not yet identified");
+		add_notice(&notices, "TEMPORARY ID: the patient is not yet identified");
 	if (ecg_record_clock_is_doubtful(info))
-		ECG_TEXT_SET(notices.items[notices.n++],
-			     "DOUBTFUL CLOCK: the date and time may be wrong");
+		add_notice(&notices, "DOUBTFUL CLOCK: the date and time may be wrong");
 	if (info->amended.date.year)
 		snprintf(notices.items[notices.n++], ECG_NOTICE_SIZE, "AMENDED %s",
 			 spell_time(info->amended, time));

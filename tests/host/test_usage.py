@@ -108,3 +108,10 @@ def test_completion_of_values_and_operands():
 def test_the_studies_in_help_are_those_that_exist():
     named = re.findall(r"[a-z-]+", ecgctl("study", "none", "x.csv", status=2).stderr)
     assert len(complete("study", "")) == 5 and set(complete("study", "")) <= set(named)
+
+
+@pytest.mark.parametrize("date, cause", [
+    ("31.02.1980", "no such day"), ("1981-02-29", "no such day"), ("01.02.80", "DD.MM.YYYY"),
+    ("2999-01-01", "in the future"), ("1.1.1857", "130 years ago"), ("09.03.1057", "before 1850")])
+def test_an_impossible_birth_date_is_refused_with_its_cause(date, cause):
+    assert cause in ecgctl("patient", "--birth-date", date, "--nonsense", status=2).stderr
