@@ -110,3 +110,18 @@ int input_read(const struct input *input, struct ecg_reader *reader, struct ecg_
 	}
 	return r;
 }
+
+void input_note_export(const char *path, const char *output)
+{
+	const char *number = ecg_text_after(path, INPUT_STORED_PREFIX);
+	const char *dot = strrchr(output, '.');
+	unsigned id;
+
+	if (!number || ecg_text_to_range(number, 1, UINT_MAX, &id, NULL) < 0)
+		return;
+
+	SCOPED_CLIENT *client = live_client();
+	if (ecg_client_note_export(client, id, dot ? dot + 1 : "file") < 0)
+		warning("the export is not in the record's history: %s",
+			ecg_client_get_error(client));
+}

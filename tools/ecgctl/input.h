@@ -41,3 +41,8 @@ int input_read(const struct input *input, struct ecg_reader *reader, struct ecg_
 // For a record that is scaled or measured anew: ecg_record_info_fork(), with a warning if that
 // leaves a physician's reading out.
 void input_fork(struct ecg_record_info *info, const char *how);
+
+// If `path` names a stored record, tells its history that it went into a file like `output`. Only
+// the extension is passed on, since a file's name may hold the patient's. A failure is a warning:
+// records must still come off a disk that can no longer be written.
+void input_note_export(const char *path, const char *output);

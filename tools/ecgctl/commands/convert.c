@@ -76,7 +76,10 @@ static int convert(struct job *job, struct ecg_error *error)
 
 	const struct ecg_write_options options = {progress_warn, progress_show, &progress, reader};
 	progress_start(&progress, "writing");
-	return ecg_record_save(record, job->to, &options, error);
+	r = ecg_record_save(record, job->to, &options, error);
+	if (r >= 0)
+		input_note_export(job->from, job->to);
+	return r;
 }
 
 static int run(int argc, char **argv)

@@ -140,6 +140,7 @@ static int process(struct job *job, const char *path, struct ecg_error *error)
 		if (!events)
 			return ecg_fail_errno(error, job->events_path);
 	}
+	input_note_export(path, ".csv");
 	return pump(job, reader, chain, error);
 }
 

@@ -188,6 +188,7 @@ static int run(int argc, char **argv)
 		return usage_error("%s", error.message);
 	if (print(&request, argv[optind], argv[optind + 1], &error) < 0)
 		return fail(&error);
+	input_note_export(argv[optind], argv[optind + 1]);
 	return EXIT_SUCCESS;
 }
 

@@ -105,9 +105,12 @@ static int carry_out(struct request *request, const char *name, const char *path
 		study_print(study, record->info.origin);
 		print_reading(&record->info);
 	}
-	return drawing ? drawing->save_study(study, &record->info, request->letter, request->pdf,
-					     error)
-		       : 0;
+	if (!drawing)
+		return 0;
+	r = drawing->save_study(study, &record->info, request->letter, request->pdf, error);
+	if (r >= 0)
+		input_note_export(path, request->pdf);
+	return r;
 }
 
 static int run(int argc, char **argv)
