@@ -246,3 +246,41 @@ def test_files_of_the_first_release_open_whole(tmp_path, extension):
     assert np.allclose(old.uv, new.uv, atol=1, equal_nan=True) and not old.warnings
     assert [line for line in old.lines if line[0] == "#" and "-uid:" not in line] == [
         line for line in new.lines if line[0] == "#"]
+
+
+def test_a_stored_record_from_the_take_to_the_archive(daemon, tmp_path):
+    def export():
+        daemon.ctl("fetch", number, tmp_path / "Lind.dcm")
+        return (tmp_path / "Lind.dcm").read_bytes(), pydicom.dcmread(tmp_path / "Lind.dcm")
+
+    def paper():
+        daemon.ctl("report", f"record:{number}", tmp_path / "out.pdf")
+        return text_of(tmp_path / "out.pdf")[0]
+
+    pydicom = pytest.importorskip("pydicom")
+    daemon.ctl("patient", "--id", "7", "--name", "Lind", "--birth-date", "09.03.1957",
+               "--technician", "Ames")
+    number = daemon.ctl("record", "next").stdout.strip()
+    data, taken = export()
+    assert export()[0] == data and taken.OperatorsName.family_name == "Ames"
+
+    daemon.ctl("confirm", number, "--by", "Dr Okafor")
+    _, confirmed = export()
+    assert any(text.startswith("Confirmed by Dr Okafor at") for text in texts_in(confirmed))
+    page = paper()
+    assert "Confirmed by Dr Okafor" in page and "Sinus" in page
+    assert "nconfirmed" not in page and "AMENDED" not in page and "automatic" not in page
+
+    daemon.ctl("amend", number, "--weight", 70)
+    _, amended = export()
+    page = paper()
+    assert "AMENDED" in page and "Confirmed by" not in page
+    states = (taken, confirmed, amended)
+    assert len({dataset.SOPInstanceUID for dataset in states}) == 3
+    assert len({dataset.StudyInstanceUID for dataset in states}) == 1
+
+    daemon.ctl("study", "qt", "--pdf", tmp_path / "qt.png", f"record:{number}")
+    daemon.ctl("process", f"record:{number}")
+    daemon.ctl("convert", f"record:{number}", tmp_path / "absent" / "out.edf", status=1)
+    assert [entry["detail"] for entry in daemon.json("history", number)
+            if entry["action"] == "exported"] == "dcm dcm dcm pdf dcm pdf png csv".split()
