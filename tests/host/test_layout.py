@@ -44,6 +44,7 @@ def test_a_sound_tree_passes(tmp_path):
     ({"lib/other/a.c": ""}, "not in the table"),
     ({"lib/model/a.h": "struct ecg_text {\n"}, "ecg_text is also defined"),
     ({"lib/model/a.h": "#define MOST_LEADS 3\n"}, "MAX_ or MIN_"),
+    ({"docs/a.md": "See `lib/base/gone.c`."}, "no file lib/base/gone.c"),
     ({f"tests/{i}.py": "" for i in range(31)}, "31 files"),
     ({"docs/architecture.md": TABLE.replace("libc", "`daemon`")}, "not above it"),
     ({"docs/architecture.md": TABLE + "| `lib/gone` | | libc |\n"}, "no folder lib/gone")])

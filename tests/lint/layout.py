@@ -14,7 +14,7 @@ MAX_FILES = 30
 TABLE = "docs/architecture.md"
 PRODUCT = ("lib", "include", "daemon", "tools")
 INCLUDE_PATH = ("lib", "tools", "include", ".")
-QUOTED = re.compile(r"`([^`]+)`")
+QUOTED = re.compile(r"`([^`\n]+)`")
 
 Table = dict[str, list[str]]
 
@@ -67,6 +67,14 @@ def include_faults(root: Path, table: Table, file: Path, text: str) -> Iterator[
             yield f"{file}: {file.parent} may not use {places[0]}"
 
 
+def manual_faults(root: Path, page: Path) -> Iterator[str]:
+    for name in QUOTED.findall((root / page).read_text()):
+        is_source = re.fullmatch(r"[\w-]+(/[\w-]+)+\.[ch]", name)
+        if is_source and name.split("/")[0] in (*PRODUCT, "kernel", "tests"):
+            if not (root / name).exists():
+                yield f"{page}: there is no file {name}"
+
+
 def faults_of(root: Path) -> Iterator[str]:
     table, faults = read_table(root)
     yield from faults
@@ -74,6 +82,8 @@ def faults_of(root: Path) -> Iterator[str]:
     structs: dict[str, Path] = {}
     for file in files_of(root):
         sizes[file.parent] += 1
+        if file.suffix == ".md":
+            yield from manual_faults(root, file)
         if file.suffix not in (".c", ".h") or file.parts[0] not in PRODUCT:
             continue
         text = (root / file).read_text()
