@@ -125,6 +125,25 @@ static void announce(struct examination *e)
 					NULL) >= 0;
 }
 
+// Waiting twice for a source that does not respond would starve the watchdog.
+static void reset_settings(struct examination *e)
+{
+	e->reset_due = !e->announced || kept_settings_reset(e->parts.settings) < 0;
+}
+
+// What the acquisition thread could not be told while it waited for its source.
+static void tell_acquisition(struct examination *e)
+{
+	const struct flow_state *state = acquisition_state(e->parts.acquisition);
+
+	if (!flow_is_flowing(state) && state->started)
+		return;
+	if (!e->announced)
+		announce(e);
+	if (e->reset_due)
+		reset_settings(e);
+}
+
 void examination_turn(struct examination *e, const struct card *card)
 {
 	// Before anything that takes time, in which a crash would bring the last patient back.
@@ -175,7 +194,7 @@ int examination_enter(struct examination *e, const struct card *card, bool overr
 int examination_end(struct examination *e, struct completion saved, struct ecg_error *error)
 {
 	examination_turn(e, &nobody);
-	kept_settings_reset(e->parts.settings);
+	reset_settings(e);
 	return visit_save(e, saved, error);
 }
 
@@ -189,7 +208,7 @@ int examination_begin_emergency(struct examination *e, struct completion saved,
 	snprintf(card.patient.id, sizeof(card.patient.id), "TMP-%04d%02d%02d-%06" PRIX64, day.year,
 		 day.month, day.day, unique_number() & 0xffffff);
 	examination_turn(e, &card);
-	kept_settings_reset(e->parts.settings);
+	reset_settings(e);
 	return visit_save_entered(e, NULL, saved, error);
 }
 
@@ -228,9 +247,7 @@ void examination_update(struct examination *e)
 	clock_check_update(&e->clock, recorded);
 	tell_captures(e);
 
-	// Only once the source is back: until then each attempt would hold up the main thread.
-	if (!e->announced && acquisition_state(e->parts.acquisition)->alive_ns > e->start_ns)
-		announce(e);
+	tell_acquisition(e);
 	if (retry_is_due(&e->saving))
 		visit_save(e, NO_COMPLETION, NULL);
 	kept_settings_update(e->parts.settings);

@@ -25,6 +25,7 @@ struct examination {
 	int64_t start_ns; // 0 for the first of this run
 	bool follows_nobody;
 	bool announced; // the ring and the detector have been told
+	bool reset_due; // the settings have yet to return to the site's
 	bool has_records;
 	struct capture_counts counts; // as last seen
 

@@ -13,7 +13,6 @@ struct kept_settings {
 	// Those that are saved. If the store opened late, it keeps what nobody has set in this run.
 	uint64_t touched;
 	bool loaded_at_start, loaded;
-	int64_t reset_due_ns; // when acquisition failed to answer a reset, else 0
 	struct retry saving;
 };
 
@@ -157,7 +156,7 @@ static void save_again(struct kept_settings *kept)
 		submit(kept, job, NO_COMPLETION);
 }
 
-void kept_settings_reset(struct kept_settings *kept)
+int kept_settings_reset(struct kept_settings *kept)
 {
 	struct ecg_settings settings = kept->site;
 
@@ -168,16 +167,15 @@ void kept_settings_reset(struct kept_settings *kept)
 		settings.lead_system = ECG_LEADS_STANDARD;
 		r = acquisition_call(kept->acquisition, flow_configure, &settings, NULL);
 	}
-	kept->reset_due_ns = r == -EBUSY ? ecg_now_ns(CLOCK_MONOTONIC) : 0;
+	if (r == -EBUSY)
+		return r;
 	kept->touched |= ~of_the_room();
 	save_again(kept);
+	return 0;
 }
 
 void kept_settings_update(struct kept_settings *kept)
 {
-	if (kept->reset_due_ns &&
-	    acquisition_state(kept->acquisition)->alive_ns > kept->reset_due_ns)
-		kept_settings_reset(kept);
-	else if (retry_is_due(&kept->saving))
+	if (retry_is_due(&kept->saving))
 		save_again(kept);
 }

@@ -23,8 +23,8 @@ int kept_settings_set(struct kept_settings *kept, const struct ecg_settings *set
 
 // Whether it differs from the site's, and kept_settings_reset() would put it back.
 bool kept_settings_is_changed(const struct kept_settings *kept, const struct ecg_setting *setting);
-// Returns all that belong to an examination to the site's.
-void kept_settings_reset(struct kept_settings *kept);
+// Returns all that belong to an examination to the site's. Fails if the source does not respond.
+int kept_settings_reset(struct kept_settings *kept);
 
 // Saves what could not be saved before.
 void kept_settings_update(struct kept_settings *kept);
