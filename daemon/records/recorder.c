@@ -15,6 +15,7 @@ struct recorder {
 	const char *kind;
 	struct ecg_error seen_failure; // the main thread's copy of `failure`
 	struct json_object *changes;   // the main thread's, until the last job
+	bool has_new_changes;
 
 	// The worker's, until the last job is done.
 	int64_t id; // 0 if it could not begin
@@ -29,7 +30,7 @@ struct recorder {
 struct step {
 	struct job job;
 	struct recorder *recorder;
-	struct json_object *fields;
+	struct json_object *fields; // all of them, or with a part those that have changed
 	struct ecg_record *part;
 	int64_t id;
 	struct completion begun;
@@ -49,7 +50,11 @@ static int run_step(struct job *job, struct store *store)
 	if (recorder->failure.message[0] || (step->part && !recorder->id))
 		return -ECANCELED;
 	if (step->part) {
-		r = store_append(store, recorder->id, step->part, &job->error);
+		// First, so that a crash never leaves doubtful samples without their mark.
+		r = step->fields ? store_change_open(store, recorder->id, step->fields, &job->error)
+				 : 0;
+		if (r >= 0)
+			r = store_append(store, recorder->id, step->part, &job->error);
 		recorder->has_frames |= r >= 0 && step->part->n_frames > 0;
 	} else {
 		r = store_begin(store, recorder->kind, step->fields, &recorder->id, &job->error);
@@ -109,21 +114,30 @@ const char *recorder_failure(const struct recorder *recorder)
 
 int recorder_amend(struct recorder *recorder, const char *key, const char *value)
 {
+	recorder->has_new_changes = true;
 	return field_change(recorder->changes, key, value);
 }
 
 int recorder_append(struct recorder *recorder, struct ecg_record *part, struct ecg_error *error)
 {
 	struct worker *worker = recorder->config.worker;
+	SCOPED_JSON *changes = NULL;
 	struct job *job = NULL;
+	int r;
 
-	int r = job_new(worker, JOB_RECORD, sizeof(struct step), &job, error);
+	if (recorder->has_new_changes &&
+	    json_object_deep_copy(recorder->changes, &changes, NULL) < 0)
+		r = ecg_fail_memory(error);
+	else
+		r = job_new(worker, JOB_RECORD, sizeof(struct step), &job, error);
 	if (r < 0) {
 		ecg_record_free(part);
 		return r;
 	}
 	((struct step *)job)->recorder = recorder;
 	((struct step *)job)->part = part;
+	((struct step *)job)->fields = TAKE_PTR(changes);
+	recorder->has_new_changes = false;
 	worker_submit(worker, job, run_step, step_done);
 	return 0;
 }

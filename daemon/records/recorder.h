@@ -30,7 +30,7 @@ int recorder_begin(const struct recorder_config *config, const char *kind,
 // Why the store has refused the record or a part of it, or NULL.
 const char *recorder_failure(const struct recorder *recorder);
 
-// Sets a field, with effect from when the record is completed. "" clears it.
+// Sets a field, which is stored with the next part or at the end. "" clears it.
 int recorder_amend(struct recorder *recorder, const char *key, const char *value);
 
 // Takes `part`. Fails if it cannot be queued.

@@ -144,6 +144,25 @@ int records_put_analysis(struct store *store, int64_t id, const char *analysis,
 		       packed.data, packed.size);
 }
 
+int store_change_open(struct store *store, int64_t id, struct json_object *changes,
+		      struct ecg_error *error)
+{
+	SCOPED_JSON *fields = NULL;
+
+	int r = store_get_fields(store, id, RECORD_OPEN, &fields, error);
+	if (r < 0)
+		return r;
+	json_object_object_foreach(changes, key, value)
+	{
+		if (field_set(fields, key, json_object_get_string(value)) < 0)
+			return ecg_fail_memory(error);
+	}
+	r = sql_begin(store, error);
+	if (r >= 0)
+		r = records_put_fields(store, id, RECORD_OPEN, fields, error);
+	return sql_end(store, r, error);
+}
+
 int store_publish(struct store *store, int64_t id, struct json_object *fields, const char *analysis,
 		  struct ecg_error *error)
 {

@@ -71,6 +71,9 @@ int store_begin(struct store *store, const char *kind, struct json_object *field
 // Adds the frames and events of `part`, whose times count from the start of the record.
 int store_append(struct store *store, int64_t id, const struct ecg_record *part,
 		 struct ecg_error *error);
+// Sets these fields of an open record. "" clears one.
+int store_change_open(struct store *store, int64_t id, struct json_object *changes,
+		      struct ecg_error *error);
 // Replaces the fields, and unless it is NULL the analysis. "" leaves the record without one.
 int store_publish(struct store *store, int64_t id, struct json_object *fields, const char *analysis,
 		  struct ecg_error *error);

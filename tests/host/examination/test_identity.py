@@ -48,6 +48,21 @@ def test_all_electrodes_off_puts_the_patient_in_doubt(daemon):
     assert examination(daemon)["examination"] == before
 
 
+def test_a_crash_keeps_the_doubt_and_the_name_of_an_open_record(daemon):
+    daemon.wait_seconds(0.1)
+    daemon.ctl("examination", "emergency")
+    record = begin(daemon, "rhythm", 3600)
+    daemon.ctl("examination", "name", *ANNA)
+    connect(daemon, False)
+    wait_for(lambda: doubt(daemon), "the doubt")
+    connect(daemon, True)
+    daemon.ctl("stream", "--seconds", 6)
+    daemon.ctl("list")
+    daemon.kill()
+    shown = stored(daemon.start(), record)
+    assert shown["doubtful_identity"] and shown["patient"] == HER_CARD
+
+
 def test_a_card_that_is_entered_before_the_electrodes_is_not_in_doubt(daemon):
     connect(daemon, False)
     daemon.ctl("patient", *ANNA)
