@@ -61,6 +61,29 @@ static void nothing_is_drawn_across_a_gap_or_a_change_of_source(UNUSED void **st
 	assert_int_equal(history.record->info.origin, ECG_ORIGIN_SIMULATED);
 }
 
+static void no_sample_outlasts_its_examination(UNUSED void **state)
+{
+	uint64_t seed = 5;
+
+	// Word of the change may come before the frames around it, or after them.
+	for (int trial = 0; trial < 50; trial++) {
+		CLEANUP(history_clear) struct history history = {0};
+		int change = 100 + (int)(random_bits(&seed) % 100);
+		int told = change - 50 + (int)(random_bits(&seed) % 100);
+
+		for (int i = 0; i < 300; i++) {
+			add(&history, &twelve, i / 500.0, i < change ? 1000 : 0, 0);
+			if (i >= told)
+				require(history_forget(&history,
+						       START_NS + change * (2 * NS_PER_MS)) == 0);
+			require(history.record);
+		}
+		assert_int_equal(history.record->n_frames, 2 * (299 - change) + 1);
+		for (size_t i = 0; i < history.record->n_frames; i++)
+			assert_near(ecg_record_uv(history.record, i, 1), 0, 0);
+	}
+}
+
 // Antialiasing depends a little on where a line is cut; a leftover or a hole differs by far more.
 static unsigned count_differences(const struct ui *a, const struct ui *b)
 {
@@ -178,6 +201,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_second_stays_a_second_on_a_clock_that_is_off),
 		cmocka_unit_test(nothing_is_drawn_across_a_gap_or_a_change_of_source),
+		cmocka_unit_test(no_sample_outlasts_its_examination),
 		cmocka_unit_test(drawing_only_what_changed_gives_the_whole_picture),
 		cmocka_unit_test(only_the_systems_own_battery_counts),
 	};

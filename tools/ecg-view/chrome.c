@@ -59,15 +59,19 @@ static void draw_battery(const struct ui *ui, struct ecg_box box, struct battery
 		 text);
 }
 
-static void draw_clock(const struct ui *ui, struct ecg_box box, struct ecg_datetime now)
+static void draw_clock(const struct app *app, struct ecg_box box)
 {
+	struct ecg_datetime now = ecg_datetime_from_unix(app->clock_s * NS_PER_S);
+	bool wrong = app_clock_error(app);
 	double x = ecg_box_right(box);
 
-	ecg_draw_text(&ui->canvas, x, box.y + 2, ECG_FONT(17, true, .align = ECG_ALIGN_RIGHT),
+	ecg_draw_text(&app->ui.canvas, x, box.y + 2,
+		      ECG_FONT(17, true, wrong ? ECG_INK_ALARM : ECG_INK_TEXT, ECG_ALIGN_RIGHT),
 		      "%02d:%02d:%02d", now.hour, now.minute, now.second);
-	ecg_draw_text(&ui->canvas, x, box.y + 24,
-		      ECG_FONT(UI_SMALL, false, ECG_INK_MUTED, ECG_ALIGN_RIGHT), "%04d-%02d-%02d",
-		      now.date.year, now.date.month, now.date.day);
+	ecg_draw_text(
+		&app->ui.canvas, x, box.y + 24,
+		ECG_FONT(UI_SMALL, false, wrong ? ECG_INK_ALARM : ECG_INK_MUTED, ECG_ALIGN_RIGHT),
+		"%04d-%02d-%02d", now.date.year, now.date.month, now.date.day);
 }
 
 static void draw_recording(const struct app *app, struct ecg_box *box)
@@ -86,10 +90,9 @@ static void draw_header(struct app *app, struct ecg_box box)
 {
 	const struct ecg_record_info *subject = screen_subject(app);
 	const struct ecg_patient *patient = subject ? &subject->patient : &app->patient;
-	struct ecg_datetime now = ecg_datetime_from_unix(app->clock_s * NS_PER_S);
-	enum ecg_origin origin = subject ? subject->origin : app->status.origin;
+	enum ecg_origin origin = subject ? subject->origin : (enum ecg_origin)app->status.origin;
 	struct ecg_caption details =
-		ecg_caption_details(patient, subject ? subject->start.date : now.date);
+		ecg_caption_details(patient, subject ? ecg_record_day(subject) : app_today(app));
 	const struct ui *ui = &app->ui;
 
 	// The frames themselves say where they are from, even while the properties lag.
@@ -97,7 +100,7 @@ static void draw_header(struct app *app, struct ecg_box box)
 		origin = app->feed.history.record->info.origin;
 	ecg_fill_box(&ui->canvas, box, ECG_INK_SHADE);
 	box = ecg_box_inset(box, MARGIN, 0);
-	draw_clock(ui, ui_slot_right(&box, 82), now);
+	draw_clock(app, ui_slot_right(&box, 82));
 	if (app->battery.present)
 		draw_battery(ui, ui_slot_right(&box, 46), app->battery);
 	if (origin != ECG_ORIGIN_PATIENT)
@@ -167,7 +170,8 @@ static void draw_rate(struct app *app, struct ecg_box box)
 {
 	const struct ui *ui = &app->ui;
 	struct ecg_font small = {UI_SMALL, false, ECG_INK_MUTED};
-	bool known = app->feed.live && app->status.heart_rate_bpm >= 0;
+	bool known = app->feed.live && isfinite(app->status.heart_rate_bpm);
+	const char *hindrance = app->feed.live ? status_hindrance(&app->status) : NULL;
 	enum ecg_ink ink =
 		app->status.episodes & DANGEROUS_EPISODES ? ECG_INK_ALARM : ECG_INK_TRACE;
 	char text[32];
@@ -180,9 +184,15 @@ static void draw_rate(struct app *app, struct ecg_box box)
 	ui_label(ui, head, &small, app->screen->subject ? "Rate now" : "Heart rate");
 	small.align = ECG_ALIGN_RIGHT;
 	ui_label(ui, head, &small, "/min");
-	snprintf(text, sizeof(text), "%d", app->status.heart_rate_bpm);
-	ui_label(ui, box, ECG_FONT(64, true, known ? ink : ECG_INK_MUTED, ECG_ALIGN_CENTRE),
-		 known ? text : "– –");
+	if (hindrance) {
+		struct ecg_font font = {UI_SMALL, true, ECG_INK_WARNING, ECG_ALIGN_CENTRE};
+
+		ui_label(ui, ecg_box_cut_bottom(&box, 16), &font, hindrance);
+		ui_label(ui, ecg_box_cut_bottom(&box, 16), &font, "Cannot analyse:");
+	}
+	ui_label(ui, box,
+		 ECG_FONT(hindrance ? 36 : 64, true, known ? ink : ECG_INK_MUTED, ECG_ALIGN_CENTRE),
+		 known ? ecg_caption_figure(app->status.heart_rate_bpm).text : "– –");
 	if (app->view.respiration && isfinite(app->feed.breaths_per_min)) {
 		snprintf(text, sizeof(text), "Resp %.0f/min", app->feed.breaths_per_min);
 		ui_label(ui, foot, ECG_FONT(UI_TEXT, true, ECG_INK_ACCENT, ECG_ALIGN_CENTRE), text);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "ecg-view/function-keys.h"
 
+#include "base/text.h"
+#include "ecg-view/core/capture.h"
 #include "ecg-view/core/commands.h"
 #include "ecg-view/parts/menus.h"
 #include "ecg-view/ui/icon.h"
@@ -40,7 +42,7 @@ static struct face valued(const struct app *app, const char *label, const struct
 	struct face face = {label, .style = app->popup == popup ? UI_CHOSEN : UI_PLAIN};
 
 	if (text)
-		snprintf(face.value, sizeof(face.value), "%s", text);
+		ECG_TEXT_SET(face.value, text);
 	else
 		snprintf(face.value, sizeof(face.value), "%g", number);
 	return face;
@@ -48,7 +50,7 @@ static struct face valued(const struct app *app, const char *label, const struct
 
 static struct face face_of(const struct app *app, int key)
 {
-	const struct status *status = &app->status;
+	const struct remote_status *status = &app->status;
 	bool live = app->feed.live, idle = live && !*status->capturing;
 	struct face face;
 
@@ -56,7 +58,7 @@ static struct face face_of(const struct app *app, int key)
 	case KEY_PATIENT:
 		return (struct face){"Patient", ICON_PATIENT, style_if(status->present, UI_PLAIN)};
 	case KEY_START:
-		if (status->stopped)
+		if (status_is_stopped(status))
 			return (struct face){"Start", ICON_PLAY, UI_PRIMARY};
 		if (!screen_is(app, SCREEN_LIVE))
 			return (struct face){"Live", ICON_PLAY, UI_CHOSEN};
@@ -75,7 +77,8 @@ static struct face face_of(const struct app *app, int key)
 	case KEY_GAIN:
 		return valued(app, "mm/mV", &menu_gain, NULL, app->view.scale.mm_per_mv);
 	case KEY_LEADS:
-		return valued(app, "Leads", &menu_leads, menu_layout_text(app->view.layout), 0);
+		return valued(app, "Leads", &menu_leads,
+			      menu_layout_text(app, app->view.layout).text, 0);
 	case KEY_FILTER:
 		face = valued(app, "Filter", &menu_filter,
 			      status->settings.lowpass_hz ? NULL : "Full",
@@ -98,9 +101,9 @@ static struct face face_of(const struct app *app, int key)
 
 static void start_or_freeze(struct app *app)
 {
-	if (app->status.stopped)
+	if (status_is_stopped(&app->status))
 		command_run(app, COMMAND_START);
-	if (app->status.stopped || !screen_is(app, SCREEN_LIVE))
+	if (status_is_stopped(&app->status) || !screen_is(app, SCREEN_LIVE))
 		screen_show(app, SCREEN_LIVE);
 	else
 		screen_show(app, SCREEN_FROZEN);

@@ -77,6 +77,10 @@ static void dispatch_key(struct app *app, SDL_Keycode key, bool shift)
 	bool function = key >= SDLK_F1 && key <= SDLK_F12;
 
 	catch_up(app);
+	app->last_key.answered = popup_key(app, key);
+	app->redraw = true;
+	if (app->last_key.answered)
+		return;
 	if (function && !app->screen->form) {
 		function_key_press(app, key - SDLK_F1, shift ? -1 : 1);
 	} else if (key == SDLK_RETURN && app->ui.focus.action) {
@@ -89,7 +93,6 @@ static void dispatch_key(struct app *app, SDL_Keycode key, bool shift)
 	} else if (app->popup || !app->screen->key || !app->screen->key(app, key, shift)) {
 		navigate(app, key, shift);
 	}
-	app->redraw = true;
 }
 
 void app_key(struct app *app, SDL_Keycode key, bool shift)
@@ -100,7 +103,7 @@ void app_key(struct app *app, SDL_Keycode key, bool shift)
 
 void app_text(struct app *app, const char *text)
 {
-	if (app->popup || !app->screen->text)
+	if (app->popup || app->last_key.answered || !app->screen->text)
 		return;
 	app->screen->text(app, text);
 	app->redraw = true;

@@ -3,7 +3,8 @@
 
 #include "base/clock.h"
 #include "ecg-view/chrome.h"
-#include "ecg-view/core/commands.h"
+#include "ecg-view/core/capture.h"
+#include "ecg-view/core/examination.h"
 #include "ecg-view/core/popup.h"
 #include "ecg-view/input.h"
 #include "ecg-view/screens/archive/screen.h"
@@ -12,7 +13,9 @@
 #include "ecg-view/screens/live/screen.h"
 #include "ecg-view/screens/patient/screen.h"
 #include "ecg-view/screens/review/screen.h"
+#include "ecg-view/screens/time/screen.h"
 #include "ecg-view/screens/variability/screen.h"
+#include "ring/convert.h"
 
 #define ASSUMED_DPI 96.0
 #define BATTERY_NS (10 * NS_PER_S)
@@ -25,15 +28,16 @@ static const struct screen *const screens[N_SCREENS] = {
 	[SCREEN_ARCHIVE] = &screen_archive,
 	[SCREEN_REVIEW] = &screen_review,
 	[SCREEN_PATIENT] = &screen_patient,
+	[SCREEN_TIME] = &screen_time,
 };
 
 static void take_properties(struct app *app)
 {
-	struct status *old = &app->status, new;
+	struct remote_status *old = &app->status, new;
 
 	status_read(ecg_client_get_properties(app->client), &new);
 	if (new.present && !old->present)
-		command_fetch_patient(app);
+		examination_fetch_patient(app);
 	if (!new.present) {
 		app->patient = (struct ecg_patient){0};
 		app->capture.asked = false;
@@ -42,10 +46,11 @@ static void take_properties(struct app *app)
 		app->capture.since_ns = old->present ? app->now_ns : 0;
 
 	// The heart rate changes with every beat, and only the chrome shows it.
-	app->redraw_chrome |= old->heart_rate_bpm != new.heart_rate_bpm;
-	old->heart_rate_bpm = new.heart_rate_bpm;
-	app->redraw |= memcmp((const char *)old, (const char *)&new, sizeof(new)) != 0;
+	app->redraw_chrome |= strcmp(ecg_caption_figure(old->heart_rate_bpm).text,
+				     ecg_caption_figure(new.heart_rate_bpm).text) != 0;
+	app->redraw |= !status_is_alike(old, &new);
 	memcpy(old, &new, sizeof(new));
+	examination_follow(app);
 }
 
 static void record_changed(struct app *app, uint64_t id, enum record_change change)
@@ -69,7 +74,7 @@ static void on_signal(void *userdata, const char *name, const struct ecg_fields 
 	else if (!strcmp(name, "KeyFailed"))
 		app_say(app, ECG_INK_ALARM, "Not done: %s", fields_text(arguments, "reason"));
 	else if (!strcmp(name, "PatientChanged"))
-		command_fetch_patient(app);
+		examination_fetch_patient(app);
 	else if (!strcmp(name, "Stored"))
 		capture_stored(app, id, fields_text(arguments, "kind"));
 	else if (!strcmp(name, "Failed"))
@@ -79,7 +84,7 @@ static void on_signal(void *userdata, const char *name, const struct ecg_fields 
 	else if (!strcmp(name, "Deleted"))
 		record_changed(app, id, RECORD_DELETED);
 
-	if (!strcmp(name, "Stored"))
+	if (!strcmp(name, "Stored") || !strcmp(name, "Restored"))
 		record_changed(app, id, RECORD_STORED);
 }
 
@@ -95,6 +100,8 @@ int app_start(struct app *app, struct ecg_error *error)
 		return ecg_fail(error, r, "cannot make a bus client: %s", strerror(-r));
 	ecg_client_set_handler(app->client, on_signal, app);
 	status_read(ecg_client_get_properties(app->client), &app->status);
+	app->first_view = app->view;
+	app->clock_s = ecg_now_ns(CLOCK_REALTIME) / NS_PER_S;
 	app->screens.table = screens;
 	screen_push(app, SCREEN_LIVE, 0);
 	return 0;
@@ -161,9 +168,11 @@ static void release_stream(struct job *job)
 static void on_event(void *userdata, const struct ecg_stream_event *event)
 {
 	struct app *app = userdata;
+	struct ecg_event model = stream_event_to_model(event);
 	const struct screen *screen;
 
-	if (event->type == ECG_STREAM_EVENT_GAP && app->feed.live)
+	if (event->type == ECG_STREAM_EVENT_GAP && !ecg_event_is_bridged_gap(&model) &&
+	    app->feed.live)
 		app_say(app, ECG_INK_WARNING, "Gap in the signal: %.0f ms lost", event->value[0]);
 	for (unsigned level = 0; (screen = screen_at(app, level)); level++)
 		if (screen->event)

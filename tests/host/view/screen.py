@@ -39,7 +39,8 @@ class Display:
     def __init__(self, env, folder, options, size):
         self.server = subprocess.Popen(
             ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0",
-             f"{size}x24"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+             f"{size}x24", "-r"],  # on a loaded machine a key is held long enough to repeat
+            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
         with self.server.stdout as output:
             self.name = ":" + output.readline().strip()
         self.env = {**env, "DISPLAY": self.name, "SDL_VIDEODRIVER": "x11"}
@@ -151,3 +152,63 @@ def display(bus, tmp_path):
 
 def records(daemon):
     return daemon.json("list")
+
+
+class Operator:
+    """Works the display by touch alone or by keys alone."""
+    FIELDS = ["Patient ID", "Family name", "Given name", "Date of birth, or age", "Sex",
+              "Height, cm", "Weight, kg", "Diagnosis", "Referring physician", "Technician"]
+
+    def __init__(self, screen, by_touch):
+        self.screen, self.by_touch, self.field = screen, by_touch, 0
+
+    def press(self, label, *keys):
+        if self.by_touch:
+            self.screen.touch(label)
+        else:
+            self.screen.see(f"^{label}$")
+            self.screen.keys(*keys)
+        self.field = 0
+
+    def write(self, text, digits=False):
+        if not self.by_touch:
+            self.screen.type(text)
+            return
+        self.screen.see("^0$", "^7$" if digits else "^Space$", without=["^Space$"] * digits)
+        places = {found.words.lower(): found[:2] for found in self.screen.texts()}
+        self.screen.tap(*(places["space" if c == " " else c.lower()] for c in text))
+
+    def go_to(self, label):
+        if self.by_touch:
+            self.screen.touch(label)
+        elif steps := (self.FIELDS.index(label) - self.field) % len(self.FIELDS):
+            self.screen.keys(*["Tab"] * steps)
+        self.field = self.FIELDS.index(label)
+
+    def fill(self, card):
+        """Types at the end of each field of the patient's card."""
+        self.screen.see("^Family name$")
+        for label, text in card.items():
+            self.go_to(label)
+            self.write(text, label.startswith(("Date", "Height", "Weight")))
+
+    def record(self):
+        """Presses Record, once it can be."""
+        self.screen.see("^Freeze$", "^II *$")
+        self.press("Record", "F3")
+
+    def go_live(self):
+        self.press("Live", "F2")
+        self.screen.see("^Freeze$")
+
+
+@pytest.fixture(params=["800x480-touch", "1280x800-keys"])
+def operator(request, display):
+    """A function that starts the display, for each way of working it."""
+    size, way = request.param.split("-")
+    return lambda *options: Operator(display(*options, size=size), way == "touch")
+
+
+# For the one test that goes through every screen in all four ways.
+every_way = pytest.mark.parametrize(
+    "operator", [f"{size}-{way}" for size in SIZES for way in ("touch", "keys")], indirect=True)

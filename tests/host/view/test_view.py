@@ -21,9 +21,9 @@ def test_from_patient_to_pdf_by_keys(daemon, display):
     screen.wait_live()
     screen.keys("F1")
     screen.xdotool("type", "A-17\tO'Neil <b>\tAnn\t19581340\tf\t168\t61,5")
-    screen.keys("Return")
+    screen.keys("F1")
     # The date is refused, and the form goes back to it.
-    screen.wait(lambda s: count(s[195:250], ALARM) > 50, "a complaint")
+    screen.see("1958-13-40. is not a date")
     assert daemon.json("patient") == {}
     screen.keys("Delete", *"19580312", "F1")
     patient = wait_for(lambda: daemon.json("patient"), "the patient")
@@ -63,8 +63,7 @@ def test_an_age_stands_in_for_the_date_and_survives_the_form(daemon, display):
 def test_the_on_screen_keyboard_and_the_archive_by_touch(daemon, display):
     screen = display()
     screen.wait_live()
-    alphabet, zhe, o, save = (175, 455), (625, 365), (430, 365), (740, 226)
-    screen.tap((35, 450), (350, 110), alphabet, alphabet, zhe, o, save)
+    screen.touch("Patient", "Family name", "ÄÉŠ", "АБВ", "Ж", "о", "Save")
     assert wait_for(lambda: daemon.json("patient"), "the patient") == {"family_name": "Жо"}
     daemon.ctl("record", "next")
     daemon.ctl("patient", "--name", "Other")
@@ -227,6 +226,7 @@ def test_the_archive_keeps_its_search_only_on_the_way_back_from_a_record(daemon,
     daemon.ctl("patient", "--name", "Ames")
     daemon.ctl("record", "next")
     screen = display()
+    screen.wait_live()
     screen.touch("Archive", "Search by name, ID or date", "a", "m", "Done", "Record 1")
     screen.see("STORED RECORD")
     screen.keys("F10")

@@ -45,6 +45,9 @@ static void note(cairo_t *cr, PangoLayout *layout)
 	text->line = g_strdup_printf("%ld\t%ld\t%d\t%s\n", lround(text->x), lround(text->y),
 				     pango_layout_is_ellipsized(layout), words);
 	changed = true;
+	// The sweep draws a beat's letter again in each slice that touches it.
+	if (n_texts > 1 && !text->on_backdrop && !strcmp(text->line, text[-1].line))
+		g_free(texts[--n_texts].line);
 }
 
 EXPORT void pango_cairo_show_layout(cairo_t *cr, PangoLayout *layout)

@@ -31,6 +31,21 @@ bool app_failed(struct app *app, const char *what, const struct job *job)
 	return job->result < 0;
 }
 
+const char *app_clock_error(const struct app *app)
+{
+	if (*app->status.clock_error)
+		return app->status.clock_error;
+	return ecg_clock_is_before_build(app->clock_s * NS_PER_S)
+		       ? "the clock shows a time before this software was built"
+		       : NULL;
+}
+
+struct ecg_date app_today(const struct app *app)
+{
+	return app_clock_error(app) ? (struct ecg_date){0}
+				    : ecg_datetime_from_unix(app->clock_s * NS_PER_S).date;
+}
+
 struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
 {
 	const struct ecg_record *record = app->feed.history.record;
@@ -41,7 +56,14 @@ struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
 					    ecg_now_ns(CLOCK_MONOTONIC));
 	info.patient = app->patient;
 	info.settings = app->status.settings;
-	ECG_TEXT_SET(info.device, fields_text(ecg_client_get_properties(app->client), "Device"));
+	info.has_settings = app->status.present;
+	info.doubtful_clock = app_clock_error(app);
+	info.doubtful_identity = *app->status.identity_doubt;
+	info.temporary_id = !strcmp(app->status.identity, "temporary");
+	ECG_TEXT_SET(info.examination, app->examination.id);
+	ECG_TEXT_SET(info.study_uid, app->examination.study_uid);
+	ECG_TEXT_SET(info.accession_number, app->examination.accession_number);
+	ECG_TEXT_SET(info.device, app->status.device);
 	return info;
 }
 

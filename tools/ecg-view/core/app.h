@@ -33,6 +33,14 @@ struct view {
 	bool respiration; // under the live leads
 };
 
+// A record that the operator has asked for.
+struct request {
+	enum { REQUEST_LAST, REQUEST_NEXT, REQUEST_RHYTHM, REQUEST_EXERCISE } kind;
+	unsigned seconds;  // of a rhythm record
+	char protocol[64]; // of an exercise test
+	bool then_print;
+};
+
 struct popup;
 
 struct app {
@@ -47,9 +55,9 @@ struct app {
 	struct ecg_client *client;
 	struct worker *commands; // for what is quick
 	struct worker *records;	 // for what may take long
-	struct status status;
+	struct remote_status status;
 	struct feed feed;
-	struct view view;
+	struct view view, first_view;
 	struct ecg_patient patient;
 	struct battery battery;
 	int64_t battery_due_ns;
@@ -70,16 +78,27 @@ struct app {
 		SDL_Keycode key;
 		bool from_panel;
 		int64_t time_ns;
+		bool answered; // a popup, so the text that it types is no text
 	} last_key;
 
 	struct ecg_caption message;
 	enum ecg_ink message_ink;
 	int64_t message_until_ns;
 
+	struct {
+		char id[64]; // outlasts the daemon's absence, unlike the status
+		char accession_number[64], study_uid[ECG_UID_SIZE]; // of its order
+		char technician[128]; // goes on from patient to patient
+		bool used;	      // it has had a patient or a record
+		bool printed;	      // since the patient was last vouched for
+	} examination;
+
 	// The record that was asked for here.
 	struct {
 		uint64_t id, last_stored_id;
+		struct request request; // the last, which may wait for an answer
 		bool asked, then_print;
+		int64_t taken_ns;
 		int64_t since_ns; // of any record in progress; 0 if unknown
 	} capture;
 };
@@ -88,6 +107,11 @@ struct app {
 void app_say(struct app *app, enum ecg_ink ink, const char *format, ...) PRINTF_LIKE(3, 4);
 // Says why the job failed, if it did, and returns whether it did.
 bool app_failed(struct app *app, const char *what, const struct job *job);
+
+// Why the clock cannot be right, or NULL.
+const char *app_clock_error(const struct app *app);
+// Unknown while the clock is wrong, so that no age is worked out from it.
+struct ecg_date app_today(const struct app *app);
 
 // The live signal as if it were a record that starts at this time of the stream.
 struct ecg_record_info app_describe(const struct app *app, int64_t start_ns);

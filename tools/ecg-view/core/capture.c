@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: MIT
-// Taking a record, from the key to the review.
+#include "ecg-view/core/capture.h"
+
 #include <inttypes.h>
 
+#include "base/clock.h"
+#include "base/text.h"
 #include "ecg-view/core/commands.h"
+#include "ecg-view/core/examination.h"
+#include "ecg-view/core/popup.h"
 #include "ecg-view/core/print.h"
 
 #define DISTURBED (ECG_SAMPLE_INVALID | ECG_SAMPLE_SETTLING | ECG_SAMPLE_CALIBRATION)
@@ -12,6 +17,7 @@ struct take_job {
 	const char *kind;
 	unsigned seconds;
 	uint64_t id;
+	int64_t taken_ns;
 };
 
 // Whether nothing in the last ten seconds was worse than it is now. An electrode that stays off
@@ -32,12 +38,16 @@ static bool last_is_usable(const struct history *history)
 
 static void announce(struct app *app)
 {
+	bool of_this_patient = app->capture.taken_ns >= app->status.examination_start_ns;
+
 	app->capture.asked = false;
 	// Not while the operator is busy with something else.
-	if (screen_is(app, SCREEN_LIVE) && app->status.phase == ECG_PHASE_IDLE)
+	if (of_this_patient && screen_is(app, SCREEN_LIVE) &&
+	    app->status.exercise.phase == ECG_PHASE_IDLE)
 		screen_push(app, SCREEN_REVIEW, app->capture.id);
 	if (app->capture.then_print)
-		print_stored(app, app->capture.id, false);
+		print_stored(app, app->capture.id, of_this_patient ? app->examination.id : "",
+			     false);
 }
 
 static int take(struct job *job, struct ecg_client *client)
@@ -47,6 +57,7 @@ static int take(struct job *job, struct ecg_client *client)
 
 	if (r == -ENODATA && !strcmp(t->kind, "last"))
 		r = ecg_client_take_record(client, "next", 0, &t->id);
+	t->taken_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	return r;
 }
 
@@ -57,40 +68,100 @@ static void taken(struct app *app, struct job *job)
 		return;
 	}
 	app->capture.id = ((struct take_job *)job)->id;
+	app->capture.taken_ns = ((struct take_job *)job)->taken_ns;
 	// The signal comes over another connection, and may have been first.
 	if (app->capture.id == app->capture.last_stored_id)
 		announce(app);
 }
 
-static void begin(struct app *app, const char *kind, unsigned seconds, bool then_print)
+static void begin(struct app *app)
 {
-	screen_show(app, SCREEN_LIVE);
-	// A second press is no second record. A resting ECG may be taken during a rhythm record.
-	if (app->capture.asked && !(app->capture.id && !strcmp(app->status.capturing, "rhythm"))) {
-		app->capture.then_print |= then_print;
+	const struct request *request = &app->capture.request;
+	bool last = request->kind == REQUEST_LAST && last_is_usable(&app->feed.history);
+
+	if (request->kind == REQUEST_EXERCISE) {
+		command_exercise(app, request->protocol);
 		return;
 	}
 
 	struct take_job *job = job_new(sizeof(*job), (struct job){take, taken, .perishable = true});
 
-	job->kind = kind;
-	job->seconds = seconds;
+	job->kind = request->kind == REQUEST_RHYTHM ? "rhythm" : last ? "last" : "next";
+	job->seconds = request->seconds;
 	app->capture.id = 0;
 	app->capture.asked = true;
-	app->capture.then_print = then_print;
+	app->capture.then_print = request->then_print;
 	worker_submit(app->commands, &job->job);
+}
+
+enum { SAME_PATIENT, ANOTHER_PATIENT, EMERGENCY };
+
+static void draw_question(struct app *app, struct ecg_box rows)
+{
+	static const char *const answers[] = {"Yes, same patient", "No, another patient",
+					      "No, an emergency", NULL};
+	struct ecg_box card = ecg_box_cut_top(&rows, 2 * POPUP_ROW);
+	const struct ui *ui = &app->ui;
+
+	ui_label(ui, ecg_box_cut_top(&card, 22), ECG_FONT(.ink = ECG_INK_WARNING),
+		 examination_doubt(app) ?: "");
+	ui_label(ui, ecg_box_cut_top(&card, 38), ECG_FONT(24, true),
+		 ecg_caption_name(&app->patient).text);
+	ui_label(ui, ecg_box_cut_top(&card, 22), ECG_FONT(.ink = ECG_INK_MUTED),
+		 ecg_caption_details(&app->patient, app_today(app)).text);
+	popup_answers(app, &rows, answers);
+}
+
+static void take_answer(struct app *app, int answer)
+{
+	popup_close(app, 0);
+	if (answer == ANOTHER_PATIENT) {
+		examination_end(app, 0);
+		screen_show(app, SCREEN_PATIENT);
+		return;
+	}
+	if (answer == EMERGENCY)
+		examination_begin_emergency(app, 0);
+	else
+		examination_confirm(app);
+	begin(app);
+}
+
+static void ask_for(struct app *app, struct request request)
+{
+	static const struct popup question = {"Same patient?", 3, draw_question,
+					      .answer = take_answer};
+
+	screen_show(app, SCREEN_LIVE);
+	// A second press is no second record. A resting ECG may be taken during a rhythm record.
+	if (app->capture.asked && !(app->capture.id && !strcmp(app->status.capturing, "rhythm"))) {
+		app->capture.then_print |= request.then_print;
+		return;
+	}
+	app->capture.request = request;
+	if (examination_doubt(app))
+		popup_open(app, &question);
+	else
+		begin(app);
 }
 
 void capture_resting(struct app *app, bool then_print)
 {
-	bool last = screen_is(app, SCREEN_LIVE) && last_is_usable(&app->feed.history);
-
-	begin(app, last ? "last" : "next", 0, then_print);
+	ask_for(app, (struct request){screen_is(app, SCREEN_LIVE) ? REQUEST_LAST : REQUEST_NEXT,
+				      .then_print = then_print});
 }
 
 void capture_rhythm(struct app *app, int seconds)
 {
-	begin(app, "rhythm", (unsigned)seconds, false);
+	ask_for(app, (struct request){REQUEST_RHYTHM, (unsigned)seconds});
+}
+
+void capture_exercise(struct app *app, const char *protocol)
+{
+	struct request request = {REQUEST_EXERCISE};
+
+	ECG_TEXT_SET(request.protocol, protocol);
+	ask_for(app, request);
 }
 
 static int finish(UNUSED struct job *job, struct ecg_client *client)
@@ -107,6 +178,7 @@ void capture_finish(struct app *app)
 void capture_stored(struct app *app, uint64_t id, const char *kind)
 {
 	app->capture.last_stored_id = id;
+	app->examination.used = true;
 	app_say(app, ECG_INK_GOOD, "%s %" PRIu64 " is in the archive",
 		!strcmp(kind, "strip") ? "Episode strip" : "Record", id);
 	if (app->capture.asked && id == app->capture.id)

@@ -32,12 +32,6 @@ static void submit(struct app *app, struct call call)
 	worker_submit(app->commands, new_call(call));
 }
 
-static void submit_for_screen(struct app *app, struct call call)
-{
-	screen_submit(app, app->screens.stack[app->screens.depth - 1].id, app->commands,
-		      new_call(call));
-}
-
 static int run_simple(struct job *job, struct ecg_client *client)
 {
 	const struct call *call = (struct call *)job;
@@ -129,44 +123,6 @@ void command_delete(struct app *app, uint64_t id)
 	submit(app, (struct call){{run_delete, .perishable = true}, .number = id});
 }
 
-static int run_get_patient(struct job *job, struct ecg_client *client)
-{
-	return ecg_client_get_patient(client, &((struct call *)job)->fields);
-}
-
-static void patient_fetched(struct app *app, struct job *job)
-{
-	struct ecg_patient before = app->patient;
-
-	app->patient = (struct ecg_patient){0};
-	app->redraw = true;
-	if (!app_failed(app, "Patient not known", job))
-		patient_from_fields(((struct call *)job)->fields, "", &app->patient);
-	// One patient's trend must not run on into another's.
-	if ((*before.id || *before.family_name) &&
-	    (strcmp(before.id, app->patient.id) != 0 ||
-	     strcmp(before.family_name, app->patient.family_name) != 0)) {
-		app->feed.n_beats = 0;
-		app->feed.changed_ns = app->now_ns;
-	}
-}
-
-void command_fetch_patient(struct app *app)
-{
-	submit(app, (struct call){{run_get_patient, patient_fetched}});
-}
-
-static int run_set_patient(struct job *job, struct ecg_client *client)
-{
-	return ecg_client_set_patient(client, ((struct call *)job)->fields);
-}
-
-void command_set_patient(struct app *app, struct ecg_fields *patient, command_done *done)
-{
-	submit_for_screen(
-		app, (struct call){{run_set_patient, done, .perishable = true}, .fields = patient});
-}
-
 static int run_amend(struct job *job, struct ecg_client *client)
 {
 	const struct call *call = (struct call *)job;
@@ -176,7 +132,8 @@ static int run_amend(struct job *job, struct ecg_client *client)
 
 void command_amend(struct app *app, uint64_t id, struct ecg_fields *changes, command_done *done)
 {
-	submit_for_screen(app, (struct call){{run_amend, done, .perishable = true},
-					     .number = id,
-					     .fields = changes});
+	struct call call = {{run_amend, done, .perishable = true}, .number = id, .fields = changes};
+
+	screen_submit(app, app->screens.stack[app->screens.depth - 1].id, app->commands,
+		      new_call(call));
 }

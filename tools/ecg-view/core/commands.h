@@ -14,18 +14,8 @@ void command_scenario(struct app *app, const char *scenario);
 void command_delete(struct app *app, uint64_t id);
 void command_exercise(struct app *app, const char *protocol);
 
-void command_fetch_patient(struct app *app);
 // Told how it went, if the screen that shows is still open by then; without it, a failure becomes a
 // message.
 typedef void command_done(struct app *app, struct job *job);
-// These take the fields over.
-void command_set_patient(struct app *app, struct ecg_fields *patient, command_done *done);
+// Takes the fields over.
 void command_amend(struct app *app, uint64_t id, struct ecg_fields *changes, command_done *done);
-
-// Ten seconds: the last if the operator has been watching them and they are whole, else the next.
-void capture_resting(struct app *app, bool then_print);
-void capture_rhythm(struct app *app, int seconds);
-void capture_finish(struct app *app);
-// The daemon's signals.
-void capture_stored(struct app *app, uint64_t id, const char *kind);
-void capture_failed(struct app *app, uint64_t id, const char *reason);

@@ -43,7 +43,7 @@ int fetch_record(struct ecg_client *client, uint64_t id, double from_s, double s
 	ECG_TEXT_SET(fetched.notes.kind, fields_text(fields, "kind"));
 	ECG_TEXT_SET(fetched.notes.episode, fields_text(fields, "episode"));
 	ECG_TEXT_SET(fetched.notes.interrupted, fields_text(fields, "interrupted"));
-	fetched.notes.amended = ecg_fields_get(fields, "amended");
+	fetched.notes.damaged = ecg_fields_get(fields, "damaged");
 	*ret = fetched;
 	ret->record = TAKE_PTR(fetched.record);
 	ret->analysis = TAKE_PTR(fetched.analysis);

@@ -14,7 +14,7 @@ struct fetched {
 	double offset_s, total_s;
 	struct {
 		char kind[16], episode[32], interrupted[160];
-		bool amended;
+		bool damaged; // some samples failed their checksum
 	} notes;
 };
 
@@ -25,3 +25,9 @@ void fetched_release(struct fetched *fetched);
 
 // "Resting ECG", "Rhythm" or "Asystole", from a record's fields.
 const char *record_kind_text(const char *kind, const char *episode);
+
+// Once a physician has changed the reading, the automatic conclusion is no longer the record's.
+static inline bool reading_replaces_summary(const struct ecg_physician_reading *reading)
+{
+	return reading->edited || reading->summary != ECG_CLASS_NONE;
+}

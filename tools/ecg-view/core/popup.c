@@ -72,3 +72,29 @@ struct ecg_box popup_row(struct app *app, struct ecg_box *rows, const char *labe
 			 label);
 	return row;
 }
+
+void popup_answers(struct app *app, struct ecg_box *rows, const char *const *labels)
+{
+	struct ecg_box row = popup_row(app, rows, NULL);
+	int n = 0;
+
+	while (labels[n])
+		n++;
+	for (int i = 0; i < n; i++)
+		ui_key_button(&app->ui, ecg_box_cell(row, n, 1, UI_GAP, i),
+			      (char[]){(char)('1' + i), '\0'}, labels[i], UI_PLAIN,
+			      app->popup->answer, i);
+}
+
+bool popup_key(struct app *app, SDL_Keycode key)
+{
+	int index = key >= SDLK_KP_1 ? key - SDLK_KP_1 : key - SDLK_1;
+
+	for (unsigned i = 0; app->popup && app->popup->answer && i < app->ui.n_targets; i++)
+		if (app->ui.targets[i].action == app->popup->answer &&
+		    app->ui.targets[i].argument == index) {
+			app->popup->answer(app, index);
+			return true;
+		}
+	return false;
+}

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "analysis/studies/study.h"
+#include "ecg-view/core/examination.h"
 #include "ecg-view/core/fetch.h"
 #include "render/report.h"
 #include "render/study.h"
@@ -15,9 +16,11 @@ struct print_job {
 	const struct options *options;
 	struct view view;
 	bool with_medians;
+	bool whose_unknown;	 // until the record has been fetched
 	struct fetched fetched;	 // with its id alone, until the worker has fetched it
 	struct ecg_study *study; // printed in place of the record, with fetched.info
 	char name[64];
+	struct ecg_error not_noted; // why the history lacks it
 };
 
 static struct ecg_report_options choose_pages(const struct print_job *p)
@@ -107,17 +110,32 @@ static int print(struct job *job, struct ecg_client *client)
 		r = ecg_report_save(
 			&(struct ecg_report){f->record, &f->settings, f->analysis, choose_pages(p)},
 			path, &job->error);
-	if (r == 0 && p->options->print_command)
+	if (r < 0)
+		return r;
+	if (p->options->print_command)
 		r = run_command(p->options->print_command, path, &job->error);
+	// The file is there even if the printer fails.
+	if (f->id &&
+	    ecg_client_note_export(client, f->id,
+				   r == 0 && p->options->print_command ? "printed" : "pdf") < 0)
+		client_error(client, -EIO, &p->not_noted);
 	return r;
 }
 
 static void printed(struct app *app, struct job *job)
 {
-	if (!app_failed(app, "Not printed", job))
-		app_say(app, ECG_INK_GOOD, "%s %s",
-			app->options.print_command ? "Printing" : "Saved",
-			((struct print_job *)job)->name);
+	const struct print_job *p = (struct print_job *)job;
+	const char *verb = app->options.print_command ? "Printing" : "Saved";
+
+	if (p->whose_unknown)
+		examination_printed(app, p->fetched.info.examination);
+	if (app_failed(app, "Not printed", job))
+		return;
+	if (*p->not_noted.message)
+		app_say(app, ECG_INK_WARNING, "%s, but not noted in the history: %s", verb,
+			p->not_noted.message);
+	else
+		app_say(app, ECG_INK_GOOD, "%s %s", verb, p->name);
 }
 
 static void release(struct job *job)
@@ -126,19 +144,21 @@ static void release(struct job *job)
 	ecg_study_free(((struct print_job *)job)->study);
 }
 
-static struct print_job *new_job(struct app *app)
+static struct print_job *new_job(struct app *app, const char *examination)
 {
 	struct print_job *job = job_new(sizeof(*job), (struct job){print, printed, release});
 
 	job->options = &app->options;
 	job->view = app->view;
+	job->whose_unknown = !*examination;
+	examination_printed(app, examination);
 	app_say(app, ECG_INK_TEXT, "Making the report…");
 	return job;
 }
 
-void print_stored(struct app *app, uint64_t id, bool with_medians)
+void print_stored(struct app *app, uint64_t id, const char *examination, bool with_medians)
 {
-	struct print_job *job = new_job(app);
+	struct print_job *job = new_job(app, examination);
 
 	job->fetched.id = id;
 	job->with_medians = with_medians;
@@ -147,7 +167,7 @@ void print_stored(struct app *app, uint64_t id, bool with_medians)
 
 void print_study(struct app *app, struct ecg_study *study, const struct ecg_record_info *info)
 {
-	struct print_job *job = new_job(app);
+	struct print_job *job = new_job(app, info->examination);
 
 	job->study = study;
 	job->fetched.info = *info;
@@ -156,7 +176,7 @@ void print_study(struct app *app, struct ecg_study *study, const struct ecg_reco
 
 void print_frozen(struct app *app, struct ecg_record *record, const struct ecg_settings *settings)
 {
-	struct print_job *job = new_job(app);
+	struct print_job *job = new_job(app, record->info.examination);
 
 	job->fetched.record = record;
 	job->fetched.info = record->info;

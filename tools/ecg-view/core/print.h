@@ -5,8 +5,9 @@
 #include "ecg-view/core/app.h"
 #include "model/study.h"
 
-// The report, or an exercise test's report.
-void print_stored(struct app *app, uint64_t id, bool with_medians);
+// The report, or an exercise test's report. The record's history tells of it.
+// `examination` is the record's, or empty if the caller does not know it.
+void print_stored(struct app *app, uint64_t id, const char *examination, bool with_medians);
 // Takes the study over.
 void print_study(struct app *app, struct ecg_study *study, const struct ecg_record_info *info);
 // Ten seconds of the live signal, as filtered on screen. Takes the record over.

@@ -73,6 +73,18 @@ void screen_close_all(struct app *app)
 		close_top(app);
 }
 
+void screen_end_examination(struct app *app)
+{
+	const struct screen *screen;
+
+	for (unsigned level = 0; (screen = screen_at(app, level)); level++)
+		if (!screen->outlasts_examination)
+			screen_show(app, SCREEN_LIVE);
+	// The form's own questions are about the card that is being typed.
+	if (!app->screen->form)
+		popup_close(app, 0);
+}
+
 bool screen_is(const struct app *app, enum screen_id id)
 {
 	return app->screen == app->screens.table[id];

@@ -17,6 +17,7 @@ enum screen_id {
 	SCREEN_ARCHIVE,
 	SCREEN_REVIEW,
 	SCREEN_PATIENT,
+	SCREEN_TIME,
 	N_SCREENS
 };
 
@@ -47,13 +48,15 @@ struct screen {
 	struct viewer *(*viewer)(const struct app *app);
 
 	// While it is open, even under another: each frame, each event of the stream, and each
-	// change in the archive.
+	// change in the archive or of the patient.
 	void (*follow)(struct app *app);
 	void (*event)(struct app *app, const struct ecg_stream_event *event);
 	void (*record_changed)(struct app *app, uint64_t id, enum record_change change);
+	void (*patient_changed)(struct app *app);
 
-	bool vitals; // has the heart rate and electrodes beside it
-	bool form;   // has the function keys' room, and they do not work
+	bool outlasts_examination; // all others close when the next one begins
+	bool vitals;		   // has the heart rate and electrodes beside it
+	bool form;		   // has the function keys' room, and they do not work
 };
 
 struct screens {
@@ -73,6 +76,8 @@ void screen_push(struct app *app, enum screen_id id, uint64_t record_id);
 // A ui_action. The caller's state is gone afterwards, as it may be after screen_show().
 void screen_back(struct app *app, int unused);
 void screen_close_all(struct app *app);
+// Closes those that are about the examination that has ended.
+void screen_end_examination(struct app *app);
 
 bool screen_is(const struct app *app, enum screen_id id);
 // For the screen's own folder alone. NULL while it is closed.

@@ -13,6 +13,14 @@
 #define MAX_LEAD_S 0.15	   // of the newest frame over the sweep
 #define BREATH_VALID_NS (20 * NS_PER_S)
 
+static void drop_beats(struct feed *feed, size_t n_oldest)
+{
+	if (!n_oldest)
+		return;
+	feed->n_beats -= n_oldest;
+	memmove(feed->beats, feed->beats + n_oldest, feed->n_beats * sizeof(*feed->beats));
+}
+
 static void add_beat(struct feed *feed, const struct ecg_stream_event *event)
 {
 	size_t old = feed->n_beats == FEED_MAX_BEATS;
@@ -20,8 +28,7 @@ static void add_beat(struct feed *feed, const struct ecg_stream_event *event)
 	while (old < feed->n_beats &&
 	       event->time_ns - feed->beats[old].time_ns > FEED_BEATS_S * NS_PER_S)
 		old++;
-	feed->n_beats -= old;
-	memmove(feed->beats, feed->beats + old, feed->n_beats * sizeof(*feed->beats));
+	drop_beats(feed, old);
 	feed->beats[feed->n_beats++] = stream_event_to_model(event);
 }
 
@@ -32,7 +39,21 @@ static void disown_beats(struct feed *feed, int64_t from_ns)
 		feed->beats[i].code = ECG_BEAT_UNKNOWN;
 }
 
-static void take_event(struct feed *feed, const struct status *status,
+static void keep_to_examination(struct feed *feed, int64_t start_ns)
+{
+	size_t old = 0;
+
+	feed->examination_ns = MAX(feed->examination_ns, start_ns);
+	while (old < feed->n_beats && feed->beats[old].time_ns < feed->examination_ns)
+		old++;
+	drop_beats(feed, old);
+	if (feed->breath_ns < feed->examination_ns)
+		feed->breath_ns = 0;
+	if (history_forget(&feed->history, feed->examination_ns) < 0)
+		history_clear(&feed->history);
+}
+
+static void take_event(struct feed *feed, const struct remote_status *status,
 		       const struct ecg_stream_event *event)
 {
 	switch (event->type) {
@@ -42,6 +63,9 @@ static void take_event(struct feed *feed, const struct status *status,
 		break;
 	case ECG_STREAM_EVENT_SETTINGS:
 		feed->changed_ns = MAX(feed->changed_ns, event->time_ns);
+		break;
+	case ECG_STREAM_EVENT_EXAMINATION:
+		keep_to_examination(feed, event->time_ns);
 		break;
 	case ECG_STREAM_EVENT_BEAT:
 		add_beat(feed, event);
@@ -59,7 +83,7 @@ static void take_event(struct feed *feed, const struct status *status,
 		history_add_event(&feed->history, event);
 }
 
-static int read_stream(struct feed *feed, const struct status *status, int64_t now_ns,
+static int read_stream(struct feed *feed, const struct remote_status *status, int64_t now_ns,
 		       struct feed_listener listener)
 {
 	struct ecg_stream_frame frames[128];
@@ -107,14 +131,17 @@ void feed_attach(struct feed *feed, struct ecg_stream *stream, int64_t now_ns)
 		ecg_stream_rewind(stream, REWIND_MS);
 }
 
-void feed_update(struct feed *feed, const struct status *status, int64_t now_ns,
+void feed_update(struct feed *feed, const struct remote_status *status, int64_t now_ns,
 		 struct feed_listener listener)
 {
 	double now_s = (double)now_ns / 1e9;
 
 	if (feed->stream && read_stream(feed, status, now_ns, listener) < 0)
 		ecg_stream_free(TAKE_PTR(feed->stream));
+	// Frames and beats from before the change may still arrive after word of it.
+	keep_to_examination(feed, status->examination_start_ns);
 
+	feed->history.noisy_leads = status_noisy_leads(status);
 	feed->live = feed->stream && feed->history.record &&
 		     now_ns - feed->arrival_ns < SILENCE_NS &&
 		     now_s - history_end_s(&feed->history) < OLDEST_S;

@@ -10,10 +10,11 @@
 
 struct feed {
 	struct history history;
-	bool live;	    // frames are arriving, and they are of the present
-	double head_s;	    // how far the sweep has come: smooth, though frames come in blocks
-	int64_t changed_ns; // the filters or the patient were others before this
-	bool opening;	    // set by whoever has gone for a stream
+	bool live;		// frames are arriving, and they are of the present
+	double head_s;		// how far the sweep has come: smooth, though frames come in blocks
+	int64_t changed_ns;	// the filters were others before this
+	int64_t examination_ns; // nothing is kept from before this: it was another patient's
+	bool opening;		// set by whoever has gone for a stream
 	float breaths_per_min;
 	// Those of the last FEED_BEATS_S, for trends. Their times are the stream's.
 	size_t n_beats;
@@ -35,6 +36,6 @@ struct feed_listener {
 bool feed_wants_stream(const struct feed *feed, int64_t now_ns);
 // Takes the stream over. NULL: none could be opened.
 void feed_attach(struct feed *feed, struct ecg_stream *stream, int64_t now_ns);
-void feed_update(struct feed *feed, const struct status *status, int64_t now_ns,
+void feed_update(struct feed *feed, const struct remote_status *status, int64_t now_ns,
 		 struct feed_listener listener);
 void feed_release(struct feed *feed);

@@ -68,13 +68,9 @@ static int add_frame(struct history *history, const struct ecg_stream_frame *fra
 	return 0;
 }
 
-static int forget_old(struct history *history)
+static int keep_last(struct history *history, size_t kept)
 {
-	size_t kept = (size_t)HISTORY_SECONDS * HISTORY_RATE_HZ, n = history->record->n_frames;
-
-	if (n < kept + (size_t)SLACK_SECONDS * HISTORY_RATE_HZ)
-		return 0;
-
+	size_t n = history->record->n_frames;
 	struct ecg_record *rest = ecg_record_slice(history->record, n - kept, kept);
 
 	if (!rest)
@@ -83,6 +79,26 @@ static int forget_old(struct history *history)
 	history->record = rest;
 	history->start_ns += (int64_t)(n - kept) * STEP_NS;
 	return 0;
+}
+
+static int forget_old(struct history *history)
+{
+	size_t kept = (size_t)HISTORY_SECONDS * HISTORY_RATE_HZ;
+
+	if (history->record->n_frames < kept + (size_t)SLACK_SECONDS * HISTORY_RATE_HZ)
+		return 0;
+	return keep_last(history, kept);
+}
+
+int history_forget(struct history *history, int64_t before_ns)
+{
+	if (!history->record || history->record->n_frames < 2 || before_ns <= history->start_ns)
+		return 0;
+
+	int64_t n_before = (before_ns - history->start_ns + STEP_NS - 1) / STEP_NS;
+
+	history->generation++;
+	return keep_last(history, (size_t)MAX((int64_t)history->record->n_frames - n_before, 1));
 }
 
 int history_add(struct history *history, const struct ecg_stream_format *format,

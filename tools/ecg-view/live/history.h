@@ -15,10 +15,13 @@ struct history {
 	int64_t start_ns;	   // of the record's first frame
 	unsigned generation;	   // changes when the record begins anew
 	bool has_breath_sensor;	   // else the respiration is derived from the ECG
+	uint32_t noisy_leads;	   // now; a bit for each
 	struct ecg_stream_frame last;
 };
 
 void history_clear(struct history *history);
+// Drops what came before this time, but never the newest frame. Returns 0 or -ENOMEM.
+int history_forget(struct history *history, int64_t before_ns);
 
 // A change of leads or origin begins a new record. Both return 0 or -ENOMEM.
 int history_add(struct history *history, const struct ecg_stream_format *format,

@@ -1,30 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "ecg-view/live/status.h"
 
-#include <math.h>
-
 #include "base/text.h"
-
-const char *fields_item(const struct ecg_fields *fields, const char *list, unsigned index)
-{
-	char key[64];
-
-	snprintf(key, sizeof(key), "%s.%u", list, index);
-	return ecg_fields_get(fields, key);
-}
-
-static enum contact read_contact(const struct ecg_fields *properties, enum ecg_electrode electrode)
-{
-	char key[32];
-
-	snprintf(key, sizeof(key), "Electrodes.%s", ecg_electrode_name(electrode, ECG_LABELS_IEC));
-
-	const char *state = fields_text(properties, key);
-
-	return !strcmp(state, "on")    ? CONTACT_ON
-	       : !strcmp(state, "off") ? CONTACT_OFF
-				       : CONTACT_UNKNOWN;
-}
 
 // Nehb's leads leave the chest wires hanging.
 static bool is_used(const struct ecg_settings *settings, enum ecg_electrode electrode)
@@ -33,42 +10,54 @@ static bool is_used(const struct ecg_settings *settings, enum ecg_electrode elec
 	       electrode > ECG_ELECTRODE_C6;
 }
 
-void status_read(const struct ecg_fields *properties, struct status *ret)
+void status_read(const struct ecg_fields *properties, struct remote_status *ret)
 {
-	const char *self_test = fields_text(properties, "SelfTest");
-	const char *storage = fields_text(properties, "StorageError");
-	double rate_bpm = ecg_fields_get_number(properties, "HeartRate");
-	int origin = ecg_text_choose(ecg_origin_names, fields_text(properties, "Origin"), NULL);
-	int phase = ecg_text_choose(ecg_phase_names, fields_text(properties, "Phase"), NULL);
-	const char *episode;
-
-	memset(ret, 0, sizeof(*ret));
-	ret->present = ecg_fields_get(properties, "State");
-	ret->stopped = !strcmp(fields_text(properties, "State"), "stopped");
-	ret->calibrating = ecg_fields_get_number(properties, "Calibrating") == 1;
-	ret->diagnostic = ecg_fields_get_number(properties, "Diagnostic") != 0;
-	ret->heart_rate_bpm = isfinite(rate_bpm) ? (int)lround(rate_bpm) : -1;
-	ret->origin = MAX(origin, 0);
-	ret->phase = MAX(phase, 0);
-	ret->held = ecg_fields_get_number(properties, "Held") == 1;
-	ECG_TEXT_SET(ret->detail, fields_text(properties, "StateDetail"));
-	ECG_TEXT_SET(ret->capturing, fields_text(properties, "Capturing"));
-	if (!strncmp(self_test, "failed", strlen("failed")))
-		snprintf(ret->fault, sizeof(ret->fault), "Self-test %s", self_test);
-	else if (*storage)
-		snprintf(ret->fault, sizeof(ret->fault), "Cannot store records: %s", storage);
-
-	ret->settings = ecg_settings_default;
-	for (const struct ecg_setting *setting = ecg_settings_table; setting->name; setting++)
-		ecg_setting_parse(setting, fields_text(properties, setting->property),
-				  &ret->settings, NULL);
+	status_from_fields(properties, ret);
+	ret->origin = MAX(ret->origin, 0);
+	ret->exercise.phase = MAX(ret->exercise.phase, 0);
 	for (int e = 0; e < ECG_N_ELECTRODES; e++)
-		ret->contacts[e] =
-			is_used(&ret->settings, e) ? read_contact(properties, e) : CONTACT_UNKNOWN;
-	for (unsigned i = 0; (episode = fields_item(properties, "Episodes", i)); i++)
-		for (unsigned e = 0; e < ECG_N_EPISODES; e++)
-			if (!strcmp(episode, ecg_episode_name(e)))
-				ret->episodes |= BIT(e);
+		if (!is_used(&ret->settings, e))
+			ret->electrodes[e] = REMOTE_CONTACT_UNKNOWN;
+}
+
+static void copy_steady(const struct remote_status *from, struct remote_status *to)
+{
+	memcpy(to, from, sizeof(*to));
+	for (const struct remote_property *p = remote_properties; p->name; p++)
+		if (p->kind == REMOTE_NUMBER || p->kind == REMOTE_COUNTERS ||
+		    p->kind == REMOTE_LEAD_TEXTS || p->kind == REMOTE_LEAD_NUMBERS ||
+		    p->kind == REMOTE_LEAD_ARRAY)
+			memset((char *)to + p->offset, 0, p->size);
+}
+
+bool status_is_alike(const struct remote_status *a, const struct remote_status *b)
+{
+	struct remote_status steady_a, steady_b;
+
+	copy_steady(a, &steady_a);
+	copy_steady(b, &steady_b);
+	return memcmp((const char *)&steady_a, (const char *)&steady_b, sizeof(steady_a)) == 0;
+}
+
+uint32_t status_noisy_leads(const struct remote_status *status)
+{
+	uint32_t noisy = 0;
+
+	for (unsigned i = 0; i < ECG_MAX_LEADS; i++)
+		if (status->lead_quality[i] < MIN_QUALITY)
+			noisy |= BIT(i);
+	return noisy;
+}
+
+const char *status_hindrance(const struct remote_status *status)
+{
+	static const char *const words[][2] = {{"no_signal", "no signal"},
+					       {"test_signal", "test signal"}};
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (!strcmp(status->cannot_analyse, words[i][0]))
+			return words[i][1];
+	return *status->cannot_analyse ? status->cannot_analyse : NULL;
 }
 
 static void add_episodes(struct ecg_caption *alert, uint32_t episodes)
@@ -78,19 +67,19 @@ static void add_episodes(struct ecg_caption *alert, uint32_t episodes)
 			ecg_caption_add(alert, ECG_CAPTION_DOT, "%s", ecg_episode_text(e));
 }
 
-enum ecg_ink status_alert(const struct status *status, bool live, struct ecg_caption *ret)
+enum ecg_ink status_alert(const struct remote_status *status, bool live, struct ecg_caption *ret)
 {
 	struct ecg_caption off = {""};
 
 	*ret = off;
 	if (!live) {
-		ECG_TEXT_SET(ret->text, !status->present  ? "No connection"
-					: status->stopped ? "Stopped"
-							  : "No signal");
-		return status->stopped ? ECG_INK_WARNING : ECG_INK_ALARM;
+		ECG_TEXT_SET(ret->text, !status->present	    ? "No connection"
+					: status_is_stopped(status) ? "Stopped"
+								    : "No signal");
+		return status_is_stopped(status) ? ECG_INK_WARNING : ECG_INK_ALARM;
 	}
 	for (int e = 0; e < ECG_N_ELECTRODES; e++)
-		if (status->contacts[e] == CONTACT_OFF)
+		if (status->electrodes[e] == REMOTE_CONTACT_OFF)
 			ecg_caption_add(&off, ", ", "%s",
 					ecg_electrode_name(e, status->settings.labels));
 
@@ -104,7 +93,12 @@ enum ecg_ink status_alert(const struct status *status, bool live, struct ecg_cap
 		ecg_caption_add(ret, ECG_CAPTION_DOT, "Test signal, not the patient");
 	if (!(status->episodes & DANGEROUS_EPISODES))
 		add_episodes(ret, status->episodes);
-	if (*status->fault)
-		ecg_caption_add(ret, ECG_CAPTION_DOT, "%s", status->fault);
+	if (!strcmp(status->cannot_analyse, "noise"))
+		ecg_caption_add(ret, ECG_CAPTION_DOT, "Too noisy: no rhythm alerts");
+	if (ecg_text_after(status->self_test, "failed"))
+		ecg_caption_add(ret, ECG_CAPTION_DOT, "Self-test %s", status->self_test);
+	if (*status->storage_error)
+		ecg_caption_add(ret, ECG_CAPTION_DOT, "Cannot store records: %s",
+				status->storage_error);
 	return status->episodes & DANGEROUS_EPISODES ? ECG_INK_ALARM : ECG_INK_WARNING;
 }

@@ -2,6 +2,7 @@
 // The daemon's properties that the display shows, and what they call for.
 #pragma once
 
+#include "remote/status.h"
 #include "remote/stored.h"
 #include "render/caption.h"
 
@@ -9,28 +10,26 @@
 	(BIT(ECG_EPISODE_ASYSTOLE) | BIT(ECG_EPISODE_VENTRICULAR_TACHYCARDIA) |                    \
 	 BIT(ECG_EPISODE_VENTRICULAR_FIBRILLATION))
 
-enum contact { CONTACT_UNKNOWN, CONTACT_ON, CONTACT_OFF };
+// A lead or a signal of less quality than this is noise (docs/dbus.md).
+#define MIN_QUALITY 50
 
-struct status {
-	bool present, stopped, calibrating;
-	char detail[256]; // why there is no signal
-	char fault[256];  // of the store or the self-test
-	char capturing[16];
-	enum ecg_origin origin;
-	struct ecg_settings settings;
-	bool diagnostic;
-	int heart_rate_bpm; // -1: unknown
-	uint32_t episodes;
-	enum ecg_exercise_phase phase;
-	bool held;
-	enum contact contacts[ECG_N_ELECTRODES];
-};
+// As status_from_fields(), but the origin and the phase are never unknown, and a wire that the
+// lead system leaves hanging is not off.
+void status_read(const struct ecg_fields *properties, struct remote_status *ret);
 
-// Padding is zeroed too, so that two can be compared as bytes.
-void status_read(const struct ecg_fields *properties, struct status *ret);
+// Whether they differ at most in figures that change all the time, and that whoever shows them
+// draws again by the clock.
+bool status_is_alike(const struct remote_status *a, const struct remote_status *b);
 
-// Member `index` of a list, or NULL.
-const char *fields_item(const struct ecg_fields *fields, const char *list, unsigned index);
+static inline bool status_is_stopped(const struct remote_status *status)
+{
+	return status->state == REMOTE_STOPPED;
+}
+
+// A bit for each of the live leads that is too noisy to be analysed.
+uint32_t status_noisy_leads(const struct remote_status *status);
+// Why the rhythm cannot be analysed, in a word or two; NULL if it can.
+const char *status_hindrance(const struct remote_status *status);
 
 // The most urgent things that are wrong, and the ink for them; empty if nothing is.
-enum ecg_ink status_alert(const struct status *status, bool live, struct ecg_caption *ret);
+enum ecg_ink status_alert(const struct remote_status *status, bool live, struct ecg_caption *ret);

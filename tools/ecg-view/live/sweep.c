@@ -22,7 +22,10 @@ static const char *lane_state(const struct lane *lane, const struct history *his
 {
 	if (lane->lead < 0)
 		return lane->lead == LANE_EMPTY ? "Not available" : NULL;
-	return ecg_sample_flags_text(history->last.flags[lane->lead]);
+
+	const char *state = ecg_sample_flags_text(history->last.flags[lane->lead]);
+
+	return !state && history->noisy_leads & BIT(lane->lead) ? "Noisy" : state;
 }
 
 // The middle and the range of the last breaths, in whatever unit they have.

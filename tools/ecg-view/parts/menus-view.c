@@ -76,6 +76,25 @@ void menu_setting_row(struct app *app, struct ecg_box *rows, const char *name)
 			  choose_setting, row * MAX_CHOICES + i);
 }
 
+struct ecg_caption menu_setting_text(const struct ecg_setting *setting,
+				     const struct ecg_settings *values)
+{
+	char value[ECG_SETTING_TEXT_SIZE];
+	const char *label = setting->name, *text = ecg_setting_format(setting, values, value);
+	struct ecg_caption caption = {""};
+
+	for (size_t row = 0; row < ARRAY_SIZE(settings); row++) {
+		if (strcmp(settings[row].name, setting->name) != 0)
+			continue;
+		label = settings[row].label;
+		for (int i = 0; settings[row].choices[i].value; i++)
+			if (!strcmp(value, settings[row].choices[i].value))
+				text = settings[row].choices[i].text;
+	}
+	ecg_caption_add(&caption, "", "%s %s", label, text);
+	return caption;
+}
+
 static size_t count_values(const double *values)
 {
 	size_t n = 1;
@@ -144,23 +163,34 @@ static void step_gain(struct app *app, int step)
 
 const struct popup menu_gain = {"Gain, mm/mV", 1, draw_gain, step_gain};
 
-const char *menu_layout_text(enum ecg_layout layout)
-{
-	static const char *const texts[] = {"3×4", "6×2", "12×1"};
-
-	return layout < ARRAY_SIZE(texts) ? texts[layout] : "One";
-}
-
-static void choose_layout(struct app *app, int layout)
-{
-	app->view.layout = layout;
-}
-
 static const struct ecg_record_info *leads_shown(const struct app *app)
 {
 	if (screen_subject(app))
 		return screen_subject(app);
 	return app->feed.history.record ? &app->feed.history.record->info : NULL;
+}
+
+struct ecg_caption menu_layout_text(const struct app *app, enum ecg_layout layout)
+{
+	static const char *const texts[] = {"3×4", "6×2", "12×1"};
+	const struct ecg_record_info *info = leads_shown(app);
+	struct ecg_caption text = {""};
+
+	if (layout >= ARRAY_SIZE(texts) || !info) {
+		ECG_TEXT_SET(text.text, layout < ARRAY_SIZE(texts) ? texts[layout] : "One");
+		return text;
+	}
+
+	struct ecg_selection all = ecg_selection_all(info->n_leads), none = {0};
+	struct ecg_arrangement cells = ecg_arrange(layout, info->leads, &all, &none);
+
+	ecg_caption_add(&text, "", "%u×%u", cells.n_rows, cells.cells[0].n_columns);
+	return text;
+}
+
+static void choose_layout(struct app *app, int layout)
+{
+	app->view.layout = layout;
 }
 
 static void choose_rhythm_lead(struct app *app, int index)
@@ -178,7 +208,7 @@ static void draw_leads(struct app *app, struct ecg_box rows)
 
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
 		ui_button(&app->ui, ecg_box_cell(row, ARRAY_SIZE(layouts), 1, UI_GAP, i),
-			  menu_layout_text(layouts[i]),
+			  menu_layout_text(app, layouts[i]).text,
 			  layouts[i] == app->view.layout ? UI_CHOSEN : UI_PLAIN, choose_layout,
 			  layouts[i]);
 	row = popup_row(app, &rows, "Rhythm lead");

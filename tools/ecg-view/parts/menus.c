@@ -4,31 +4,27 @@
 #include <glib.h>
 
 #include "base/version.h"
+#include "ecg-view/core/capture.h"
 #include "ecg-view/core/commands.h"
+#include "ecg-view/core/examination.h"
 
 #define NAME_COLUMNS 4
 #define SCENARIO_ROWS 5
 
 static void choose_scenario(struct app *app, int index)
 {
-	const char *name = fields_item(ecg_client_get_properties(app->client), "Scenarios", index);
-
-	if (name)
-		command_scenario(app, name);
+	command_scenario(app, app->status.scenarios.items[index]);
 	popup_close(app, 0);
 }
 
-// A button for each name in a property that is a list.
-static void menu_names(struct app *app, struct ecg_box rows, const char *list, const char *current,
-		       ui_action *choose)
+// A button for each name.
+static void menu_names(struct app *app, struct ecg_box rows, const struct remote_names *names,
+		       const char *current, ui_action *choose)
 {
-	const struct ecg_fields *properties = ecg_client_get_properties(app->client);
-	const char *name;
-	int n = 0;
+	int n = (int)names->n;
 
-	while (fields_item(properties, list, n))
-		n++;
-	for (int i = 0; (name = fields_item(properties, list, i)); i++) {
+	for (int i = 0; i < n; i++) {
+		const char *name = names->items[i];
 		struct ecg_box box = ecg_box_cell(
 			ecg_box_inset(rows, 0, UI_GAP / 2), NAME_COLUMNS,
 			MAX((int)app->popup->n_rows, (n - 1) / NAME_COLUMNS + 1), UI_GAP, i);
@@ -47,25 +43,19 @@ static void menu_names(struct app *app, struct ecg_box rows, const char *list, c
 
 static void draw_scenarios(struct app *app, struct ecg_box rows)
 {
-	menu_names(app, rows, "Scenarios",
-		   fields_text(ecg_client_get_properties(app->client), "Scenario"),
-		   choose_scenario);
+	menu_names(app, rows, &app->status.scenarios, app->status.scenario, choose_scenario);
 }
 
 static const struct popup menu_scenarios = {"Simulated patient", SCENARIO_ROWS, draw_scenarios};
 
 static void choose_protocol(struct app *app, int index)
 {
-	const char *name = fields_item(ecg_client_get_properties(app->client), "Protocols", index);
-
-	if (name)
-		command_exercise(app, name);
-	popup_close(app, 0);
+	capture_exercise(app, app->status.exercise.protocols.items[index]);
 }
 
 static void draw_protocols(struct app *app, struct ecg_box rows)
 {
-	menu_names(app, rows, "Protocols", "", choose_protocol);
+	menu_names(app, rows, &app->status.exercise.protocols, "", choose_protocol);
 }
 
 static const struct popup menu_exercise = {"Exercise test: it begins with rest", 2, draw_protocols};
@@ -97,14 +87,13 @@ static void choose_item(struct app *app, int item)
 
 static void draw_main(struct app *app, struct ecg_box rows)
 {
-	const struct ecg_fields *properties = ecg_client_get_properties(app->client);
 	const struct {
 		const char *label;
 		bool enabled;
 	} items[N_ITEMS] = {
 		{"Electrodes", true},
 		{app->status.calibrating ? "End test signal" : "1 mV test signal", app->feed.live},
-		{"Simulator", fields_item(properties, "Scenarios", 0)},
+		{"Simulator", app->status.scenarios.n > 0},
 		{"Variability", true},
 		{"Exercise test", app->feed.live && !*app->status.capturing},
 		{app->view.respiration ? "Hide respiration" : "Show respiration", true},
@@ -120,13 +109,12 @@ static void draw_main(struct app *app, struct ecg_box rows)
 	// DSTU 10.2.2: the software's name, version and checksum.
 	if (app->status.present)
 		ecg_caption_add(&about, ECG_CAPTION_DOT, ECG_NAME " %s" ECG_CAPTION_DOT "%s",
-				fields_text(properties, "Version"),
-				fields_text(properties, "Device"));
+				app->status.version, app->status.device);
 	ecg_draw_text(
 		&app->ui.canvas, rows.x, rows.y + 6,
 		ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED, .width_mm = rows.width, .max_lines = 1),
 		"%s\n%s%s", about.text, app->status.present ? "Checksum " : "",
-		fields_text(properties, "Checksum"));
+		app->status.checksum);
 }
 
 const struct popup menu_main = {"Menu", 4, draw_main};
@@ -164,12 +152,12 @@ static void switch_off(struct app *app, int how)
 	}
 	command_run(app, COMMAND_STOP);
 	if (how == OFF_END_PATIENT)
-		command_set_patient(app, NULL, NULL);
+		examination_end(app, 0);
 }
 
 static void draw_off(struct app *app, struct ecg_box rows)
 {
-	static const char *const labels[] = {"Stop", "Stop and clear the patient",
+	static const char *const labels[] = {"Stop", "Stop, end the examination",
 					     "Quit the display"};
 	struct ecg_box row = popup_row(app, &rows, NULL);
 	int n = app->options.kiosk ? OFF_QUIT : OFF_QUIT + 1;

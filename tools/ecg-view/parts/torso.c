@@ -54,32 +54,52 @@ static const struct site nehb[ECG_N_ELECTRODES] = {
 	[ECG_ELECTRODE_F] = {17, 70, "Over the apex beat"},
 };
 
-static struct site site_of(const struct ecg_settings *settings, int electrode)
+// A source with fewer channels has no use for some chest wires. Leads with names of their own
+// might use any.
+static bool is_spare(const struct remote_status *status, int electrode)
 {
+	if (!status->leads.n || status->electrodes[electrode] != REMOTE_CONTACT_UNKNOWN)
+		return false;
+	for (unsigned i = 0; i < status->leads.n; i++) {
+		enum ecg_lead_id id = ecg_lead_parse(status->leads.items[i]);
+
+		if (id == ECG_LEAD_OTHER ||
+		    id == status->settings.chest_leads[electrode - ECG_ELECTRODE_C1])
+			return false;
+	}
+	return true;
+}
+
+static struct site site_of(const struct remote_status *status, int electrode)
+{
+	const struct ecg_settings *settings = &status->settings;
+
 	if (settings->lead_system == ECG_LEADS_NEHB && electrode != ECG_ELECTRODE_N)
 		return nehb[electrode];
 	if (limbs[electrode].text)
 		return limbs[electrode];
 	if (settings->lead_system == ECG_LEADS_FRANK)
 		return frank[electrode];
+	if (is_spare(status, electrode))
+		return (struct site){0};
 	return chest[settings->chest_leads[electrode - ECG_ELECTRODE_C1]];
 }
 
-const char *torso_site_text(const struct ecg_settings *settings, int electrode)
+const char *torso_site_text(const struct app *app, int electrode)
 {
-	return site_of(settings, electrode).text;
+	return site_of(&app->status, electrode).text;
 }
 
-enum contact torso_contact(const struct app *app, int electrode)
+enum remote_contact torso_contact(const struct app *app, int electrode)
 {
-	return app->feed.live ? app->status.contacts[electrode] : CONTACT_UNKNOWN;
+	return app->feed.live ? app->status.electrodes[electrode] : REMOTE_CONTACT_UNKNOWN;
 }
 
-enum ecg_ink torso_contact_ink(enum contact contact)
+enum ecg_ink torso_contact_ink(enum remote_contact contact)
 {
-	return contact == CONTACT_ON	? ECG_INK_GOOD
-	       : contact == CONTACT_OFF ? ECG_INK_ALARM
-					: ECG_INK_MUTED;
+	return contact == REMOTE_CONTACT_ON    ? ECG_INK_GOOD
+	       : contact == REMOTE_CONTACT_OFF ? ECG_INK_ALARM
+					       : ECG_INK_MUTED;
 }
 
 static void draw_body(const struct ecg_canvas *canvas)
@@ -108,11 +128,11 @@ static void draw_body(const struct ecg_canvas *canvas)
 static void draw_electrode(const struct app *app, int electrode, double x, double y, double radius)
 {
 	const struct ecg_canvas *canvas = &app->ui.canvas;
-	enum contact contact = torso_contact(app, electrode);
+	enum remote_contact contact = torso_contact(app, electrode);
 
 	ecg_set_ink(canvas, torso_contact_ink(contact));
 	ui_disc(&app->ui, x, y, radius);
-	if (contact == CONTACT_OFF) {
+	if (contact == REMOTE_CONTACT_OFF) {
 		for (int side = -1; side <= 1; side += 2)
 			ecg_draw_line(canvas, x - radius / 2, y - side * radius / 2, x + radius / 2,
 				      y + side * radius / 2, radius / 4, ECG_INK_TEXT);
@@ -136,7 +156,7 @@ void torso_draw(const struct app *app, struct ecg_box box, bool all_names)
 	draw_body(canvas);
 	cairo_restore(canvas->cr);
 	for (int e = 0; e < ECG_N_ELECTRODES; e++) {
-		struct site site = site_of(&app->status.settings, e);
+		struct site site = site_of(&app->status, e);
 		double x = x0 + site.x * scale, y = y0 + site.y * scale;
 		double radius = (all_names ? 5 : 5.8) * scale, size = all_names ? UI_TEXT : 10;
 		double away = radius + size * 0.8;
@@ -170,17 +190,22 @@ void torso_draw_summary(struct app *app, struct ecg_box box)
 	for (int e = 0; e < ECG_N_ELECTRODES; e++)
 		counts[torso_contact(app, e)]++;
 
-	enum contact worst = counts[CONTACT_OFF]  ? CONTACT_OFF
-			     : counts[CONTACT_ON] ? CONTACT_ON
-						  : CONTACT_UNKNOWN;
+	enum remote_contact worst = counts[REMOTE_CONTACT_OFF]	? REMOTE_CONTACT_OFF
+				    : counts[REMOTE_CONTACT_ON] ? REMOTE_CONTACT_ON
+								: REMOTE_CONTACT_UNKNOWN;
 
-	snprintf(text, sizeof(text), "%u electrode%s off", counts[CONTACT_OFF],
-		 counts[CONTACT_OFF] > 1 ? "s" : "");
+	// Contact alone is no reason for green.
+	bool noisy = worst != REMOTE_CONTACT_OFF && app->feed.live &&
+		     !strcmp(app->status.cannot_analyse, "noise");
+
+	snprintf(text, sizeof(text), "%u electrode%s off", counts[REMOTE_CONTACT_OFF],
+		 counts[REMOTE_CONTACT_OFF] > 1 ? "s" : "");
 	ui_label(&app->ui, ecg_box_cut_bottom(&box, 26),
-		 ECG_FONT(UI_SMALL, worst == CONTACT_OFF, torso_contact_ink(worst),
-			  ECG_ALIGN_CENTRE),
-		 worst == CONTACT_OFF  ? text
-		 : worst == CONTACT_ON ? "Electrodes on"
-				       : "Contact unknown");
+		 ECG_FONT(UI_SMALL, worst == REMOTE_CONTACT_OFF,
+			  noisy ? ECG_INK_WARNING : torso_contact_ink(worst), ECG_ALIGN_CENTRE),
+		 worst == REMOTE_CONTACT_OFF  ? text
+		 : noisy		      ? "Check electrodes"
+		 : worst == REMOTE_CONTACT_ON ? "Electrodes on"
+					      : "Contact unknown");
 	torso_draw(app, ecg_box_inset(box, 0, 8), false);
 }

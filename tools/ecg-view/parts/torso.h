@@ -9,7 +9,7 @@ void torso_draw(const struct app *app, struct ecg_box box, bool all_names);
 void torso_draw_summary(struct app *app, struct ecg_box box);
 
 // Where the electrode goes, or NULL if it is not used.
-const char *torso_site_text(const struct ecg_settings *settings, int electrode);
+const char *torso_site_text(const struct app *app, int electrode);
 // Unknown without a live signal.
-enum contact torso_contact(const struct app *app, int electrode);
-enum ecg_ink torso_contact_ink(enum contact contact);
+enum remote_contact torso_contact(const struct app *app, int electrode);
+enum ecg_ink torso_contact_ink(enum remote_contact contact);

@@ -6,6 +6,8 @@
 
 #include "base/text.h"
 
+#define LABEL_HEIGHT 17.0
+
 void entry_draw(struct ui *ui, struct ui_target target, const char *text, const char *hint,
 		bool active)
 {
@@ -27,6 +29,20 @@ void entry_draw(struct ui *ui, struct ui_target target, const char *text, const 
 	ecg_unclip(&ui->canvas);
 }
 
+void entry_draw_label(const struct ui *ui, struct ecg_box *box, const char *label, bool active)
+{
+	ui_label(ui, ecg_box_cut_top(box, LABEL_HEIGHT),
+		 ECG_FONT(UI_SMALL, active, active ? ECG_INK_ACCENT : ECG_INK_MUTED), label);
+}
+
+void entry_draw_labelled(struct ui *ui, struct ui_target target, const char *label,
+			 const char *text, const char *hint, bool active)
+{
+	ui_add_target(ui, target);
+	entry_draw_label(ui, &target.box, label, active);
+	entry_draw(ui, target, text, hint, active);
+}
+
 void entry_append(char *text, size_t size, const char *more)
 {
 	size_t length = strlen(text);
@@ -34,6 +50,16 @@ void entry_append(char *text, size_t size, const char *more)
 	if (!ecg_text_copy(text + length, size - length, more))
 		text[length] = '\0';
 	ecg_text_make_printable(text);
+}
+
+void entry_append_date(char *text, size_t size, const char *more)
+{
+	size_t length = strlen(text);
+
+	if (g_ascii_isdigit(*more) && strspn(text, "0123456789") == 4 &&
+	    (length == 4 || (length == 7 && g_ascii_isdigit(text[6]))))
+		entry_append(text, size, "-");
+	entry_append(text, size, more);
 }
 
 void entry_backspace(char *text)

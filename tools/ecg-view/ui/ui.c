@@ -8,6 +8,7 @@
 #define BASE_HEIGHT 480.0
 #define GROWTH 0.68 // a larger screen gives most of its room to the traces
 #define RADIUS 6.0
+#define MAX_BAND_LINES 4
 
 static const uint32_t palette[ECG_N_INKS] = {
 	[ECG_INK_TEXT] = 0xe8eef4,	 [ECG_INK_MUTED] = 0x93a1b0,
@@ -155,6 +156,29 @@ void ui_tag(const struct ui *ui, struct ecg_box *box, enum ecg_ink ink, const ch
 	ui_label(ui, tag, &font, text);
 }
 
+void ui_band(const struct ui *ui, struct ecg_box *box, enum ecg_ink ink, const char *text)
+{
+	struct ecg_font font = {UI_SMALL, true, ink, .width_mm = box->width - 20,
+				.max_lines = MAX_BAND_LINES};
+
+	if (!*text)
+		return;
+
+	struct ecg_box band =
+		ecg_box_cut_top(box, ceil(ecg_measure_text(&ui->canvas, &font, text).height) + 4);
+
+	ecg_fill_box(&ui->canvas, band, ECG_INK_SHADE);
+	ecg_draw_text(&ui->canvas, band.x + 10, band.y + 2, &font, "%s", text);
+}
+
+void ui_remark(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *text)
+{
+	ecg_draw_text(&ui->canvas, box.x, box.y + box.height / 2,
+		      ECG_FONT(UI_SMALL, ink == ECG_INK_ALARM, ink, .width_mm = box.width,
+			       .max_lines = 2, .middle = true),
+		      "%s", text);
+}
+
 void ui_notice(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *heading,
 	       const char *text)
 {
@@ -202,6 +226,19 @@ void ui_button(struct ui *ui, struct ecg_box box, const char *label, enum ui_sty
 	enum ecg_ink ink =
 		ui_face(ui, (struct ui_target){box, action, argument, .focusable = true}, style);
 
+	ui_label(ui, ecg_box_inset(box, 2, 0),
+		 ECG_FONT(UI_TEXT, ink == ECG_INK_BACKGROUND, ink, ECG_ALIGN_CENTRE), label);
+}
+
+void ui_key_button(struct ui *ui, struct ecg_box box, const char *key, const char *label,
+		   enum ui_style style, ui_action *action, int argument)
+{
+	enum ecg_ink ink =
+		ui_face(ui, (struct ui_target){box, action, argument, .focusable = true}, style);
+
+	ecg_draw_text(&ui->canvas, box.x + 4, box.y + 1,
+		      ECG_FONT(9, .ink = ink == ECG_INK_TEXT ? ECG_INK_MUTED : ink), "%s", key);
+	ecg_box_cut_top(&box, 6);
 	ui_label(ui, ecg_box_inset(box, 2, 0),
 		 ECG_FONT(UI_TEXT, ink == ECG_INK_BACKGROUND, ink, ECG_ALIGN_CENTRE), label);
 }

@@ -76,6 +76,10 @@ void ui_two_lines(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, con
 		  const char *second);
 // A coloured tag cut from the right of *box.
 void ui_tag(const struct ui *ui, struct ecg_box *box, enum ecg_ink ink, const char *text);
+// Lines of small text cut from the top of *box, as many as it takes. Nothing if it is empty.
+void ui_band(const struct ui *ui, struct ecg_box *box, enum ecg_ink ink, const char *text);
+// Small text that wraps within the box, about the middle of its height.
+void ui_remark(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *text);
 // A heading and a line of explanation, where there is nothing else to show.
 void ui_notice(const struct ui *ui, struct ecg_box box, enum ecg_ink ink, const char *heading,
 	       const char *text);
@@ -85,6 +89,9 @@ void ui_add_target(struct ui *ui, struct ui_target target);
 enum ecg_ink ui_face(struct ui *ui, struct ui_target target, enum ui_style style);
 void ui_button(struct ui *ui, struct ecg_box box, const char *label, enum ui_style style,
 	       ui_action *action, int argument);
+// With the name of the key that also presses it in its corner.
+void ui_key_button(struct ui *ui, struct ecg_box box, const char *key, const char *label,
+		   enum ui_style style, ui_action *action, int argument);
 // Cuts a bar for buttons from the foot of a screen.
 struct ecg_box ui_cut_toolbar(struct ecg_box *box);
 // Cuts a box for a button, and a gap, from one end of a toolbar.

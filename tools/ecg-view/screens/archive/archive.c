@@ -112,7 +112,8 @@ static void print(struct app *app)
 	const struct archive *archive = state_of(app);
 
 	if (selected_id(archive))
-		print_stored(app, selected_id(archive), false);
+		print_stored(app, selected_id(archive),
+			     fields_text(archive->list[archive->selected], "examination"), false);
 	else
 		app_say(app, ECG_INK_WARNING, "No record is selected");
 }
@@ -159,7 +160,8 @@ static void clear_search(struct app *app, UNUSED int unused)
 	search_changed(app);
 }
 
-static void draw_result(const struct ui *ui, struct ecg_box box, const struct ecg_fields *fields)
+static void draw_result(const struct ui *ui, struct ecg_box box, const struct ecg_fields *fields,
+			const struct ecg_physician_reading *reading)
 {
 	static const enum ecg_ink inks[ECG_N_CLASSES] = {ECG_INK_MUTED, ECG_INK_GOOD,
 							 ECG_INK_WARNING, ECG_INK_ALARM};
@@ -170,7 +172,9 @@ static void draw_result(const struct ui *ui, struct ecg_box box, const struct ec
 	enum ecg_ink ink = *fields_text(fields, "episode") ? ECG_INK_ALARM : ECG_INK_TEXT;
 
 	for (int c = ECG_CLASS_NORMAL; c < ECG_N_CLASSES; c++)
-		if (!strcmp(fields_text(fields, "summary"), ecg_class_terms[c].key)) {
+		if (reading_replaces_summary(reading)
+			    ? reading->summary == c
+			    : !strcmp(fields_text(fields, "summary"), ecg_class_terms[c].key)) {
 			text = ecg_class_terms[c].text;
 			ink = inks[c];
 		}
@@ -183,7 +187,23 @@ static void draw_result(const struct ui *ui, struct ecg_box box, const struct ec
 		ecg_caption_add(&detail, ECG_CAPTION_DOT, "poor signal");
 	if (*fields_text(fields, "interrupted"))
 		ecg_caption_add(&detail, ECG_CAPTION_DOT, "cut short");
+	if (ecg_reading_is_confirmed(reading))
+		ecg_caption_add(&detail, ECG_CAPTION_DOT, "confirmed");
 	ui_two_lines(ui, box, ink, text, detail.text);
+}
+
+// The gravest; the record itself shows all.
+static const char *mark_of(const struct ecg_record_info *info, const struct ecg_fields *fields)
+{
+	if (info->doubtful_identity)
+		return "identity in doubt";
+	if (ecg_fields_get(fields, "damaged"))
+		return "damaged";
+	if (info->temporary_id)
+		return "temporary ID";
+	if (ecg_record_clock_is_doubtful(info))
+		return "clock wrong";
+	return info->amended.date.year ? "amended" : NULL;
 }
 
 static void draw_row(struct app *app, struct ecg_box box, int row)
@@ -192,7 +212,7 @@ static void draw_row(struct app *app, struct ecg_box box, int row)
 	const struct ecg_fields *fields = archive->list[row];
 	struct ecg_record_info info = {0};
 	struct ui *ui = &app->ui;
-	char number[32];
+	char number[64];
 
 	info_from_fields(fields, &info, NULL);
 	ui_round_box(ui, box, ECG_INK_SHADE);
@@ -201,14 +221,18 @@ static void draw_row(struct app *app, struct ecg_box box, int row)
 	ui_add_target(ui, (struct ui_target){box, open_row, row});
 
 	box = ecg_box_inset(box, 12, 0);
-	snprintf(number, sizeof(number), "Record %s", fields_text(fields, "id"));
-	ui_two_lines(ui, ui_slot_left(&box, 156), ECG_INK_TEXT,
+
+	const char *mark = mark_of(&info, fields);
+
+	snprintf(number, sizeof(number), "Record %s%s%s", fields_text(fields, "id"),
+		 mark ? ", " : "", mark ?: "");
+	ui_two_lines(ui, ui_slot_left(&box, 180), mark ? ECG_INK_WARNING : ECG_INK_TEXT,
 		     ecg_caption_time(info.start, false).text, number);
-	draw_result(ui, ui_slot_right(&box, 200), fields);
+	draw_result(ui, ui_slot_right(&box, 200), fields, &info.reading);
 	if (info.origin != ECG_ORIGIN_PATIENT)
 		ui_tag(ui, &box, ECG_INK_WARNING, ecg_origin_tag(info.origin));
 	ui_two_lines(ui, box, ECG_INK_TEXT, ecg_caption_name(&info.patient).text,
-		     ecg_caption_details(&info.patient, info.start.date).text);
+		     ecg_caption_details(&info.patient, ecg_record_day(&info)).text);
 }
 
 static void draw(struct app *app, struct ecg_box box)

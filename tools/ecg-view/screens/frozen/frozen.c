@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "ecg-view/core/print.h"
+#include "ecg-view/parts/notices.h"
 #include "ecg-view/parts/viewer.h"
 #include "ecg-view/screens/frozen/screen.h"
 
@@ -49,6 +50,7 @@ static void draw(struct app *app, struct ecg_box box)
 	struct frozen *frozen = state_of(app);
 	struct ecg_box toolbar = ui_cut_toolbar(&box);
 
+	notices_draw_record(app, &box, &frozen->record->info, false);
 	viewer_draw(
 		app, box, toolbar,
 		(struct viewed){frozen->record, 0, ecg_record_duration_s(frozen->record), true});

@@ -8,14 +8,14 @@
 enum step { STEP_NEXT, STEP_HOLD, STEP_RECOVER, STEP_END, STEP_LOAD, STEP_PRESSURE };
 
 static const struct {
-	const char *label, *property, *unit;
+	const char *label, *unit;
 	double fine, coarse, most, usual;
 } dials[N_DIALS] = {
-	{"Bicycle", "LoadWatts", "W", 5, 25, 1000},
-	{"Treadmill", "SpeedKmh", "km/h", 0.1, 1, 30},
-	{"Grade", "GradePercent", "%", 0.5, 2, 30},
-	{"Systolic", "SystolicMmHg", "mmHg", 1, 10, 300, 120},
-	{"Diastolic", "DiastolicMmHg", "mmHg", 1, 10, 200, 80},
+	{"Bicycle", "W", 5, 25, 1000},
+	{"Treadmill", "km/h", 0.1, 1, 30},
+	{"Grade", "%", 0.5, 2, 30},
+	{"Systolic", "mmHg", 1, 10, 300, 120},
+	{"Diastolic", "mmHg", 1, 10, 200, 80},
 };
 
 struct step_job {
@@ -56,7 +56,7 @@ static void take_step(struct app *app, int step)
 		job_new(sizeof(*job), (struct job){run_step, .perishable = step != STEP_RECOVER});
 
 	job->step = step;
-	job->hold = !app->status.held;
+	job->hold = !app->status.exercise.held;
 	for (int i = 0; i < N_DIALS; i++)
 		job->values[i] =
 			step == STEP_PRESSURE || live->turned & BIT(i) ? live->dialled[i] : NAN;
@@ -137,20 +137,19 @@ static void open_popup(struct app *app, int which)
 		{"Where ST is read", 1, draw_st_point},
 		{"End the test? Its record is kept.", 1, draw_end},
 	};
+	const struct remote_exercise *test = &app->status.exercise;
+	const double now[N_DIALS] = {test->load_w, test->speed_kmh, test->grade_percent,
+				     test->systolic_mmhg, test->diastolic_mmhg};
 
 	live->turned = 0;
-	for (int i = 0; i < N_DIALS; i++) {
-		double now = ecg_fields_get_number(ecg_client_get_properties(app->client),
-						   dials[i].property);
-
-		live->dialled[i] = isfinite(now) ? now : dials[i].usual;
-	}
+	for (int i = 0; i < N_DIALS; i++)
+		live->dialled[i] = isfinite(now[i]) ? now[i] : dials[i].usual;
 	popup_open(app, &popups[which]);
 }
 
 void exercise_draw_controls(struct app *app, struct ecg_box bar)
 {
-	enum ecg_exercise_phase phase = app->status.phase;
+	enum ecg_exercise_phase phase = app->status.exercise.phase;
 	enum ui_style begun = phase == ECG_PHASE_REST ? UI_DISABLED : UI_PLAIN;
 	const struct {
 		const char *label;
@@ -163,7 +162,7 @@ void exercise_draw_controls(struct app *app, struct ecg_box bar)
 		 : phase == ECG_PHASE_EXERCISE ? UI_PLAIN
 					       : UI_DISABLED,
 		 take_step, STEP_NEXT},
-		{"Hold", app->status.held ? UI_CHOSEN : begun, take_step, STEP_HOLD},
+		{"Hold", app->status.exercise.held ? UI_CHOSEN : begun, take_step, STEP_HOLD},
 		{"Load", begun, open_popup, POPUP_LOAD},
 		{"Pressure", UI_PLAIN, open_popup, POPUP_PRESSURE},
 		{"ST point", UI_PLAIN, open_popup, POPUP_ST_POINT},

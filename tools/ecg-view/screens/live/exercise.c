@@ -9,22 +9,14 @@
 #define TRENDS_SHARE 0.36
 #define NOTABLE_ST_UV 100
 
-static double property(const struct app *app, const char *name)
-{
-	return ecg_fields_get_number(ecg_client_get_properties(app->client), name);
-}
-
 static const char *lead_name(const struct app *app, unsigned lead)
 {
-	return fields_item(ecg_client_get_properties(app->client), "Leads", lead) ?: "";
+	return app->status.leads.items[lead];
 }
 
 static double st_uv(const struct app *app, unsigned lead)
 {
-	char key[32];
-
-	snprintf(key, sizeof(key), "StUv.%s", lead_name(app, lead));
-	return app->feed.live ? property(app, key) : NAN;
+	return app->feed.live ? app->status.st_uv[lead] : NAN;
 }
 
 // The lead whose ST is lowest; or highest, if that is notable and further out. aVR mirrors others.
@@ -48,7 +40,7 @@ void exercise_update(struct app *app)
 {
 	struct trends *trends = &live_of(app)->trends;
 
-	if (app->status.phase == ECG_PHASE_IDLE) {
+	if (app->status.exercise.phase == ECG_PHASE_IDLE) {
 		trends->start_ns = 0;
 		return;
 	}
@@ -59,9 +51,9 @@ void exercise_update(struct app *app)
 	for (; trends->n < MAX_TREND_SAMPLES &&
 	       app->now_ns - trends->start_ns >= (int64_t)trends->n * TREND_STEP_S * NS_PER_S;
 	     trends->n++) {
-		double watts = property(app, "LoadWatts");
+		double watts = app->status.exercise.load_w;
 
-		trends->rate_bpm[trends->n] = app->feed.live ? property(app, "HeartRate") : NAN;
+		trends->rate_bpm[trends->n] = app->feed.live ? app->status.heart_rate_bpm : NAN;
 		trends->watts[trends->n] = watts > 0 ? watts : NAN;
 		for (unsigned i = 0; i < ECG_MAX_LEADS; i++)
 			trends->st_mv[i][trends->n] = st_uv(app, i) / 1000;
@@ -89,33 +81,33 @@ struct tile {
 
 static struct tile stage_tile(const struct app *app)
 {
-	const struct status *status = &app->status;
+	const struct remote_status *status = &app->status;
 	struct tile tile = {0.2, ECG_INK_ACCENT};
 
-	ecg_caption_add(&tile.label, "", "%s",
-			fields_text(ecg_client_get_properties(app->client), "ProtocolTitle"));
-	if (status->phase == ECG_PHASE_EXERCISE)
-		ecg_caption_add(&tile.value, "", "Stage %.0f of %.0f", property(app, "Stage"),
-				property(app, "StageCount"));
+	ecg_caption_add(&tile.label, "", "%s", status->exercise.title);
+	if (status->exercise.phase == ECG_PHASE_EXERCISE)
+		ecg_caption_add(&tile.value, "", "Stage %.0f of %.0f", app->status.exercise.stage,
+				app->status.exercise.n_stages);
 	else
 		ecg_caption_add(&tile.value, "",
-				status->phase == ECG_PHASE_REST ? "Rest" : "Recovery");
+				status->exercise.phase == ECG_PHASE_REST ? "Rest" : "Recovery");
 	return tile;
 }
 
 static struct tile time_tile(const struct app *app)
 {
-	struct tile tile = {0.18, app->status.held ? ECG_INK_WARNING : ECG_INK_TEXT};
-	double total_s = property(app, "ExerciseSeconds"),
-	       length_s = property(app, "StageLengthSeconds");
+	struct tile tile = {0.18, app->status.exercise.held ? ECG_INK_WARNING : ECG_INK_TEXT};
+	double total_s = app->status.exercise.exercise_s,
+	       length_s = app->status.exercise.stage_length_s;
 
 	ecg_caption_add(&tile.label, "", "%s %s", total_s > 0 ? "Exercised" : "Time",
 			total_s > 0 ? ecg_caption_duration(total_s).text : "");
 	ecg_caption_add(&tile.value, "", "%s",
-			ecg_caption_duration(fmax(0, property(app, "StageSeconds"))).text);
-	if (app->status.held || length_s > 0)
+			ecg_caption_duration(fmax(0, app->status.exercise.stage_s)).text);
+	if (app->status.exercise.held || length_s > 0)
 		ecg_caption_add(&tile.value, " / ", "%s",
-				app->status.held ? "held" : ecg_caption_duration(length_s).text);
+				app->status.exercise.held ? "held"
+							  : ecg_caption_duration(length_s).text);
 	return tile;
 }
 
@@ -123,11 +115,11 @@ static struct tile load_tile(const struct app *app)
 {
 	struct tile tile = {0.21, .label = {"Load"}};
 
-	if (property(app, "LoadWatts") > 0)
-		ecg_caption_add(&tile.value, "", "%.0f W", property(app, "LoadWatts"));
-	if (property(app, "SpeedKmh") > 0)
-		ecg_caption_add(&tile.value, " ", "%.1f km/h %.3g %%", property(app, "SpeedKmh"),
-				property(app, "GradePercent"));
+	if (app->status.exercise.load_w > 0)
+		ecg_caption_add(&tile.value, "", "%.0f W", app->status.exercise.load_w);
+	if (app->status.exercise.speed_kmh > 0)
+		ecg_caption_add(&tile.value, " ", "%.1f km/h %.3g %%",
+				app->status.exercise.speed_kmh, app->status.exercise.grade_percent);
 	return tile;
 }
 
@@ -135,19 +127,17 @@ static struct tile pressure_tile(const struct app *app)
 {
 	struct tile tile = {0.14, .label = {"Last BP"}};
 
-	if (property(app, "SystolicMmHg") > 0)
-		ecg_caption_add(&tile.value, "", "%.0f/%.0f", property(app, "SystolicMmHg"),
-				property(app, "DiastolicMmHg"));
+	if (app->status.exercise.systolic_mmhg > 0)
+		ecg_caption_add(&tile.value, "", "%.0f/%.0f", app->status.exercise.systolic_mmhg,
+				app->status.exercise.diastolic_mmhg);
 	return tile;
 }
 
 // Against the usual estimate of the highest rate, 220 less the age.
 static struct tile target_tile(const struct app *app)
 {
-	double max_bpm =
-		220 - floor(ecg_patient_age(&app->patient,
-					    ecg_datetime_from_unix(app->clock_s * NS_PER_S).date));
-	double percent = app->feed.live ? 100 * property(app, "HeartRate") / max_bpm : NAN;
+	double max_bpm = 220 - floor(ecg_patient_age(&app->patient, app_today(app)));
+	double percent = app->feed.live ? 100 * app->status.heart_rate_bpm / max_bpm : NAN;
 	struct tile tile = {0.13, percent >= 85 ? ECG_INK_WARNING : ECG_INK_TEXT, {"Age unknown"}};
 
 	if (isfinite(max_bpm))

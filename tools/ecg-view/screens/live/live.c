@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: MIT
 // The traces as they come.
 #include "ecg-view/screens/live/live.h"
+#include "ecg-view/core/capture.h"
 #include "ecg-view/core/commands.h"
 #include "ecg-view/parts/menus.h"
+#include "ecg-view/parts/notices.h"
 #include "ecg-view/screens/live/screen.h"
 
 #define MIN_HEIGHT_FOR_ALL 330.0
@@ -10,19 +12,19 @@
 // Traces that have stopped moving could pass for the patient's, so none are shown.
 static void draw_absence(struct app *app, struct ecg_box box)
 {
-	const struct status *status = &app->status;
+	const struct remote_status *status = &app->status;
 
 	if (!status->present)
 		ui_notice(&app->ui, box, ECG_INK_ALARM, "No connection",
 			  "The ECG service is not running. The display goes on by itself when it "
 			  "is.");
-	else if (status->stopped)
+	else if (status_is_stopped(status))
 		ui_notice(&app->ui, box, ECG_INK_WARNING, "Stopped",
 			  "Press Start to see the patient's ECG.");
 	else
 		ui_notice(&app->ui, box, ECG_INK_ALARM, "No signal",
-			  *status->detail ? status->detail
-					  : "Nothing is arriving from the amplifier.");
+			  *status->state_detail ? status->state_detail
+						: "Nothing is arriving from the amplifier.");
 }
 
 // A small screen has room beside an exercise test for the leads that show most of its changes.
@@ -31,7 +33,7 @@ static struct ecg_arrangement arrange(const struct app *app, struct ecg_box box)
 	const struct ecg_record_info *info = &app->feed.history.record->info;
 	struct ecg_selection few;
 
-	if (app->status.phase != ECG_PHASE_IDLE && box.height < MIN_HEIGHT_FOR_ALL &&
+	if (app->status.exercise.phase != ECG_PHASE_IDLE && box.height < MIN_HEIGHT_FOR_ALL &&
 	    app->view.layout == ECG_LAYOUT_3X4 &&
 	    ecg_selection_parse("II,V2,V5", info->leads, info->n_leads, &few, NULL) == 0)
 		return ecg_arrange(ECG_LAYOUT_12X1, info->leads, &few, &few);
@@ -42,7 +44,8 @@ static void draw(struct app *app, struct ecg_box box)
 {
 	const struct feed *feed = &app->feed;
 
-	if (app->status.phase != ECG_PHASE_IDLE)
+	notices_draw_live(app, &box);
+	if (app->status.exercise.phase != ECG_PHASE_IDLE)
 		box = exercise_draw(app, box);
 	if (!feed->live) {
 		draw_absence(app, box);
@@ -59,7 +62,7 @@ static void tick(struct app *app)
 {
 	const struct feed *feed = &app->feed;
 
-	if (app->status.phase != ECG_PHASE_IDLE)
+	if (app->status.exercise.phase != ECG_PHASE_IDLE)
 		exercise_tick(app);
 	if (feed->live && sweep_outdated(&live_of(app)->sweep, &feed->history))
 		app->redraw = true;
@@ -110,5 +113,6 @@ const struct screen screen_live = {
 	.print = print,
 	.follow = exercise_update,
 	.event = take_event,
+	.outlasts_examination = true,
 	.vitals = true,
 };

@@ -1,283 +1,278 @@
 // SPDX-License-Identifier: MIT
-// The patient's card.
-#include <glib.h>
+// The patient's card: of the patient on the cart, or to correct a stored record's.
 #include <math.h>
 
 #include "base/text.h"
-#include "ecg-view/core/commands.h"
+#include "ecg-view/core/examination.h"
 #include "ecg-view/parts/keyboard.h"
+#include "ecg-view/screens/patient/form.h"
 #include "ecg-view/screens/patient/screen.h"
 #include "ecg-view/ui/entry.h"
 #include "model/record-fields.h"
 
-#define LABEL_HEIGHT 20.0
-#define ENTRY_HEIGHT 40.0
-#define AGE_KEY "age_years"
+#define N_ROWS 3
+#define MAX_ROW_HEIGHT 60.0
+#define MAX_KEYS_HEIGHT 290.0
+#define KEYS_SHARE 0.49
 #define WIDEST 900.0
 
-enum { ID, FAMILY_NAME, GIVEN_NAME, BIRTH_DATE, SEX, HEIGHT, WEIGHT, N_FIELDS };
-
-static const struct {
-	const char *key, *label, *hint;
-	int row;
-	double share; // of the row's width
-	bool numeric;
-} fields[N_FIELDS] = {
-	{"id", "Patient ID", "", 0, 0.26},
-	{"family_name", "Family name", "", 0, 0.40},
-	{"given_name", "Given name", "", 0, 0.34},
-	{"birth_date", "Date of birth, or age", "YYYY-MM-DD", 1, 0.26, true},
-	{"sex", "Sex", "", 1, 0.40},
-	{"height_cm", "Height, cm", "", 1, 0.17, true},
-	{"weight_kg", "Weight, kg", "", 1, 0.17, true},
-};
-
-struct form {
-	uint64_t record_id;
-	char values[N_FIELDS][sizeof(((struct ecg_patient *)0)->family_name)];
-	int active;
-	bool saving;
-	struct ecg_caption complaint;
-	struct ecg_record_info subject;
-};
-
-static struct form *state_of(const struct app *app)
+void form_activate(struct app *app, int field)
 {
-	return screen_state(app, SCREEN_PATIENT);
-}
+	struct form *form = form_of(app);
 
-static void activate(struct app *app, int field)
-{
-	struct form *form = state_of(app);
-
+	if (form->active == ID && field != ID)
+		form_recall(app);
 	form->active = field;
-	app->keyboard.shifted = field == ID || !form->values[field][0];
+	app->keyboard.shifted =
+		field == ID || !form->card.values[field][0] || form->recalled & BIT(field);
 }
 
-static int fill_in(void *userdata, const char *key, const char *value)
+static bool has_name(const struct ecg_patient *patient)
 {
-	struct form *form = userdata;
+	return *patient->id || *patient->family_name || *patient->given_name;
+}
 
-	for (int i = 0; i < N_FIELDS; i++)
-		if (!strcmp(key, fields[i].key) ||
-		    (i == BIRTH_DATE && !form->values[i][0] && !strcmp(key, AGE_KEY)))
-			ECG_TEXT_SET(form->values[i], value);
-	return 0;
+bool form_is_new_patient(const struct form *form)
+{
+	const struct ecg_patient *old = &form->subject.patient;
+
+	if (form->fresh || form->naming)
+		return form->fresh;
+	if (*old->id)
+		return strcmp(old->id, form->card.values[ID]) != 0;
+	return *old->family_name && strcmp(old->family_name, form->card.values[FAMILY_NAME]) != 0;
 }
 
 static bool open_form(struct app *app, uint64_t record_id)
 {
-	struct form *form = state_of(app);
+	struct form *form = form_of(app);
+	struct card *card = &form->card;
 
-	form->record_id = record_id;
-	if (record_id)
-		form->subject = *screen_subject(app);
-	ecg_patient_each_field(record_id ? &form->subject.patient : &app->patient, "", fill_in,
-			       form);
-	activate(app, ID);
+	*form = (struct form){.record_id = record_id};
+	form->subject = record_id ? *screen_subject(app) : app_describe(app, app->now_ns);
+	form->naming = form->subject.temporary_id && *form->subject.patient.id &&
+		       *form->subject.examination;
+	card_from_patient(&form->subject.patient, card);
+	if (form->naming)
+		card->values[ID][0] = '\0';
+	if (!record_id && !*card->values[TECHNICIAN])
+		ECG_TEXT_SET(card->values[TECHNICIAN], app->examination.technician);
+	ECG_TEXT_SET(form->owned.values[ID], card->values[ID]);
+	ECG_TEXT_SET(form->looked_up, card->values[ID]);
+	form_activate(app, ID);
 	return true;
+}
+
+// Another client may change the patient under the form, which must not bring the old one back.
+static void patient_changed(struct app *app)
+{
+	const struct form *form = form_of(app);
+	const struct ecg_patient *old = &form->subject.patient;
+	bool same = !strcmp(old->id, app->patient.id) &&
+		    !strcmp(old->family_name, app->patient.family_name);
+
+	if (form->record_id || form->sent || form->busy || form_is_new_patient(form))
+		return;
+	if (form->touched ? has_name(old) && !same : has_name(old) || has_name(&app->patient))
+		open_form(app, 0);
 }
 
 static void clear(struct app *app, UNUSED int unused)
 {
-	struct form *form = state_of(app);
+	struct form *form = form_of(app);
 
-	memset(form->values, 0, sizeof(form->values));
+	card_clear_person(&form->card);
+	form->card.values[ID][0] = form->owned.values[ID][0] = form->looked_up[0] = '\0';
 	form->complaint.text[0] = '\0';
-	activate(app, ID);
-}
-
-static void saved(struct app *app, struct job *job)
-{
-	struct form *form = state_of(app);
-
-	form->saving = false;
-	app->redraw = true;
-	if (!app_failed(app, "Patient not saved", job))
-		screen_back(app, 0);
-}
-
-// A plain number too small for a year, in place of the date, is the age.
-static const char *key_of(const struct form *form, int field)
-{
-	double number;
-
-	if (field == BIRTH_DATE && ecg_text_to_number(form->values[field], &number) == 0 &&
-	    number < 1000)
-		return AGE_KEY;
-	return fields[field].key;
-}
-
-// Goes to the first field that is wrong, if any is, and says why.
-static bool check(struct app *app)
-{
-	struct form *form = state_of(app);
-	struct ecg_date today = ecg_datetime_from_unix(app->clock_s * NS_PER_S).date;
-	struct ecg_patient patient = {0};
-	struct ecg_error error;
-
-	form->complaint.text[0] = '\0';
-	for (int i = 0; i < N_FIELDS; i++) {
-		int r = ecg_patient_set_field(&patient, key_of(form, i), form->values[i], &error);
-
-		if (r == 0 && i == BIRTH_DATE && patient.birth_date.year &&
-		    !(ecg_patient_age(&patient, today) >= 0))
-			r = ecg_fail(&error, -EINVAL, "%s: it is in the future", fields[i].key);
-		if (r < 0) {
-			ecg_caption_add(&form->complaint, "", "%s%s", fields[i].label,
-					error.message + strlen(key_of(form, i)));
-			activate(app, i);
-			return false;
-		}
+	form->recalled = 0;
+	form->touched = true;
+	if (!form->record_id) {
+		form->fresh = true;
+		form->naming = false;
 	}
-	return true;
+	form_activate(app, ID);
 }
 
-static void save(struct app *app, UNUSED int unused)
+// The rest of the card belongs to an ID: it goes when that is overtyped, and comes back with it.
+static void follow_id(struct form *form, const char *before)
 {
-	struct form *form = state_of(app);
+	const char *owner = form->owned.values[ID], *id = form->card.values[ID];
 
-	if (form->saving || !check(app))
+	if (!*owner || !strcmp(before, id))
 		return;
-
-	struct ecg_fields *values = ecg_fields_new();
-	int r = values ? 0 : -ENOMEM;
-	const char *prefix = form->record_id ? ECG_PATIENT_PREFIX : "";
-	char key[32];
-
-	// The last turn clears whichever of date and age was not given.
-	for (int i = 0; i <= N_FIELDS && r >= 0; i++) {
-		const char *other = strcmp(key_of(form, BIRTH_DATE), AGE_KEY)
-					    ? AGE_KEY
-					    : fields[BIRTH_DATE].key;
-
-		snprintf(key, sizeof(key), "%s%s", prefix, i < N_FIELDS ? key_of(form, i) : other);
-		r = ecg_fields_set(values, key, i < N_FIELDS ? form->values[i] : "");
+	if (!strcmp(before, owner)) {
+		form->owned = form->card;
+		ECG_TEXT_SET(form->owned.values[ID], before);
+		card_clear_person(&form->card);
+		form->recalled = 0;
+	} else if (!strcmp(id, owner) && !card_has_person(&form->card)) {
+		memcpy(form->card.values, form->owned.values, TECHNICIAN * VALUE_SIZE);
 	}
-	form->saving = r >= 0;
-	if (r < 0)
-		ecg_fields_free(values);
-	else if (form->record_id)
-		command_amend(app, form->record_id, values, saved);
-	else
-		command_set_patient(app, values, saved);
+}
+
+static void change(struct form *form, const char *value)
+{
+	char before[VALUE_SIZE];
+
+	ECG_TEXT_SET(before, form->card.values[form->active]);
+	ECG_TEXT_SET(form->card.values[form->active], value);
+	form->recalled &= ~BIT(form->active);
+	form->complaint.text[0] = '\0';
+	form->touched = true;
+	if (form->active == ID)
+		follow_id(form, before);
 }
 
 // Choosing it again makes it unknown.
 static void choose_sex(struct app *app, int sex)
 {
-	struct form *form = state_of(app);
+	struct form *form = form_of(app);
 
-	ECG_TEXT_SET(form->values[SEX],
-		     strcmp(form->values[SEX], ecg_sex_names[sex]) ? ecg_sex_names[sex] : "");
-	activate(app, SEX);
+	form_activate(app, SEX);
+	change(form, strcmp(form->card.values[SEX], ecg_sex_names[sex]) ? ecg_sex_names[sex] : "");
 }
 
 static void draw_field(struct app *app, struct ecg_box box, int field)
 {
-	struct form *form = state_of(app);
 	static const char *const sexes[] = {NULL, "Male", "Female", "Other"};
+	const struct form *form = form_of(app);
+	const char *value = form->card.values[field];
 	struct ui *ui = &app->ui;
-	bool active = field == form->active;
 
-	ui_label(ui, ecg_box_cut_top(&box, LABEL_HEIGHT),
-		 ECG_FONT(UI_SMALL, active, active ? ECG_INK_ACCENT : ECG_INK_MUTED),
-		 fields[field].label);
 	if (field != SEX) {
-		entry_draw(ui, (struct ui_target){box, activate, field}, form->values[field],
-			   fields[field].hint, active);
+		entry_draw_labelled(ui, (struct ui_target){box, form_activate, field},
+				    card_fields[field].label, value,
+				    field == ID && form->naming ? form->subject.patient.id
+								: card_fields[field].hint,
+				    field == form->active);
 		return;
 	}
+	entry_draw_label(ui, &box, card_fields[field].label, field == form->active);
 	for (int sex = ECG_SEX_MALE; sex <= ECG_SEX_OTHER; sex++)
 		ui_button(ui, ecg_box_cell(box, 3, 1, 4, sex - ECG_SEX_MALE), sexes[sex],
-			  strcmp(form->values[SEX], ecg_sex_names[sex]) ? UI_PLAIN : UI_CHOSEN,
-			  choose_sex, sex);
+			  strcmp(value, ecg_sex_names[sex]) ? UI_PLAIN : UI_CHOSEN, choose_sex,
+			  sex);
+}
+
+// What saving will do.
+static const char *hint_of(const struct form *form)
+{
+	if (form->recalled)
+		return "Recalled from the archive. Is this the patient?";
+	if (form->naming)
+		return "This names all records of the emergency patient.";
+	if (form->record_id && form->subject.doubtful_identity)
+		return "Saving says that the record is this patient's, and lifts the doubt.";
+	if (form->record_id)
+		return "This changes the stored record, and analyses it again.";
+	return form_is_new_patient(form) ? "This begins a new examination."
+					 : "Any field may stay empty.";
+}
+
+static void draw_toolbar(struct app *app, struct ecg_box bar)
+{
+	const struct form *form = form_of(app);
+	struct ui *ui = &app->ui;
+
+	ui_key_button(ui, ui_slot_left(&bar, 104), "F2", form->record_id ? "Clear" : "New patient",
+		      UI_PLAIN, clear, 0);
+	ui_key_button(ui, ui_slot_right(&bar, 84), "F1", "Save",
+		      form->busy ? UI_DISABLED : UI_PRIMARY, form_save, 0);
+	ui_key_button(ui, ui_slot_right(&bar, 76), "Esc", "Cancel", UI_PLAIN, screen_back, 0);
+	if (*form->complaint.text) {
+		ui_remark(ui, ecg_box_inset(bar, 4, 0), ECG_INK_ALARM, form->complaint.text);
+		return;
+	}
+	if (!form->record_id) {
+		ui_key_button(ui, ui_slot_left(&bar, 100), "F11", "Emergency", UI_PLAIN,
+			      examination_begin_emergency, 0);
+		ui_key_button(ui, ui_slot_left(&bar, 136), "F12", "End examination", UI_PLAIN,
+			      examination_end, 0);
+	}
+	ui_remark(ui, ecg_box_inset(bar, 4, 0),
+		  form->recalled || form->naming ? ECG_INK_WARNING : ECG_INK_MUTED, hint_of(form));
 }
 
 static void draw(struct app *app, struct ecg_box box)
 {
-	struct form *form = state_of(app);
-	struct ui *ui = &app->ui;
-	double form_height = 2 * (LABEL_HEIGHT + ENTRY_HEIGHT) + UI_TOOLBAR_HEIGHT + 2 * UI_GAP;
-	struct ecg_box keys = ecg_box_cut_bottom(&box, fmin(box.height - form_height, 290));
+	const struct form *form = form_of(app);
+	struct ecg_box keys =
+		ecg_box_cut_bottom(&box, fmin(box.height * KEYS_SHARE, MAX_KEYS_HEIGHT));
+	double spare = fmax(0, box.height - N_ROWS * MAX_ROW_HEIGHT - UI_TOOLBAR_HEIGHT);
 
-	box = ecg_box_inset(box, fmax(0, box.width - WIDEST) / 2, (box.height - form_height) / 2);
+	box = ecg_box_inset(box, fmax(0, box.width - WIDEST) / 2, spare / 2);
 
 	struct ecg_box bar = ui_cut_toolbar(&box);
 
 	box = ecg_box_inset(box, UI_GAP, 0);
-	for (int row = 0, i = 0; row < 2; row++) {
-		struct ecg_box line = ecg_box_cut_top(&box, LABEL_HEIGHT + ENTRY_HEIGHT);
+	for (int row = 0, i = 0; row < N_ROWS; row++) {
+		struct ecg_box line = ecg_box_cell(box, 1, N_ROWS, 1, row);
 
-		for (; i < N_FIELDS && fields[i].row == row; i++)
+		for (; i < N_FIELDS && card_fields[i].row == row; i++)
 			draw_field(app,
-				   ui_slot_left(&line,
-						(box.width + UI_GAP) * fields[i].share - UI_GAP),
+				   ui_slot_left(&line, (box.width + UI_GAP) * card_fields[i].share -
+							       UI_GAP),
 				   i);
-		ecg_box_cut_top(&box, 4);
 	}
-	ui_button(ui, ui_slot_left(&bar, 120), form->record_id ? "Clear" : "New patient", UI_PLAIN,
-		  clear, 0);
-	ui_button(ui, ui_slot_right(&bar, 100), "Save", form->saving ? UI_DISABLED : UI_PRIMARY,
-		  save, 0);
-	ui_button(ui, ui_slot_right(&bar, 90), "Cancel", UI_PLAIN, screen_back, 0);
-	ecg_draw_text(&ui->canvas, bar.x + UI_GAP, bar.y + bar.height / 2,
-		      ECG_FONT(UI_SMALL, *form->complaint.text,
-			       *form->complaint.text ? ECG_INK_ALARM : ECG_INK_MUTED,
-			       .width_mm = bar.width - UI_GAP, .max_lines = 2, .middle = true),
-		      "%s",
-		      *form->complaint.text ? form->complaint.text
-		      : form->record_id ? "This changes the stored record, and analyses it again."
-					: "Any field may stay empty. F1 saves, F2 clears.");
-	keyboard_draw(app, keys, fields[form->active].numeric,
-		      form->active == WEIGHT ? "Save" : "Next");
+	draw_toolbar(app, bar);
+	keyboard_draw(app, keys, card_fields[form->active].numeric,
+		      form->active == N_FIELDS - 1 ? "Save" : "Next");
 }
 
 static bool take_key(struct app *app, SDL_Keycode key, bool shift)
 {
-	struct form *form = state_of(app);
+	struct form *form = form_of(app);
+	char value[VALUE_SIZE];
 
-	if (key == SDLK_ESCAPE)
+	if (key == SDLK_ESCAPE) {
 		screen_back(app, 0);
-	else if (key == SDLK_F1 || (key == SDLK_RETURN && form->active == WEIGHT))
-		save(app, 0);
-	else if (key == SDLK_F2)
+	} else if (key == SDLK_F1 || (key == SDLK_RETURN && form->active == N_FIELDS - 1)) {
+		form_save(app, 0);
+	} else if (key == SDLK_F2) {
 		clear(app, 0);
-	else if (key == SDLK_TAB || key == SDLK_RETURN)
-		activate(app, (form->active + (shift ? N_FIELDS - 1 : 1)) % N_FIELDS);
-	else if (key == SDLK_DELETE || (key == SDLK_BACKSPACE && form->active == SEX))
-		form->values[form->active][0] = '\0';
-	else if (key == SDLK_BACKSPACE)
-		entry_backspace(form->values[form->active]);
-	else
+	} else if (key == SDLK_F11 && !form->record_id) {
+		examination_begin_emergency(app, 0);
+	} else if (key == SDLK_F12 && !form->record_id) {
+		examination_end(app, 0);
+	} else if (key == SDLK_TAB || key == SDLK_RETURN) {
+		form_activate(app, (form->active + (shift ? N_FIELDS - 1 : 1)) % N_FIELDS);
+	} else if (key == SDLK_DELETE || (key == SDLK_BACKSPACE && form->active == SEX)) {
+		change(form, "");
+	} else if (key == SDLK_BACKSPACE) {
+		ECG_TEXT_SET(value, form->card.values[form->active]);
+		entry_backspace(value);
+		change(form, value);
+	} else {
 		return false;
+	}
 	return true;
 }
 
 static void take_text(struct app *app, const char *text)
 {
-	struct form *form = state_of(app);
-	char *value = form->values[form->active];
-	size_t length = strlen(value);
+	struct form *form = form_of(app);
 	struct ecg_patient patient = {0};
+	char value[VALUE_SIZE] = "";
 
 	if (form->active == SEX) {
 		if (ecg_patient_set_field(&patient, "sex", text, NULL) == 0 && patient.sex)
-			ECG_TEXT_SET(form->values[SEX], ecg_sex_names[patient.sex]);
+			change(form, ecg_sex_names[patient.sex]);
 		return;
 	}
-	// A date may be typed as digits alone.
-	if (form->active == BIRTH_DATE && g_ascii_isdigit(*text) &&
-	    strspn(value, "0123456789") == 4 &&
-	    (length == 4 || (length == 7 && g_ascii_isdigit(value[6]))))
-		entry_append(value, sizeof(form->values[0]), "-");
-	entry_append(value, sizeof(form->values[0]), text);
-	app->keyboard.shifted = form->active == ID || *text == ' ' || *text == '-';
+	if (!(form->recalled & BIT(form->active)))
+		ECG_TEXT_SET(value, form->card.values[form->active]);
+	if (form->active == BIRTH_DATE)
+		entry_append_date(value, sizeof(value), text);
+	else
+		entry_append(value, sizeof(value), text);
+	change(form, value);
+	app->keyboard.shifted =
+		form->active == ID || (form->active != DIAGNOSIS && (*text == ' ' || *text == '-'));
 }
 
 static const struct ecg_record_info *subject(const struct app *app)
 {
-	struct form *form = state_of(app);
+	const struct form *form = form_of(app);
 
 	return form->record_id ? &form->subject : NULL;
 }
@@ -289,5 +284,7 @@ const struct screen screen_patient = {
 	.key = take_key,
 	.text = take_text,
 	.subject = subject,
+	.patient_changed = patient_changed,
+	.outlasts_examination = true,
 	.form = true,
 };

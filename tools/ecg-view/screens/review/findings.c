@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "ecg-view/screens/review/review.h"
+#include "model/record-fields.h"
 
 #define LINE 18.0
 #define UNCONFIRMED "Unconfirmed automatic analysis"
@@ -27,36 +28,87 @@ static bool put(const struct ui *ui, struct ecg_box *box, struct ecg_font font, 
 	return true;
 }
 
-// Says how many were left out, where not all fit.
-static void put_statements(const struct ui *ui, struct ecg_box box,
-			   const struct ecg_analysis *analysis, bool evidence)
+// Who answers for the statements, at the foot of *box.
+static void put_signature(const struct ui *ui, struct ecg_box *box,
+			  const struct ecg_physician_reading *reading)
 {
-	struct ecg_box foot = ecg_box_cut_bottom(&box, LINE);
-	struct ecg_caption note = {UNCONFIRMED};
-	unsigned n = 0;
+	struct ecg_caption text = {""};
+
+	if (!ecg_reading_is_confirmed(reading)) {
+		ui_label(ui, ecg_box_cut_bottom(box, LINE), ECG_FONT(11, .ink = ECG_INK_MUTED),
+			 ecg_reading_is_present(reading) ? "Edited, not confirmed" : UNCONFIRMED);
+		return;
+	}
+
+	struct ecg_font font = {11, true, ECG_INK_GOOD, .width_mm = box->width, .max_lines = 2};
+
+	ecg_caption_add(&text, "", "Confirmed by %s\n%s", reading->confirmed_by,
+			ecg_caption_time(reading->confirmed_at, false).text);
+	ecg_draw_text(
+		&ui->canvas, box->x,
+		ecg_box_cut_bottom(box, ecg_measure_text(&ui->canvas, &font, text.text).height).y,
+		&font, "%s", text.text);
+}
+
+// The physician's where there are any, and then the physician's text. Returns how many of these
+// had no room.
+static unsigned put_reading(const struct ui *ui, struct ecg_box box, const struct fetched *fetched,
+			    bool evidence)
+{
+	const struct ecg_physician_reading *reading = &fetched->info.reading;
+	const struct ecg_analysis *analysis = fetched->analysis;
+	unsigned n = reading->edited ? reading->n_statements
+		     : analysis	     ? analysis->n_statements
+				     : 0;
+	unsigned n_parts = n + (*reading->text != '\0');
 	char text[512];
 
-	put(ui, &box, (struct ecg_font){UI_SMALL, true, ECG_INK_WARNING, .max_lines = 3},
-	    ecg_caption_quality(analysis).text);
-	if (analysis->summary != ECG_CLASS_NONE)
-		put(ui, &box, (struct ecg_font){UI_TEXT + 1, true, class_ink(analysis->summary)},
-		    ecg_class_terms[analysis->summary].text);
 	// Each statement comes before any evidence.
-	evidence &= 2 * LINE * analysis->n_statements < box.height;
-	while (n < analysis->n_statements &&
-	       put(ui, &box, (struct ecg_font){UI_TEXT - 1}, analysis->statements[n].text)) {
+	evidence &= analysis && !reading->edited && !*reading->text && 2 * LINE * n < box.height;
+	for (unsigned i = 0; i < n_parts; i++) {
+		const char *part = i == n	     ? reading->text
+				   : reading->edited ? reading->statements[i].text
+						     : analysis->statements[i].text;
+
+		if (!put(ui, &box, (struct ecg_font){UI_TEXT - 1}, part))
+			return n_parts - i;
 		if (evidence)
 			put(ui, &box, (struct ecg_font){11, .ink = ECG_INK_MUTED},
-			    ecg_statement_evidence(&analysis->statements[n], text, sizeof(text)));
-		n++;
+			    ecg_statement_evidence(&analysis->statements[i], text, sizeof(text)));
 	}
-	if (n < analysis->n_statements)
-		snprintf(note.text, sizeof(note.text), "%u more: see %s",
-			 analysis->n_statements - n, box.width < 250 ? "Details" : "the report");
-	ui_label(ui, foot,
-		 ECG_FONT(11, n < analysis->n_statements,
-			  n < analysis->n_statements ? ECG_INK_WARNING : ECG_INK_MUTED),
-		 note.text);
+	return 0;
+}
+
+// Says how many were left out, where not all fit.
+static void put_statements(const struct ui *ui, struct ecg_box box, const struct fetched *fetched,
+			   bool evidence)
+{
+	const struct ecg_physician_reading *reading = &fetched->info.reading;
+	const struct ecg_analysis *analysis = fetched->analysis;
+	enum ecg_class summary = reading_replaces_summary(reading)
+					 ? (enum ecg_class)reading->summary
+				 : analysis ? analysis->summary
+					    : ECG_CLASS_NONE;
+	char note[64];
+
+	if (!analysis && !ecg_reading_is_present(reading))
+		return;
+	put_signature(ui, &box, reading);
+
+	struct ecg_box foot = ecg_box_cut_bottom(&box, LINE - 3);
+
+	put(ui, &box, (struct ecg_font){UI_SMALL, true, ECG_INK_WARNING, .max_lines = 3},
+	    analysis ? ecg_caption_quality(analysis).text : "");
+	if (summary != ECG_CLASS_NONE)
+		put(ui, &box, (struct ecg_font){UI_TEXT + 1, true, class_ink(summary)},
+		    ecg_class_terms[summary].text);
+
+	unsigned n_left = put_reading(ui, box, fetched, evidence);
+
+	snprintf(note, sizeof(note), "%u more: see %s", n_left,
+		 evidence ? "the report" : "Details");
+	if (n_left)
+		ui_label(ui, foot, ECG_FONT(11, true, ECG_INK_WARNING), note);
 }
 
 void findings_draw_panel(struct app *app, struct ecg_box box, const struct fetched *fetched)
@@ -80,8 +132,10 @@ void findings_draw_panel(struct app *app, struct ecg_box box, const struct fetch
 	if (!ecg_settings_are_diagnostic(&fetched->settings, NULL, 0))
 		put(ui, &box, (struct ecg_font){11, .ink = ECG_INK_WARNING},
 		    "Shown filtered: not diagnostic");
-	if (!analysis)
+	if (!analysis) {
+		put_statements(ui, box, fetched, false);
 		return;
+	}
 	if (fetched->total_s > analysis->duration_s + 1)
 		ecg_caption_add(
 			&part, "", "Analysis of %s to %s only",
@@ -100,26 +154,36 @@ void findings_draw_panel(struct app *app, struct ecg_box box, const struct fetch
 	ecg_box_cut_top(&box, 4);
 	ecg_draw_line(&ui->canvas, box.x, box.y, ecg_box_right(box), box.y, 1, ECG_INK_RULE);
 	ecg_box_cut_top(&box, 4);
-	put_statements(ui, box, analysis, false);
+	put_statements(ui, box, fetched, false);
 }
 
 static void put_notes(const struct ui *ui, struct ecg_box box, const struct fetched *fetched)
 {
+	static const char *const keys[] = {"patient.diagnosis", "patient.referring_physician",
+					   "patient.technician", "accession_number"};
 	struct ecg_font font = {UI_SMALL, .ink = ECG_INK_MUTED};
+	struct ecg_font cut = {UI_SMALL, .ink = ECG_INK_WARNING};
 	struct ecg_caption title = {""};
+	char value[ECG_FIELD_TEXT_SIZE];
 
 	ecg_caption_add(&title, "", "%s, %s",
 			record_kind_text(fetched->notes.kind, fetched->notes.episode),
 			ecg_caption_duration(fetched->total_s).text);
 	put(ui, &box, (struct ecg_font){UI_TEXT, true}, title.text);
 	put(ui, &box, font, ecg_caption_time(fetched->info.start, true).text);
+	put(ui, &box, cut, *fetched->notes.interrupted ? "Cut short:" : "");
+	put(ui, &box, cut, fetched->notes.interrupted);
 	put(ui, &box, font, fetched->info.device);
 	put(ui, &box, font, ecg_caption_filters(&fetched->settings).text);
-	put(ui, &box, font, fetched->notes.amended ? "Amended since it was taken" : "");
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+		const struct ecg_field *field = ecg_field_find(keys[i]);
+		struct ecg_caption line = {""};
+
+		if (*ecg_field_format(field, &fetched->info, value))
+			ecg_caption_add(&line, "", "%s: %s", field->label, value);
+		put(ui, &box, (struct ecg_font){UI_SMALL, .max_lines = 3}, line.text);
+	}
 	put(ui, &box, (struct ecg_font){UI_SMALL}, fetched->info.comment);
-	font.ink = ECG_INK_WARNING;
-	put(ui, &box, font, *fetched->notes.interrupted ? "Cut short:" : "");
-	put(ui, &box, font, fetched->notes.interrupted);
 }
 
 void findings_draw_details(struct app *app, struct ecg_box box, const struct fetched *fetched)
@@ -129,17 +193,15 @@ void findings_draw_details(struct app *app, struct ecg_box box, const struct fet
 
 	box = ecg_box_inset(box, 14, 6);
 	put_notes(ui, ecg_box_cut_left(&box, box.width * 0.25), fetched);
-	if (!analysis)
-		return;
 
 	struct ecg_box figures = ecg_box_inset(ecg_box_cut_left(&box, 220), 16, 0);
 
 	figures.height = fmin(figures.height, ECG_N_FIGURES * 24);
-	for (int i = 0; i < ECG_N_FIGURES; i++)
+	for (int i = 0; analysis && i < ECG_N_FIGURES; i++)
 		ui_figure(ui, ecg_box_cell(figures, 1, ECG_N_FIGURES, 0, i),
 			  ecg_figure_terms[i].text, ecg_caption_figure(analysis->figures[i]).text,
 			  ecg_figure_terms[i].unit);
-	put_statements(ui, box, analysis, true);
+	put_statements(ui, box, fetched, true);
 }
 
 static void choose_table(struct app *app, int durations)

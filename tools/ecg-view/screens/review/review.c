@@ -5,6 +5,7 @@
 #include "ecg-view/core/commands.h"
 #include "ecg-view/core/popup.h"
 #include "ecg-view/core/print.h"
+#include "ecg-view/parts/notices.h"
 #include "ecg-view/screens/review/review.h"
 #include "ecg-view/screens/review/screen.h"
 
@@ -137,9 +138,9 @@ static void ask_to_delete(struct app *app, UNUSED int unused)
 	popup_open(app, &question);
 }
 
-static void correct_patient(struct app *app, UNUSED int unused)
+static void correct(struct app *app, int screen)
 {
-	screen_push(app, SCREEN_PATIENT, review_of(app)->id);
+	screen_push(app, screen, review_of(app)->id);
 }
 
 static void draw(struct app *app, struct ecg_box box)
@@ -160,6 +161,7 @@ static void draw(struct app *app, struct ecg_box box)
 
 	struct ecg_box bar = ui_cut_toolbar(&box);
 
+	notices_draw_record(app, &box, &f->info, f->notes.damaged);
 	for (int tab = 0; tab < N_TABS; tab++)
 		ui_button(ui, ui_slot_left(&bar, 76), tabs[tab],
 			  tab == (int)review->tab				   ? UI_CHOSEN
@@ -180,8 +182,11 @@ static void draw(struct app *app, struct ecg_box box)
 	} else {
 		findings_draw_details(app, box, f);
 		ui_button(ui, ui_slot_right(&bar, 100), "Delete…", UI_PLAIN, ask_to_delete, 0);
-		ui_button(ui, ui_slot_right(&bar, 150), "Correct patient…", UI_PLAIN,
-			  correct_patient, 0);
+		ui_button(ui, ui_slot_right(&bar, 130), "Correct time…", UI_PLAIN, correct,
+			  SCREEN_TIME);
+		ui_button(ui, ui_slot_right(&bar, 140),
+			  f->info.temporary_id ? "Name patient…" : "Correct patient…", UI_PLAIN,
+			  correct, SCREEN_PATIENT);
 	}
 }
 
@@ -211,7 +216,8 @@ static void print(struct app *app)
 {
 	struct review *review = review_of(app);
 
-	print_stored(app, review->id, review->tab == TAB_MEDIANS || review->tab == TAB_TABLE);
+	print_stored(app, review->id, review->fetched.info.examination,
+		     review->tab == TAB_MEDIANS || review->tab == TAB_TABLE);
 }
 
 static struct viewer *viewer(const struct app *app)

@@ -114,10 +114,7 @@ static void draw(struct app *app, struct ecg_box box)
 			 ECG_FONT(.ink = ECG_INK_MUTED, .align = ECG_ALIGN_CENTRE),
 			 "The spectrum needs a minute");
 	ui_button(ui, ui_slot_right(&bar, 110), "Start anew", UI_PLAIN, restart, 0);
-	ecg_draw_text(&ui->canvas, bar.x + 4, bar.y + bar.height / 2,
-		      ECG_FONT(UI_SMALL, .ink = ECG_INK_MUTED, .width_mm = bar.width - 4,
-			       .max_lines = 2, .middle = true),
-		      "%s", note.text);
+	ui_remark(ui, ecg_box_inset(bar, 4, 0), ECG_INK_MUTED, note.text);
 }
 
 static void print(struct app *app)
