@@ -35,8 +35,10 @@ static int enter(struct bus *bus, sd_bus_message *call, bool overrule)
 	struct ecg_error cause;
 
 	int r = bus_read_pairs(call, read_card_field, &card, &cause);
-	if (r < 0)
-		return bus_reply(call, r, &cause);
+	if (r < 0) {
+		examination_refuse(bus->parts.examination);
+		return bus_answer(bus, call, r, &cause);
+	}
 	r = bus_defer(bus, call, BUS_NOTHING, &saved);
 	if (r < 0)
 		return r;

@@ -8,7 +8,8 @@
 
 enum contact { CONTACT_ON, CONTACT_OFF, CONTACT_UNSEEN };
 
-const char *const doubt_names[] = {"", "electrodes_off", "no_signal", "idle", "restart"};
+const char *const doubt_names[] = {"",	   "electrodes_off", "no_signal",
+				   "idle", "restart",	     "refused_card"};
 
 static enum contact contact_of(const struct flow_state *state)
 {

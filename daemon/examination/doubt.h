@@ -4,7 +4,14 @@
 
 #include "daemon/acquire/flow.h"
 
-enum doubt_reason { DOUBT_NONE, DOUBT_ELECTRODES_OFF, DOUBT_NO_SIGNAL, DOUBT_IDLE, DOUBT_RESTART };
+enum doubt_reason {
+	DOUBT_NONE,
+	DOUBT_ELECTRODES_OFF,
+	DOUBT_NO_SIGNAL,
+	DOUBT_IDLE,
+	DOUBT_RESTART,
+	DOUBT_REFUSED_CARD
+};
 extern const char *const doubt_names[];
 
 struct doubt {

@@ -161,6 +161,13 @@ void examination_turn(struct examination *e, const struct card *card)
 	examination_changed(e);
 }
 
+void examination_refuse(struct examination *e)
+{
+	if (!e->doubt.reason && !card_is_empty(&e->visit.card))
+		e->doubt.reason = DOUBT_REFUSED_CARD;
+	tell_captures(e);
+}
+
 void examination_confirm(struct examination *e)
 {
 	if (doubt_of(e))

@@ -53,6 +53,8 @@ int examination_end(struct examination *e, struct completion saved, struct ecg_e
 int examination_begin_emergency(struct examination *e, struct completion saved,
 				struct ecg_error *error);
 
+// A card could not be read. The patient stays, but it may have been the next one's.
+void examination_refuse(struct examination *e);
 // The operator says that it is still the same patient.
 void examination_confirm(struct examination *e);
 

@@ -20,4 +20,7 @@ int card_option(struct ecg_fields *card, int option, char **argv);
 // As live_status(), with the way out of a conflict.
 int card_status(const struct ecg_client *client, int r);
 
+// Says what the archive has added to a card that has been accepted.
+void card_tell_recalled(struct ecg_client *client, const struct ecg_fields *entered);
+
 int patient_print(const struct ecg_fields *patient, bool json);

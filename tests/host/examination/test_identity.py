@@ -94,6 +94,17 @@ def test_idling_and_a_restart_put_the_patient_in_doubt(start_daemon):
     assert doubt(daemon.start()) == "restart" and "doubtful_identity" not in stored(daemon, record)
 
 
+def test_a_refused_card_puts_the_previous_patient_in_doubt(daemon):
+    for wrong in (["--birth-date", "31.02.1990"], ["--birth-date", "2999-01-01"], ["--sex", "x"],
+                  ["--weight", 0], ["--name", "\udcff"]):
+        daemon.ctl("patient", *ANNA)
+        assert doubt(daemon) == ""
+        refusal = daemon.ctl("patient", "--id", "B", *wrong, status=2).stderr
+        assert "previous patient stays" in refusal and refusal.count("\n") == 1
+        assert doubt(daemon) == "refused_card" and daemon.json("patient") == HER_CARD
+    assert short_record(daemon)["doubtful_identity"]
+
+
 def test_an_emergency_patient_is_named_in_one_step(daemon):
     other = short_record(daemon)
     temporary = daemon.ctl("examination", "emergency").stdout.strip()
@@ -126,7 +137,7 @@ def test_an_earlier_examination_is_named_and_the_present_one_left_alone(daemon):
     name = ["examination", "name", first["examination"], "--id", "4711"]
     assert "Müller" in daemon.ctl(*name, "--name", "Meier", status=1).stderr
     assert daemon.json("show", first["id"]) == first
-    daemon.ctl(*name)
+    assert "Müller" in daemon.ctl(*name).stderr
     assert daemon.json("show", first["id"])["patient"] == HER_CARD
     assert daemon.json("patient") == {"id": "B"}
     for number in (hers["examination"], "nonsense"):

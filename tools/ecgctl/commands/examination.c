@@ -72,6 +72,16 @@ static int recall(struct ecg_client *client, const char *id, bool json)
 	return r < 0 ? live_status(client, r) : patient_print(patient, json);
 }
 
+static int name(struct ecg_client *client, const char *examination,
+		const struct ecg_fields *patient, bool overrule)
+{
+	int r = ecg_client_name_patient(client, examination, patient, overrule);
+
+	if (r >= 0 && !overrule)
+		card_tell_recalled(client, patient);
+	return card_status(client, r);
+}
+
 static int run(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
@@ -115,8 +125,7 @@ static int run(int argc, char **argv)
 		return operand ? recall(client, operand, json)
 			       : usage_error("recall needs a patient ID");
 	case NAME:
-		return card_status(client,
-				   ecg_client_name_patient(client, operand, patient, overrule));
+		return name(client, operand, patient, overrule);
 	default:
 		return show(client, json);
 	}

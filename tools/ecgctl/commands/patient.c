@@ -84,13 +84,15 @@ static int show(struct ecg_client *client, bool json)
 }
 
 // A mistyped ID brings up somebody else, which the operator must be able to see.
-static void tell_recalled(struct ecg_client *client, const struct ecg_fields *entered)
+void card_tell_recalled(struct ecg_client *client, const struct ecg_fields *entered)
 {
 	static const char *const keys[] = {"family_name", "given_name", "birth_date", "sex"};
 	SCOPED_FIELDS *patient = NULL;
 	char recalled[640] = "";
 
-	if (ecg_client_get_patient(client, &patient) < 0)
+	if (*fields_text(entered, "family_name") || *fields_text(entered, "given_name") ||
+	    !*fields_text(entered, "id") ||
+	    ecg_client_recall_patient(client, fields_text(entered, "id"), &patient) < 0)
 		return;
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
 		if (!*fields_text(entered, keys[i]) && *fields_text(patient, keys[i]))
@@ -105,9 +107,29 @@ static int enter(struct ecg_client *client, const struct ecg_fields *patient, bo
 	int r = overrule ? ecg_client_overrule_patient(client, patient)
 			 : ecg_client_set_patient(client, patient);
 
-	if (r >= 0 && ecg_fields_get(patient, "id"))
-		tell_recalled(client, patient);
+	if (r >= 0 && !overrule)
+		card_tell_recalled(client, patient);
 	return card_status(client, r);
+}
+
+// The daemon must hear of a wrong field too, since the next record may be of the card's patient.
+static int check_field(struct ecg_client *client)
+{
+	SCOPED_FIELDS *wrong = ecg_fields_new();
+	SCOPED_FIELDS *present = NULL;
+	struct ecg_patient scratch = {0};
+	struct ecg_error error;
+
+	if (ecg_patient_set_field(&scratch, given_option()->key, optarg, &error) >= 0)
+		return EXIT_SUCCESS;
+	// The user's value may not be UTF-8, which the bus would not carry. No field takes this
+	// one.
+	if (wrong && ecg_fields_set(wrong, given_option()->key, "a\ab") >= 0 &&
+	    ecg_client_set_patient(client, wrong) == -EINVAL &&
+	    ecg_client_get_patient(client, &present) >= 0 && ecg_fields_get_key(present, 0))
+		return usage_error("%s; the previous patient stays, but is in doubt",
+				   error.message);
+	return usage_error("%s", error.message);
 }
 
 static int run(int argc, char **argv)
@@ -128,7 +150,9 @@ static int run(int argc, char **argv)
 		} else if (c == OVERRULE_OPTION) {
 			overrule = true;
 		} else {
-			status = card_option(patient, c, argv);
+			status = c == PATIENT_OPTION ? check_field(client) : EXIT_SUCCESS;
+			if (status == EXIT_SUCCESS)
+				status = card_option(patient, c, argv);
 			given = true;
 		}
 	if (status != EXIT_SUCCESS)
