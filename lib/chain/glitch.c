@@ -11,7 +11,7 @@
 // own noise has lone spikes of over 100 µV.
 #define MIN_CONTRAST 5
 #define N_BENDS (ECG_GLITCH_BACK - 4)
-#define STRIDE 16
+#define STRIDE 64
 
 // Twice the distance of a sample from the line between its neighbours.
 static inline vec bend(const vec *uv, ptrdiff_t groups)
@@ -48,16 +48,17 @@ static ivec lone_channels(const struct ecg_track *track, int64_t frame, unsigned
 	       ~(no_first & no_last) & ~flags_test(near, group, ECG_SAMPLE_INVALID);
 }
 
-static bool is_bent(const struct ecg_track *track, int64_t from, int64_t to)
+// A lone sample is a step away from one of its neighbours, which is quicker to rule out.
+static bool has_step(const struct ecg_track *track, int64_t from, int64_t to)
 {
 	const ptrdiff_t groups = track->groups;
 	const vec *uv = track_uv(track, from);
-	ivec bent = {0};
+	ivec steep = {0};
 
-#pragma GCC unroll 4
-	for (ptrdiff_t i = 0; i < (to - from) * groups; i++)
-		bent |= bend(uv + i, groups) > (2 - MAX_SHOULDERS) * MIN_HEIGHT_UV;
-	return vec_any(bent);
+#pragma GCC unroll 8
+	for (ptrdiff_t i = 0; i < (to + 1 - from) * groups; i++)
+		steep |= vec_abs(uv[i] - uv[i - groups]) > (1 - MAX_SHOULDERS) * MIN_HEIGHT_UV;
+	return vec_any(steep);
 }
 
 int64_t ecg_glitch_seek(const struct ecg_track *track, int64_t from, int64_t to)
@@ -65,7 +66,7 @@ int64_t ecg_glitch_seek(const struct ecg_track *track, int64_t from, int64_t to)
 	for (; from < to; from += STRIDE) {
 		const int64_t end = MIN(from + STRIDE, to);
 
-		if (!is_bent(track, from, end))
+		if (!has_step(track, from, end))
 			continue;
 		for (int64_t frame = from; frame < end; frame++)
 			for (unsigned g = 0; g < track->groups; g++)
