@@ -14,7 +14,7 @@ struct parser {
 	struct config *config;
 	int line;
 	int custom_system_line;
-	bool has_channels, has_keys;
+	bool has_keys;
 	struct ecg_error *error;
 };
 
@@ -58,7 +58,7 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 {
 	static const char *const rates[] = {"250",  "500",   "1000",  "2000", "4000",
 					    "8000", "16000", "32000", NULL};
-	static const char *const gains[] = {"1", "2", "3", "4", "6", "8", "12", NULL};
+	static const char *const gains[] = {"1", "2", "3", "4", "6", "8", "12", "24", NULL};
 	static const char *const policies[] = {"chip", "always", "never", NULL};
 	struct config *config = p->config;
 	struct source_config *source = &config->flow.source;
@@ -92,7 +92,8 @@ static int parse_source(struct parser *p, const char *key, const char *value)
 
 static int parse_channel(struct parser *p, const char *key, const char *value)
 {
-	struct ecg_input_format *format = &p->config->flow.source.format;
+	struct source_config *source = &p->config->flow.source;
+	struct ecg_input_format *format = &source->format;
 	struct ecg_lead channel = ecg_lead_from_id(ecg_lead_parse(value));
 	unsigned number;
 
@@ -107,12 +108,12 @@ static int parse_channel(struct parser *p, const char *key, const char *value)
 	}
 
 	// A map is given whole: a half-default one would show one lead under another's name.
-	if (!p->has_channels) {
+	if (!source->has_channels) {
 		format->n_channels = 0;
 		for (unsigned i = 0; i < MAX_CHIP_CHANNELS; i++)
 			format->channels[i] = ecg_lead_from_id(ECG_LEAD_OTHER);
 	}
-	p->has_channels = true;
+	source->has_channels = true;
 	if (ecg_lead_electrodes(&format->channels[number - 1]))
 		return ecg_fail(p->error, -EINVAL, "the channel is given twice");
 	format->channels[number - 1] = channel;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-# The signal chain: its benchmark beside liquid-dsp.
+# The signal chain: its benchmark beside liquid-dsp, and the tests of what feeds it.
 
 BENCH_PACKAGES += libliquid-dev
 BENCH_TARGETS += bench-chain
@@ -18,3 +18,6 @@ $(O)/bench/chain: EXTRA_LIBS = -lliquid
 .PHONY: bench-chain
 bench-chain: $(O)/bench/chain
 	$<
+
+$(O)/tests/test-iio-loss: $(O)/obj/daemon/source/iio-loss.o
+$(O)/tests/test-iio-part: $(O)/obj/daemon/source/iio-part.o

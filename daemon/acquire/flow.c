@@ -241,6 +241,7 @@ bool flow_step(struct flow *flow)
 	state->alive_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	if (r > 0)
 		push(flow, &input);
+	flow->wants_self_test |= r == -ERANGE && state->self_test == SELF_TEST_RUNNING;
 	// Connecting afresh puts the electrodes back if selecting them fails.
 	if (r < 0 || select_input(flow, wanted_input(flow), &state->why_not) < 0) {
 		disconnect(flow);

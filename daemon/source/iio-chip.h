@@ -4,7 +4,7 @@
 
 #include <iio.h>
 
-#include "daemon/source/iio-scan.h"
+#include "daemon/source/iio-part.h"
 #include "daemon/source/source.h"
 
 #define CHIP_INPUTS_SIZE 96
@@ -15,6 +15,7 @@ DEFINE_CLEANUP(struct iio_context *, iio_context_destroy)
 struct chip {
 	struct iio_context *context;
 	struct iio_device *device;
+	const struct part *part;
 	bool local;
 	unsigned n_channels;
 	struct iio_channel *voltages[SCAN_MAX_CHANNELS];
@@ -33,8 +34,8 @@ struct iio_context *chip_create_context(const char *uri);
 int chip_open(struct chip *ret, const char *uri, const char *name, struct ecg_error *error);
 void chip_close(struct chip *chip);
 
-// Applies the configuration, selects the electrodes and enables the channels of the scan. Fills
-// in all of *info but full_scale_uv and sensed_electrodes.
+// Applies the configuration as nearly as the part allows, selects the electrodes and enables the
+// channels of the scan. Fills in all of *info but full_scale_uv and sensed_electrodes.
 int chip_configure(struct chip *chip, const struct source_config *config, struct source_info *info,
 		   struct ecg_error *error);
 
@@ -50,5 +51,6 @@ void chip_read_counters(struct chip *chip, struct source_counters *totals);
 // For a local chip: 0, -EPIPE if its buffer has been stopped, or -ENODEV.
 int chip_check_running(const struct chip *chip, struct ecg_error *error);
 
-// Appends to info->lacks.
-void source_info_add_lack(struct source_info *info, const char *format, ...) PRINTF_LIKE(2, 3);
+// Passes on a result of libiio as 0 or a failure.
+int chip_check(const struct chip *chip, ssize_t result, const char *action, const char *attribute,
+	       struct ecg_error *error);

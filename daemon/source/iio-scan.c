@@ -6,14 +6,6 @@
 
 #include "model/sample.h"
 
-// The status word
-#define LEAD_OFF_SHIFT 4 // IN1N to IN8N, then IN1P to IN8P
-#define LEAD_OFF_MASK 0xffffU
-#define ESTIMATED BIT(25)
-#define SETTLING BIT(26)
-#define GENERATION_SHIFT 27
-#define GENERATION_MASK 0x1fU
-
 // At the top rates the chip leaves the low bits of a clipped code empty.
 #define CLIPPED_CODE 0x7fff00
 
@@ -52,15 +44,15 @@ static uint16_t electrode_on_input(const struct ecg_lead *channel, float sign)
 uint32_t scan_decoder_map_electrodes(struct scan_decoder *decoder,
 				     const struct ecg_input_format *format, const char *inputs)
 {
-	uint32_t sensed = 0;
+	uint32_t sensed = strstr(inputs, "rld") ? BIT(ECG_ELECTRODE_N) : 0;
 
-	for (unsigned bit = 0; bit < ARRAY_SIZE(decoder->electrodes); bit++) {
+	decoder->electrodes[SCAN_RIGHT_LEG] = (uint16_t)sensed;
+	for (unsigned bit = 0; bit < SCAN_RIGHT_LEG; bit++) {
 		unsigned channel = bit % SCAN_MAX_CHANNELS;
 		bool positive = bit >= SCAN_MAX_CHANNELS;
-		const char name[] = {'i', 'n', (char)('1' + channel), positive ? 'p' : 'n', '\0'};
 
 		decoder->electrodes[bit] = 0;
-		if (channel < format->n_channels && strstr(inputs, name))
+		if (channel < format->n_channels && strstr(inputs, scan_input_name(bit).name))
 			decoder->electrodes[bit] =
 				electrode_on_input(&format->channels[channel], positive ? 1 : -1);
 		sensed |= decoder->electrodes[bit];
@@ -96,16 +88,15 @@ static int64_t load_time(const struct scan_layout *layout, const uint8_t *scan)
 
 static bool brings_new_settings(const struct scan_decoder *decoder, uint32_t status)
 {
-	if (status & SETTLING)
+	if (status & SCAN_SETTLING)
 		return false;
 	return !decoder->has_seen_generation ||
-	       status >> GENERATION_SHIFT != decoder->seen_generation;
+	       status >> SCAN_GENERATION_SHIFT != decoder->seen_generation;
 }
 
 static bool fits_settings(const struct scan_decoder *decoder, uint32_t status)
 {
-	return !(status & SETTLING) &&
-	       status >> GENERATION_SHIFT == (decoder->settings.generation & GENERATION_MASK);
+	return scan_is_of_generation(status, decoder->settings.generation);
 }
 
 bool scan_decoder_wants_settings(struct scan_decoder *decoder, const uint8_t *scan)
@@ -115,7 +106,7 @@ bool scan_decoder_wants_settings(struct scan_decoder *decoder, const uint8_t *sc
 	if (!brings_new_settings(decoder, status))
 		return false;
 	decoder->has_seen_generation = true;
-	decoder->seen_generation = status >> GENERATION_SHIFT;
+	decoder->seen_generation = status >> SCAN_GENERATION_SHIFT;
 	return !fits_settings(decoder, status);
 }
 
@@ -123,7 +114,7 @@ static uint16_t electrodes_off(const struct scan_decoder *decoder, uint32_t stat
 {
 	uint16_t off = 0;
 
-	for (uint32_t bits = status >> LEAD_OFF_SHIFT & LEAD_OFF_MASK; bits; bits &= bits - 1)
+	for (uint32_t bits = scan_lead_off(status); bits; bits &= bits - 1)
 		off |= decoder->electrodes[__builtin_ctz(bits)];
 	return off;
 }
@@ -184,7 +175,7 @@ size_t scan_decode(struct scan_decoder *decoder, const uint8_t *scans, size_t n_
 			break;
 		if (lost) {
 			ret->lost = lost;
-			ret->lost_estimated = status & ESTIMATED;
+			ret->lost_estimated = status & SCAN_ESTIMATED;
 		}
 		decoder->started = layout->sequence != SCAN_ABSENT;
 		decoder->next_sequence = sequence + 1;

@@ -2,9 +2,8 @@
 // Turns the driver's scans into the chain's input. Their layout is in the driver's ABI page.
 #pragma once
 
-#include "model/input.h"
+#include "model/scan.h"
 
-#define SCAN_MAX_CHANNELS 8
 #define SCAN_FULL_SCALE 0x7fffff
 #define SCAN_ABSENT (-1)
 
@@ -30,7 +29,7 @@ struct scan_decoder {
 	struct scan_settings settings;
 	float full_scale_uv[SCAN_MAX_CHANNELS];
 	// The electrode that each of the status word's lead-off bits speaks of, as a mask.
-	uint16_t electrodes[2 * SCAN_MAX_CHANNELS];
+	uint16_t electrodes[SCAN_RIGHT_LEG + 1];
 
 	// Room for as many frames as are ever decoded at once
 	float *uv, *respiration;

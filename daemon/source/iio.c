@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "daemon/source/iio-chip.h"
 #include "daemon/source/iio-clock.h"
+#include "daemon/source/iio-loss.h"
 #include "daemon/source/iio-sensor.h"
 
 #define READ_TIMEOUT_MS 100
@@ -21,8 +22,12 @@ struct connection {
 	struct iio_buffer *buffer;
 	struct scan_decoder decoder;
 	struct arrival_clock clock;
+	struct loss_watch loss;
+	bool failed;
 	char lead_off_inputs[CHIP_INPUTS_SIZE];
 	double rate_hz;
+	double next_rate_hz;  // lower, once loss calls for it
+	uint64_t overruns;    // the count when samples last came
 	const uint8_t *scans; // the rest of the last refill
 	size_t n_scans;
 	int64_t refilled_ns;
@@ -34,6 +39,7 @@ struct iio_source {
 	char *uri;
 	struct sensor *sensor;
 	struct source_counters counters;
+	double lowered_hz; // 0 while the configured rate holds
 	struct connection connection;
 };
 
@@ -78,6 +84,9 @@ static void disconnect(struct source *source)
 {
 	struct connection *connection = &self_of(source)->connection;
 
+	// Stopping and starting gives the configured rate another chance.
+	if (connection->buffer && !connection->failed)
+		self_of(source)->lowered_hz = 0;
 	if (connection->buffer) {
 		if (connection->chip.local)
 			chip_read_counters(&connection->chip, &self_of(source)->counters);
@@ -148,7 +157,7 @@ static int start_buffer(struct connection *connection, const struct ecg_input_fo
 				iio_device_get_id(chip->device), strerror(-r));
 
 	connection->decoder.layout = layout_of(chip, connection->buffer, format->n_channels);
-	connection->rate_hz = format->rate_hz;
+	connection->rate_hz = connection->next_rate_hz = format->rate_hz;
 	connection->refilled_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	return 0;
 }
@@ -195,14 +204,19 @@ static int connect_chip(struct source *source, struct source_info *ret, struct e
 	struct iio_source *self = self_of(source);
 	struct connection *connection = &self->connection;
 	struct chip *chip = &connection->chip;
+	struct source_config config = *self->config;
 	struct source_info info;
 	int r;
 
+	// An external clock's rates lie beside the nominal ones, which are what the chip is asked
+	// for.
+	while (self->lowered_hz && config.format.rate_hz > M_SQRT2 * self->lowered_hz)
+		config.format.rate_hz /= 2;
 	r = chip_open(chip, self->uri, self->config->device, error);
 	if (r < 0)
 		return r;
 	chip_read_counters(chip, NULL);
-	r = chip_configure(chip, self->config, &info, error);
+	r = chip_configure(chip, &config, &info, error);
 	if (r == 0)
 		r = learn_settings(connection, &info, error);
 	if (r == 0)
@@ -213,10 +227,31 @@ static int connect_chip(struct source *source, struct source_info *ret, struct e
 		disconnect(source);
 		return r;
 	}
+	connection->overruns = self->counters.overruns;
+	if (self->lowered_hz)
+		source_info_add_lack(
+			&info, "%s (the rate was lowered to %g Hz because samples kept being lost)",
+			loss_cost(info.format.rate_hz), info.format.rate_hz);
 	if (!chip->local)
 		source_info_add_lack(&info, "exact times (they include the link's delay)");
 	*ret = info;
 	return 0;
+}
+
+static int lower_rate(struct iio_source *self, double rate_hz, struct ecg_error *error)
+{
+	self->lowered_hz = rate_hz;
+	return ecg_fail(error, -ERANGE, "too many samples are lost at %g Hz; going down to %g Hz",
+			self->connection.rate_hz, rate_hz);
+}
+
+// Whether the chip converts, but no frame can be fetched in time.
+static bool is_overrun(struct iio_source *self)
+{
+	struct connection *connection = &self->connection;
+
+	chip_read_counters(&connection->chip, &self->counters);
+	return (double)(self->counters.overruns - connection->overruns) > connection->rate_hz / 2;
 }
 
 // Neither an unbound driver nor a stopped buffer wakes poll(), so silence has to be looked into.
@@ -226,10 +261,12 @@ static int explain_silence(struct iio_source *self, struct ecg_error *error)
 	int r = chip_check_running(&connection->chip, error);
 
 	self->counters.rearms += r == -EPIPE;
-	if (r == 0 && ecg_now_ns(CLOCK_MONOTONIC) - connection->refilled_ns > SILENCE_NS)
-		return ecg_fail(error, -ETIMEDOUT, "%s delivers no samples; see the kernel log",
-				iio_device_get_id(connection->chip.device));
-	return r;
+	if (r < 0 || ecg_now_ns(CLOCK_MONOTONIC) - connection->refilled_ns <= SILENCE_NS)
+		return r;
+	if (loss_lower_rate(connection->rate_hz) < connection->rate_hz && is_overrun(self))
+		return lower_rate(self, loss_lower_rate(connection->rate_hz), error);
+	return ecg_fail(error, -ETIMEDOUT, "%s delivers no samples; see the kernel log",
+			iio_device_get_id(connection->chip.device));
 }
 
 static int refill(struct iio_source *self, struct ecg_error *error)
@@ -251,6 +288,7 @@ static int refill(struct iio_source *self, struct ecg_error *error)
 				iio_device_get_id(connection->chip.device), strerror((int)-length));
 
 	connection->scans = iio_buffer_start(connection->buffer);
+	connection->overruns = self->counters.overruns;
 	connection->n_scans = (size_t)length / connection->decoder.layout.size;
 	connection->refilled_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	return 0;
@@ -267,9 +305,8 @@ static int follow_settings(struct connection *connection, struct ecg_error *erro
 	return r;
 }
 
-static int read_frames(struct source *source, struct ecg_input *ret, struct ecg_error *error)
+static int decode_frames(struct iio_source *self, struct ecg_input *ret, struct ecg_error *error)
 {
-	struct iio_source *self = self_of(source);
 	struct connection *connection = &self->connection;
 	struct scan_decoder *decoder = &connection->decoder;
 	int r = connection->n_scans ? 0 : refill(self, error);
@@ -303,6 +340,21 @@ static int read_frames(struct source *source, struct ecg_input *ret, struct ecg_
 		ret->respiration = decoder->respiration;
 	}
 	return (int)n;
+}
+
+static int read_frames(struct source *source, struct ecg_input *ret, struct ecg_error *error)
+{
+	struct iio_source *self = self_of(source);
+	struct connection *connection = &self->connection;
+	int r = connection->next_rate_hz < connection->rate_hz
+			? lower_rate(self, connection->next_rate_hz, error)
+			: decode_frames(self, ret, error);
+
+	if (r > 0)
+		connection->next_rate_hz =
+			loss_watch_add(&connection->loss, connection->rate_hz, ret);
+	connection->failed = r < 0;
+	return r;
 }
 
 // Frames say what they were connected to, so those still queued keep their old selection.

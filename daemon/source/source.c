@@ -1,7 +1,21 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/source/source.h"
 
+#include <stdarg.h>
 #include <strings.h>
+
+void source_info_add_lack(struct source_info *info, const char *format, ...)
+{
+	size_t length = strlen(info->lacks);
+	char text[sizeof(info->lacks)];
+	va_list arguments;
+
+	va_start(arguments, format);
+	(void)vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	(void)snprintf(info->lacks + length, sizeof(info->lacks) - length, "%s%s",
+		       length ? "; " : "", text);
+}
 
 int source_find(const char *name, const struct source_ops **ret_ops, const char **ret_argument,
 		struct ecg_error *error)

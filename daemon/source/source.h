@@ -12,6 +12,7 @@ struct source_config {
 	unsigned block_ms; // how much signal one read gathers
 	// rate_hz, n_channels and channels; a channel without weights is unused.
 	struct ecg_input_format format;
+	bool has_channels; // they were given; otherwise each chip has its usual ones
 };
 
 struct source_info {
@@ -20,6 +21,9 @@ struct source_info {
 	char device[128]; // for the status and for records
 	char lacks[256];  // what this source cannot do, in words; empty if nothing
 };
+
+// Appends to info->lacks.
+void source_info_add_lack(struct source_info *info, const char *format, ...) PRINTF_LIKE(2, 3);
 
 // Running totals of faults.
 struct source_counters {
@@ -48,6 +52,7 @@ struct source_ops {
 
 	// Waits up to 100 ms and points *ret at frames with CLOCK_MONOTONIC times. Returns their
 	// number, which may be 0, or a negative errno, after which the caller disconnects.
+	// -ERANGE: the source will come back at a lower rate.
 	int (*read)(struct source *source, struct ecg_input *ret, struct ecg_error *error);
 
 	// Each of these may be NULL.

@@ -8,6 +8,8 @@
 #define ECG_MAX_RATE_HZ 32000.0
 // The chain fills a gap of up to this length, and marks a longer one as lost.
 #define ECG_MAX_BRIDGED_S 0.001
+// Where more than this is lost, bridging is no longer a repair, and pacemaker pulses go missing.
+#define ECG_MAX_BRIDGED_SHARE 0.1
 
 // A record's rate is the true one, which may be 2.5 % under the nominal.
 static inline uint64_t ecg_max_bridged_frames(double rate_hz)

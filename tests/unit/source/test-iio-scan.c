@@ -157,6 +157,23 @@ static void lead_off_bits_name_the_evaluation_boards_electrodes(void **state)
 	}
 }
 
+static void the_right_leg_is_off_only_where_it_is_sensed(void **state)
+{
+	struct ecg_input_format format = {0};
+	struct ecg_input input;
+
+	ecg_input_format_evaluation_board(&format);
+	for (unsigned sensed = 0; sensed < 2; sensed++) {
+		struct scan scan = make_scan(0, BIT(20), sensed);
+
+		assert_int_equal(
+			scan_decoder_map_electrodes(*state, &format, sensed ? "in2p rld" : "in2p"),
+			BIT(ECG_ELECTRODE_L) | sensed << ECG_ELECTRODE_N);
+		decode(*state, &scan, 1, &input);
+		assert_int_equal(input.electrodes_off[0], sensed << ECG_ELECTRODE_N);
+	}
+}
+
 static void mainline_scans_get_their_sign_extended(void **state)
 {
 	const struct scan scans[] = {make_scan(0xfffffe, 0, 7), make_scan(2, 0, 99)};
@@ -178,6 +195,7 @@ int main(void)
 		TEST(no_voltage_is_scaled_with_another_generations_gain),
 		TEST(a_clipped_code_reads_as_full_scale),
 		TEST(lead_off_bits_name_the_evaluation_boards_electrodes),
+		TEST(the_right_leg_is_off_only_where_it_is_sensed),
 		TEST(mainline_scans_get_their_sign_extended),
 	};
 
