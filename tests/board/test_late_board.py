@@ -12,6 +12,7 @@ from support import data, ecgctl, parse_csv
 # Of the disturbed signal. The figures in docs/signal-chain.md are for 60.
 SECONDS = float(os.environ.get("BOARD_LATE_S", 10))
 LEARNING_S = 4
+REPORTING_S = 2.5  # until the last beat is out
 FRAME_RATE = 1000
 EVENT_PACE, EVENT_BEAT, PACED = 1, 2, 4
 NO_SELF_TEST = "source = iio\nself-test = never"
@@ -57,7 +58,7 @@ def test_300_us_twenty_times_a_second_change_nothing(service, tmp_path, make):
         {knobs(holdoff_us=300, holdoff_hz=20)}
         pause {SECONDS}
         {knobs(holdoff_hz=0)}
-        pause 1.5""")
+        pause {REPORTING_S}""")
     counters, model = service.status()["counters"], service.chip.state()
 
     uv = recording.frames["unfiltered_uv"][:, :12]
@@ -82,6 +83,7 @@ def test_300_us_twenty_times_a_second_change_nothing(service, tmp_path, make):
     lost = recording.gaps["value"][:, 1].sum()
     print(f"{close.mean():.4%} within 10 uV; {kept} of {expected} beats kept; {len(pulses)} pulses;"
           f" {lost:.0f} lost in {len(recording.gaps)} gaps; {model}")
+    print("classes", plain["code"], "at", plain_at, "then", beats["code"], "at", at)
     assert close.mean() >= 0.99
     assert expected > 0.8 * SECONDS and kept >= 0.97 * max(expected, len(beats))
     if make is paced:

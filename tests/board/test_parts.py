@@ -61,6 +61,7 @@ def test_a_real_ecg_reaches_a_client(service, tmp_path, part, leads, lacks):
 def test_the_right_leg_is_named_alone(service, part, within_s):
     service.start(ecg.regular(75), settings="source = iio\nself-test = never",
                   wiring=Wiring(part=part))
+    service.guest.run("pause 0.5")
     assert service.status()["electrodes"]["N"] == "on"
     recording = service.watch(f"{knobs(electrodes_off=electrode_bits('RL'))}pause {within_s}")
     assert list(recording.events[recording.events["type"] == EVENT_LEAD_OFF]["mask"]) == [1 << 9]
