@@ -13,6 +13,7 @@
 #define TICK_US 250000
 #define TICK_ACCURACY_US 10000
 // A source that keeps failing gets this many lines a minute.
+#define BLANK_EVERY_NS (20 * NS_PER_S)
 #define BRIDGED_EVERY_NS (600 * NS_PER_S)
 #define LINES_PER_MINUTE 12
 // An attempt to connect over a network can take this long.
@@ -29,7 +30,7 @@ struct monitor {
 	struct ecg_error logged_notice;
 	enum self_test_state logged_self_test;
 	uint64_t logged_blank, logged_bridged;
-	int64_t bridged_ns;
+	int64_t blank_ns, bridged_ns;
 	bool logged_clock;
 	int64_t minute_ns;
 	unsigned lines;
@@ -49,7 +50,7 @@ static bool may_log(struct monitor *m, int64_t now_ns)
 	return true;
 }
 
-// A board may lose single samples all day, which must not crowd out the other lines.
+// A board may lose samples all day, which must not crowd out the other lines.
 static void report_loss(struct monitor *m, int64_t now_ns)
 {
 	const uint64_t bridged = m->state->chain.frames_bridged;
@@ -57,9 +58,10 @@ static void report_loss(struct monitor *m, int64_t now_ns)
 
 	// A gap counts as lost a moment before it counts as bridged.
 	if (blank > m->logged_blank + ecg_max_bridged_frames(m->state->source.format.rate_hz) &&
-	    may_log(m, now_ns)) {
+	    (!m->logged_blank || now_ns - m->blank_ns > BLANK_EVERY_NS)) {
 		log_warning("the source lost %" PRIu64 " samples", blank - m->logged_blank);
 		m->logged_blank = blank;
+		m->blank_ns = now_ns;
 	}
 	if (bridged > m->logged_bridged &&
 	    (!m->logged_bridged || now_ns - m->bridged_ns > BRIDGED_EVERY_NS)) {
