@@ -46,7 +46,11 @@ def test_short_gap_is_reported_exactly(tuned, fault, counter):
     after = tuned.status()["counters"]
     lost = after["samples_lost"] - before["samples_lost"]
     assert lost == after[counter] - before[counter] == recording.gaps["value"][:, 1].sum()
-    assert assert_recovered(recording) == pytest.approx(lost * SAMPLE_MS, rel=1e-3)
+    if lost * SAMPLE_MS <= 1:
+        assert lost == after["samples_bridged"] - before["samples_bridged"] > 0
+        assert len(recording.whole) == len(recording.frames)
+    else:
+        assert assert_recovered(recording) == pytest.approx(lost * SAMPLE_MS, rel=1e-3)
     assert not recording.gaps["code"].any()
 
 

@@ -1,4 +1,4 @@
-"""ecgctl doctor on copies of a board's sysfs. tests/board/test_doctor_on_chip.py has it on a chip."""
+"""ecgctl doctor on copies of a board's sysfs. The tests of the emulated board have it on a chip."""
 import json
 import os
 import shutil
