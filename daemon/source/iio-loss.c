@@ -11,7 +11,8 @@
 // The least at which the chip shows the narrowest pacemaker pulses (TI SBAS459K, "Pace Detect").
 #define PACE_RATE_HZ 8000
 
-double loss_lower_rate(double rate_hz)
+// `rate_hz` if there is none.
+static double next_lower(double rate_hz)
 {
 	return rate_hz / 2 > SLACK * LOSS_MIN_RATE_HZ ? rate_hz / 2 : rate_hz;
 }
@@ -22,9 +23,9 @@ static double choose_rate(const struct loss_watch *watch, double rate_hz)
 	const double late_s = (double)(watch->longest + 1) / rate_hz;
 
 	do
-		rate_hz = loss_lower_rate(rate_hz);
+		rate_hz = next_lower(rate_hz);
 	while ((uint64_t)(late_s * rate_hz) > ecg_max_bridged_frames(rate_hz) &&
-	       loss_lower_rate(rate_hz) < rate_hz);
+	       next_lower(rate_hz) < rate_hz);
 	return rate_hz;
 }
 

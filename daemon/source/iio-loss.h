@@ -18,8 +18,5 @@ struct loss_watch {
 // Takes note of a block. Returns the rate to go on at, which is `rate_hz` while all is well.
 double loss_watch_add(struct loss_watch *watch, double rate_hz, const struct ecg_input *input);
 
-// The next lower rate, or `rate_hz` if there is none.
-double loss_lower_rate(double rate_hz);
-
 // What a chip lacks at a rate to which it was lowered, in words.
 const char *loss_cost(double rate_hz);

@@ -2,7 +2,7 @@
 // Turns the driver's scans into the chain's input. Their layout is in the driver's ABI page.
 #pragma once
 
-#include "model/scan.h"
+#include "chain/scan.h"
 
 #define SCAN_FULL_SCALE 0x7fffff
 #define SCAN_ABSENT (-1)

@@ -27,7 +27,6 @@ struct connection {
 	char lead_off_inputs[CHIP_INPUTS_SIZE];
 	double rate_hz;
 	double next_rate_hz;  // lower, once loss calls for it
-	uint64_t overruns;    // the count when samples last came
 	const uint8_t *scans; // the rest of the last refill
 	size_t n_scans;
 	int64_t refilled_ns;
@@ -227,7 +226,6 @@ static int connect_chip(struct source *source, struct source_info *ret, struct e
 		disconnect(source);
 		return r;
 	}
-	connection->overruns = self->counters.overruns;
 	if (self->lowered_hz)
 		source_info_add_lack(
 			&info, "%s (the rate was lowered to %g Hz because samples kept being lost)",
@@ -238,22 +236,6 @@ static int connect_chip(struct source *source, struct source_info *ret, struct e
 	return 0;
 }
 
-static int lower_rate(struct iio_source *self, double rate_hz, struct ecg_error *error)
-{
-	self->lowered_hz = rate_hz;
-	return ecg_fail(error, -ERANGE, "too many samples are lost at %g Hz; going down to %g Hz",
-			self->connection.rate_hz, rate_hz);
-}
-
-// Whether the chip converts, but no frame can be fetched in time.
-static bool is_overrun(struct iio_source *self)
-{
-	struct connection *connection = &self->connection;
-
-	chip_read_counters(&connection->chip, &self->counters);
-	return (double)(self->counters.overruns - connection->overruns) > connection->rate_hz / 2;
-}
-
 // Neither an unbound driver nor a stopped buffer wakes poll(), so silence has to be looked into.
 static int explain_silence(struct iio_source *self, struct ecg_error *error)
 {
@@ -261,12 +243,10 @@ static int explain_silence(struct iio_source *self, struct ecg_error *error)
 	int r = chip_check_running(&connection->chip, error);
 
 	self->counters.rearms += r == -EPIPE;
-	if (r < 0 || ecg_now_ns(CLOCK_MONOTONIC) - connection->refilled_ns <= SILENCE_NS)
-		return r;
-	if (loss_lower_rate(connection->rate_hz) < connection->rate_hz && is_overrun(self))
-		return lower_rate(self, loss_lower_rate(connection->rate_hz), error);
-	return ecg_fail(error, -ETIMEDOUT, "%s delivers no samples; see the kernel log",
-			iio_device_get_id(connection->chip.device));
+	if (r == 0 && ecg_now_ns(CLOCK_MONOTONIC) - connection->refilled_ns > SILENCE_NS)
+		return ecg_fail(error, -ETIMEDOUT, "%s delivers no samples; see the kernel log",
+				iio_device_get_id(connection->chip.device));
+	return r;
 }
 
 static int refill(struct iio_source *self, struct ecg_error *error)
@@ -288,7 +268,6 @@ static int refill(struct iio_source *self, struct ecg_error *error)
 				iio_device_get_id(connection->chip.device), strerror((int)-length));
 
 	connection->scans = iio_buffer_start(connection->buffer);
-	connection->overruns = self->counters.overruns;
 	connection->n_scans = (size_t)length / connection->decoder.layout.size;
 	connection->refilled_ns = ecg_now_ns(CLOCK_MONOTONIC);
 	return 0;
@@ -340,6 +319,13 @@ static int decode_frames(struct iio_source *self, struct ecg_input *ret, struct 
 		ret->respiration = decoder->respiration;
 	}
 	return (int)n;
+}
+
+static int lower_rate(struct iio_source *self, double rate_hz, struct ecg_error *error)
+{
+	self->lowered_hz = rate_hz;
+	return ecg_fail(error, -ERANGE, "too many samples are lost at %g Hz; going down to %g Hz",
+			self->connection.rate_hz, rate_hz);
 }
 
 static int read_frames(struct source *source, struct ecg_input *ret, struct ecg_error *error)

@@ -118,9 +118,8 @@ def test_loss_beyond_bridging_lowers_the_rate_until_the_next_start(service):
     assert (service.status()["input_rate_hz"], service.status()["lacks"]) == (8000, "")
 
 
-def test_a_bus_too_slow_for_any_frame_lowers_the_rate(service):
-    service.start(ecg.regular(75), sclk_limit_hz=700_000)
-    service.guest.run("await 20 eval 'ecgctl status | grep -q \"Self-test *passed\"'")
-    service.await_signal()
-    assert service.status()["input_rate_hz"] == 2000
+def test_a_bus_too_slow_for_every_frame_lowers_the_rate(service):
+    service.start(ecg.regular(75), settings=NO_SELF_TEST, sclk_limit_hz=1_400_000)
+    service.guest.run("pause 6.5")
+    assert service.status()["input_rate_hz"] == 4000
     service.watch("pause 0.5").assert_unbroken()

@@ -8,10 +8,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "chain/scan.h"
 #include "chain/self-test.h"
 #include "ecgctl/doctor/files.h"
 #include "ecgctl/doctor/loss.h"
-#include "model/scan.h"
 
 #define BLOCK 256
 #define MAX_CHANGES 40
