@@ -174,31 +174,22 @@ int archive_complete(struct store *store, int64_t id, struct json_object *change
 	return r < 0 ? r : store_publish(store, id, fields, analysis, error);
 }
 
-static int keep_analysis(struct store *store, int64_t id, struct json_object *fields,
-			 const char *analysis, struct ecg_error *error)
-{
-	int r = store_begin_transaction(store, error);
-
-	if (r >= 0)
-		r = store_publish(store, id, fields, analysis, error);
-	if (r >= 0)
-		r = store_add_history(store, id, "analysed", NULL, error);
-	return store_end_transaction(store, r, error);
-}
-
 int archive_fetch(struct store *store, int64_t id, struct json_object **ret_fields,
 		  struct ecg_record **ret, char **ret_analysis, struct ecg_error *error)
 {
-	// Before the fields are read, so that they say so if the analysed part is damaged.
-	int r = store_check_frames(store, id, (size_t)ANALYSED_S * MAX_OUTPUT_RATE_HZ, error);
+	SCOPED_JSON *unchecked = NULL;
 
+	// The fields are read again afterwards, so that they say if the analysed part is damaged.
+	int r = store_get_fields(store, id, RECORD_PUBLISHED, &unchecked, error);
+	if (r >= 0)
+		r = store_check_frames(store, id, (size_t)ANALYSED_S * MAX_OUTPUT_RATE_HZ, error);
 	if (r >= 0)
 		r = archive_open(store, id, RECORD_PUBLISHED, ret_fields, ret, error);
 	if (r >= 0)
 		r = store_get_analysis(store, id, ret_analysis, error);
 	if (r >= 0 && !*ret_analysis &&
 	    archive_analyse(store, id, *ret_fields, ret_analysis, NULL) >= 0)
-		keep_analysis(store, id, *ret_fields, *ret_analysis, NULL);
+		archive_keep_analysis(store, id, *ret_fields, *ret_analysis, NULL);
 	return r < 0 ? r : store_read_events(store, id, *ret, error);
 }
 
@@ -210,7 +201,7 @@ static int analyse_again(struct store *store, int64_t id, struct ecg_error *erro
 	int r = store_get_fields(store, id, RECORD_PUBLISHED, &fields, error);
 	if (r >= 0)
 		r = archive_analyse(store, id, fields, &analysis, error);
-	return r < 0 ? r : keep_analysis(store, id, fields, analysis, error);
+	return r < 0 ? r : archive_keep_analysis(store, id, fields, analysis, error);
 }
 
 static int recover_one(struct store *store, int64_t id, struct ecg_error *error)

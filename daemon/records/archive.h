@@ -51,6 +51,10 @@ int archive_edit_reading(struct store *store, int64_t id, unsigned revision,
 			 struct json_object *changes, struct ecg_error *error);
 int archive_confirm(struct store *store, int64_t id, unsigned revision, const char *physician,
 		    struct ecg_error *error);
+// Publishes an analysis that was missing, with the fields that it gave. That is a change only if a
+// physician had confirmed the automatic statements, which need not be the same now.
+int archive_keep_analysis(struct store *store, int64_t id, struct json_object *fields,
+			  const char *analysis, struct ecg_error *error);
 
 // Notes in the history that a client has printed, written or sent the record.
 int archive_note_export(struct store *store, int64_t id, const char *what, struct ecg_error *error);

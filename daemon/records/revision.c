@@ -144,42 +144,6 @@ static int mark_amended(struct revision *v)
 	return put_now(v, "amended");
 }
 
-// ISO 8601, or DD.MM.YYYY and a time of day. A date alone would invent midnight.
-static bool parse_moment(const char *value, struct ecg_datetime *ret)
-{
-	char copy[ECG_DATETIME_SIZE], iso[2 * ECG_DATETIME_SIZE];
-	struct ecg_date day;
-
-	if (!ECG_TEXT_SET(copy, value))
-		return false;
-
-	char *clock = ecg_text_trim(copy);
-	const char *date = strsep(&clock, " T");
-	const char *last_dot = strrchr(date, '.');
-	if (!clock || !strchr(clock, ':') ||
-	    (last_dot ? strlen(last_dot + 1) : strspn(date, "0123456789")) != 4 ||
-	    !ecg_date_parse(date, &day))
-		return false;
-	clock = ecg_text_trim(clock);
-	snprintf(iso, sizeof(iso), "%04d-%02d-%02dT%s%s", day.year, day.month, day.day,
-		 strcspn(clock, ":") == 1 ? "0" : "", clock);
-	return ecg_datetime_parse(iso, ret);
-}
-
-// The zone that held here at that local time.
-static void add_local_zone(struct ecg_datetime *time)
-{
-	struct tm tm = {.tm_year = time->date.year - 1900,
-			.tm_mon = time->date.month - 1,
-			.tm_mday = time->date.day,
-			.tm_hour = time->hour,
-			.tm_min = time->minute,
-			.tm_isdst = -1};
-
-	time->has_zone = mktime(&tm) != -1;
-	time->zone_minutes = time->has_zone ? (int)(tm.tm_gmtoff / 60) : 0;
-}
-
 static int amend_start(struct revision *v, const char *value)
 {
 	int64_t now_ns = ecg_now_ns(CLOCK_REALTIME);
@@ -189,11 +153,9 @@ static int amend_start(struct revision *v, const char *value)
 	char text[ECG_DATETIME_SIZE];
 	struct ecg_datetime start;
 
-	if (!parse_moment(value, &start))
+	if (!ecg_datetime_parse_typed(value, &start))
 		return ecg_fail(v->error, -EINVAL,
 				"start: \"%s\" is not YYYY-MM-DD HH:MM or DD.MM.YYYY HH:MM", value);
-	if (!start.has_zone)
-		add_local_zone(&start);
 	if (knows_now &&
 	    ecg_datetime_between(ecg_datetime_from_unix(now_ns), start) > MAX_CLOCK_ERROR_S)
 		return ecg_fail(v->error, -EINVAL, "start: %s is in the future", value);
@@ -371,6 +333,27 @@ int archive_confirm(struct store *store, int64_t id, unsigned revision, const ch
 		return r;
 	r = put_now(&v, "reading.confirmed_at");
 	return r < 0 ? r : revision_commit(&v, "confirmed", NULL);
+}
+
+int archive_keep_analysis(struct store *store, int64_t id, struct json_object *fields,
+			  const char *analysis, struct ecg_error *error)
+{
+	SCOPED_REVISION v = {.store = store, .id = id, .error = error};
+	int r;
+
+	if (*field_get(fields, "reading.confirmed_by") && !*field_get(fields, "reading.edited")) {
+		v.after = json_object_get(fields);
+		r = store_get_fields(store, id, RECORD_PUBLISHED, &v.before, error);
+		if (mark_amended(&v) < 0)
+			return -ENOMEM;
+		return r < 0 ? r : revision_commit(&v, "analysed", analysis);
+	}
+	r = store_begin_transaction(store, error);
+	if (r >= 0)
+		r = store_publish(store, id, fields, analysis, error);
+	if (r >= 0)
+		r = store_add_history(store, id, "analysed", NULL, error);
+	return store_end_transaction(store, r, error);
 }
 
 int archive_note_export(struct store *store, int64_t id, const char *what, struct ecg_error *error)

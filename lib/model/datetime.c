@@ -5,6 +5,8 @@
 #include <strings.h>
 #include <time.h>
 
+#include "base/text.h"
+
 // Two-digit years turn here, as in EDF.
 #define FIRST_SHORT_YEAR 85
 
@@ -129,6 +131,45 @@ bool ecg_datetime_parse(const char *text, struct ecg_datetime *ret)
 	if (*text || !ecg_date_is_valid(time.date) || !clock_is_valid(&time))
 		return false;
 	*ret = time;
+	return true;
+}
+
+// The zone that held here at that local time.
+static void add_local_zone(struct ecg_datetime *time)
+{
+	struct tm tm = {.tm_year = time->date.year - 1900,
+			.tm_mon = time->date.month - 1,
+			.tm_mday = time->date.day,
+			.tm_hour = time->hour,
+			.tm_min = time->minute,
+			.tm_isdst = -1};
+
+	time->has_zone = mktime(&tm) != -1;
+	time->zone_minutes = time->has_zone ? (int)(tm.tm_gmtoff / 60) : 0;
+}
+
+bool ecg_datetime_parse_typed(const char *text, struct ecg_datetime *ret)
+{
+	char copy[ECG_DATETIME_SIZE], iso[2 * ECG_DATETIME_SIZE];
+	struct ecg_date day;
+
+	if (!ECG_TEXT_SET(copy, text))
+		return false;
+
+	char *clock = ecg_text_trim(copy);
+	const char *date = strsep(&clock, " T");
+	const char *last_dot = strrchr(date, '.');
+	if (!clock || !strchr(clock, ':') ||
+	    (last_dot ? strlen(last_dot + 1) : strspn(date, "0123456789")) != 4 ||
+	    !ecg_date_parse(date, &day))
+		return false;
+	clock = ecg_text_trim(clock);
+	snprintf(iso, sizeof(iso), "%04d-%02d-%02dT%s%s", day.year, day.month, day.day,
+		 strcspn(clock, ":") == 1 ? "0" : "", clock);
+	if (!ecg_datetime_parse(iso, ret))
+		return false;
+	if (!ret->has_zone)
+		add_local_zone(ret);
 	return true;
 }
 

@@ -16,6 +16,10 @@ bool ecg_clock_parse(const char *text, struct ecg_datetime *ret);
 // YYYYMMDD[HH[MM[SS[.F]]]][±ZZZZ] as in DICOM and HL7, or the same with ISO 8601's separators.
 bool ecg_datetime_parse(const char *text, struct ecg_datetime *ret);
 
+// What somebody types: YYYY-MM-DD or DD.MM.YYYY, and a time of day, which is local unless it names
+// a zone. A date alone is refused, because it would invent midnight.
+bool ecg_datetime_parse_typed(const char *text, struct ecg_datetime *ret);
+
 // "1994-10-26T08:26:04.000+02:00" and "19941026082604.000+0200". Both return `text`.
 const char *ecg_datetime_iso(struct ecg_datetime time, char text[static ECG_DATETIME_SIZE]);
 const char *ecg_datetime_compact(struct ecg_datetime time, char text[static ECG_DATETIME_SIZE]);

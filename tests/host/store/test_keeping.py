@@ -62,9 +62,10 @@ def test_a_damaged_analysis_is_made_again(start_daemon, tmp_path):
     daemon = start_daemon()
     wait_for_upgrade(path)
     rate = daemon.json("show", 1)["analysis"]["heart_rate_bpm"]
+    daemon.ctl("confirm", 1, "--by", "Dr. A")
     query(path, "UPDATE packed_analysis SET data = substr(data, 1, 999) WHERE record = 1")
     assert daemon.json("show", 1)["analysis"]["heart_rate_bpm"] == pytest.approx(rate, abs=1)
-    assert actions(daemon, 1)[-1] == "analysed"
+    assert actions(daemon, 1)[-1] == "analysed" and "reading" not in daemon.json("show", 1)
 
 
 def test_a_file_that_is_no_database_is_set_aside_and_recording_goes_on(start_daemon, tmp_path):

@@ -222,6 +222,21 @@ static void no_step_writes_more_than_a_second_allows(UNUSED void **state)
 	check_whole(&site, 3, late, 0.5);
 }
 
+static void a_record_on_its_way_out_is_not_taken_for_damaged(UNUSED void **state)
+{
+	SCOPED_RECORD *record = noisy_record(40, 100, 1);
+	SCOPED_RECORD *fetched = NULL;
+	CLEANUP(freep) char *analysis = NULL;
+	SCOPED_JSON *fields = NULL;
+	SITE(site);
+
+	site_open(&site);
+	require(store_remove(site.store, site_add(&site, record, true), NULL) == 0);
+	assert_in_range(site_sql(&site, "SELECT count(*) FROM block"), 1, 29);
+	assert_int_equal(archive_fetch(site.store, 1, &fields, &fetched, &analysis, NULL), -ENOENT);
+	assert_int_equal(site_sql(&site, "SELECT count(*) FROM history"), 2);
+}
+
 static void nothing_takes_effect_after_its_deadline(UNUSED void **state)
 {
 	SCOPED_RECORD *record = noisy_record(1, 10, 1);
@@ -300,6 +315,7 @@ int main(void)
 		cmocka_unit_test(old_records_are_found_before_and_after_their_upgrade),
 		cmocka_unit_test(salvage_survives_kills),
 		cmocka_unit_test(no_step_writes_more_than_a_second_allows),
+		cmocka_unit_test(a_record_on_its_way_out_is_not_taken_for_damaged),
 		cmocka_unit_test(nothing_takes_effect_after_its_deadline),
 		cmocka_unit_test(an_examination_is_renamed_whole_or_not_at_all),
 		cmocka_unit_test(a_record_that_a_physician_has_read_is_never_spare),
