@@ -2,6 +2,7 @@
 // Whether the store could keep a record now, and the room that it sets aside for when it cannot.
 #include <fcntl.h>
 #include <inttypes.h>
+#include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -68,39 +69,48 @@ static int check_disk(const struct store *store, struct ecg_error *error)
 // Only a write shows a quota, a lock or a failing disk.
 static int try_writing(struct store *store, struct ecg_error *error)
 {
+	store_set_patience(store, false);
+
 	int r = sql_run(store, error, "REPLACE INTO state VALUES ('probe', '', zeroblob(?))", "i",
 			(int64_t)MIN_ROOM_BYTES / 2);
 	if (r >= 0)
 		r = sql_run(store, error, "DELETE FROM state WHERE area = 'probe'", "");
+	store_set_patience(store, true);
 	store->failed = r < 0;
 	return r;
 }
 
-static bool has_moved(struct store *store)
+static bool has_moved(const struct store *store)
 {
-	int moved = 0;
+	struct stat status;
 
-	if (store->db)
-		sqlite3_file_control(store->db, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-	return moved;
+	return store->db &&
+	       (stat(store->path, &status) < 0 ? errno == ENOENT : status.st_ino != store->inode);
 }
 
+static int reconnect(struct store *store, struct ecg_error *error)
+{
+	store_set_patience(store, false);
+	int r = store_connect(store, error);
+	store_set_patience(store, true);
+	return r;
+}
+
+// While all is well it calls nothing of SQLite's, whose code would otherwise stay resident.
 static int check(struct store *store, struct ecg_error *error)
 {
 	if (has_moved(store))
 		store_disconnect(store);
 
-	int r = store_connect(store, error);
+	int r = store->db && !store->corrupt ? 0 : reconnect(store, error);
 	if (r < 0)
 		return r;
 	if (store->reserve_is_short)
 		store_hold_reserve(store);
 	r = check_disk(store, error);
-	// A connection that began on a disk that could not be written stays read-only.
-	if (r >= 0 && store->n_backups == 0 &&
-	    (store->shadowed || sqlite3_db_readonly(store->db, "main"))) {
+	if (r >= 0 && store->n_backups == 0 && (store->shadowed || store->is_read_only)) {
 		store_disconnect(store);
-		r = store_connect(store, error);
+		r = reconnect(store, error);
 		store->failed = true;
 	}
 	return r >= 0 && store->failed ? try_writing(store, error) : MIN(r, 0);
@@ -108,9 +118,7 @@ static int check(struct store *store, struct ecg_error *error)
 
 int store_check(struct store *store, struct ecg_error *error)
 {
-	store_set_patience(store, false);
 	int r = check(store, error);
-	store_set_patience(store, true);
 
 	store->notice.message[0] = '\0';
 	if (!aside_describe(store) && store->damaged_id)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <sqlite3.h>
+#include <sys/types.h>
 
 #include "base/bytes.h"
 #include "daemon/records/store/store.h"
@@ -31,7 +32,9 @@ struct store {
 	struct ecg_error absence; // why it is not connected
 	int absence_code;
 
-	bool shadowed; // it is of schema 1 and could not be migrated, so it can only be read
+	bool shadowed;	   // it is of schema 1 and could not be migrated, so it can only be read
+	bool is_read_only; // it was opened on a disk that could not be written
+	ino_t inode;
 	bool reserve_is_short;
 	bool is_impatient; // it does not wait for another program's lock
 	unsigned n_backups;

@@ -94,10 +94,14 @@ static void close_database(struct store *store)
 
 static int open_database(struct store *store, struct ecg_error *error)
 {
+	struct stat status;
+
 	if (sqlite3_open(store->path, &store->db) != SQLITE_OK)
 		return ecg_fail(error, -EIO, "%s: %s", store->path,
 				strerror(sqlite3_system_errno(store->db)));
 	store_set_patience(store, !store->is_impatient);
+	store->is_read_only = sqlite3_db_readonly(store->db, "main");
+	store->inode = stat(store->path, &status) < 0 ? 0 : status.st_ino;
 
 	int r = run_all(store, own_pragmas, error);
 	if (r >= 0)

@@ -167,6 +167,15 @@ def test_storage_error_lasts_as_long_as_writes_fail(daemon):
     wait_for(lambda: daemon.status()["storage_error"] == "", "the error to go")
 
 
+def test_a_store_that_is_removed_under_the_daemon_is_made_again(daemon):
+    daemon.wait_seconds(0.1)
+    first = take(daemon, "rhythm", 1)
+    path = daemon.state_dir / "ecgd.db"
+    path.unlink()
+    wait_for(path.exists, "a new store")
+    assert [take(daemon, "rhythm", 1)] == listed(daemon) == [first + 1]
+
+
 def test_other_calls_pass_a_backup_and_a_deletion(start_daemon, tmp_path):
     path = unpack(tmp_path)
     (frames,), = query(path, "SELECT frames FROM chunk WHERE record = 1 AND first = 0")
