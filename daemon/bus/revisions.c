@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The methods of org.ecgd.Ecg1.Records that change a stored record or add to its history.
 #include "daemon/bus/request.h"
+#include "daemon/examination/amendment.h"
 
 #define MAX_FIELD_BYTES 1024
 #define MAX_READING_FIELD_BYTES 4096
@@ -41,7 +42,7 @@ static int run_amend(struct job *job, struct store *store)
 {
 	struct request *request = (struct request *)job;
 
-	return archive_amend(store, request->id, request->changes, &job->error);
+	return amendment_apply(store, request->id, request->changes, &job->error);
 }
 
 static int method_amend(BUS_METHOD_ARGUMENTS)

@@ -46,8 +46,9 @@ static struct rows make_rows(unsigned n_leads, bool has_respiration, size_t n_fr
 
 static float value_at(const struct block *block, unsigned row, size_t frame)
 {
-	return row < block->n_leads ? block->uv[frame * block->n_leads + row]
-				    : block->respiration[frame];
+	if (row < block->n_leads)
+		return block->uv[frame * block->n_leads + row];
+	return block->respiration ? block->respiration[frame] : NAN;
 }
 
 static uint8_t flags_at(const struct block *block, unsigned row, size_t frame)
@@ -116,7 +117,7 @@ static int respiration_exponent(const struct block *block)
 	float low = INFINITY, high = -INFINITY;
 	int range, size;
 
-	for (size_t frame = 0; frame < block->n_frames; frame++)
+	for (size_t frame = 0; block->respiration && frame < block->n_frames; frame++)
 		if (isfinite(block->respiration[frame])) {
 			low = fminf(low, block->respiration[frame]);
 			high = fmaxf(high, block->respiration[frame]);
@@ -183,7 +184,7 @@ static int encode_rounded(const struct block *block, int exponent, struct buffer
 
 int block_encode(const struct block *block, struct buffer *ret)
 {
-	size_t n_values = block->n_frames * block->n_leads;
+	size_t n_values = MAX(block->n_frames * block->n_leads, 1);
 	size_t allowed_bits = n_values * BITS_PER_SAMPLE +
 			      (block->respiration ? block->n_frames * RESPIRATION_BITS : 0);
 

@@ -130,6 +130,27 @@ def test_uids_last_until_a_change_makes_a_new_instance(daemon, tmp_path):
     assert exported(new) == exported(new) and not set(exported(new)) & set(exported(1))
 
 
+def test_an_amendment_does_not_give_one_id_to_two_people(daemon):
+    daemon.ctl("amend", 1, "--id", 4711, "--name", "Müller", "--given-name", "", "--sex", "f",
+               "--birth-date", "")
+    other = ["--id", 5000, "--name", "Ёлкин", "--given-name", "Иван", "--sex", "m", "--weight", 90,
+             "--birth-date", "1960-01-01"]
+    daemon.ctl("amend", 2, *other)
+    before = daemon.json("show", 2)
+    for contradiction in (["--name", "Ёлкин"], ["--sex", "m"], ["--name", "Müller"]):
+        assert "Müller" in daemon.ctl("amend", 2, "--id", 4711, *contradiction, status=1).stderr
+    assert daemon.json("show", 2) == before
+
+    assert "Müller" in daemon.ctl("amend", 2, "--id", 4711).stderr
+    assert daemon.json("show", 2)["patient"] == {"id": "4711", "family_name": "Müller",
+                                                 "sex": "female"}
+    assert "in record 1" in daemon.ctl("amend", 2, "--name", "Schmidt").stderr
+    assert daemon.ctl("amend", 1, "--name", "Schmidt").stderr == ""
+    daemon.ctl("amend", 2, *other)
+    daemon.ctl("amend", 2, "--id", 4711, "--overrule")
+    assert daemon.json("show", 2)["patient"]["family_name"] == "Ёлкин"
+
+
 def test_the_time_can_be_amended(daemon):
     daemon.ctl("amend", 1, "--birth-date", "1957-03-12", "--start", "4.7.2025 8:05")
     shown = daemon.json("show", 1)

@@ -189,6 +189,49 @@ static int marker_option(struct ecg_fields *changes, char *text)
 	return ecg_fields_set(changes, key, text) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+static bool disagree(const struct ecg_fields *a, const struct ecg_fields *b,
+		     const struct ecg_fields *changes)
+{
+	static const char *const keys[] = {"patient.family_name", "patient.given_name",
+					   "patient.birth_date", "patient.sex"};
+
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
+		if (ecg_fields_get(changes, keys[i]) && ecg_fields_get(a, keys[i]) &&
+		    ecg_fields_get(b, keys[i]) &&
+		    strcmp(fields_text(a, keys[i]), fields_text(b, keys[i])) != 0)
+			return true;
+	return false;
+}
+
+// Says whom an ID has recalled, and which records of that ID still need the same correction.
+static void tell_consequences(struct ecg_client *client, unsigned id,
+			      const struct ecg_fields *changes)
+{
+	CLEANUP(ecg_stored_freep) struct ecg_stored *stored = NULL;
+	CLEANUP(ecg_fields_free_listp) struct ecg_fields **others = NULL;
+	char numbers[128] = "";
+
+	if (ecg_stored_fetch(client, id, &stored) < 0)
+		return;
+
+	const struct ecg_fields *own = ecg_stored_get_fields(stored);
+	const char *patient_id = fields_text(own, "patient.id");
+	if (ecg_fields_get(changes, "patient.id") && ecg_fields_get(own, "patient.family_name") &&
+	    !ecg_fields_get(changes, "patient.family_name"))
+		warning("record %u now has the name %s", id,
+			fields_text(own, "patient.family_name"));
+
+	int n = *patient_id ? ecg_client_list_records(client, patient_id, 0, PAGE, &others) : 0;
+	for (int i = 0; i < n; i++)
+		if (strcmp(fields_text(others[i], "patient.id"), patient_id) == 0 &&
+		    disagree(own, others[i], changes))
+			ecg_text_add(numbers, sizeof(numbers), ", ", "%s",
+				     fields_text(others[i], "id"));
+	if (*numbers)
+		warning("ID %s has another name, birth date or sex in record %s", patient_id,
+			numbers);
+}
+
 static int run_amend(int argc, char **argv)
 {
 	SCOPED_CLIENT *client = live_client();
@@ -199,6 +242,8 @@ static int run_amend(int argc, char **argv)
 	for (int c; status == EXIT_SUCCESS && (c = next_option(argc, argv)) != -1;)
 		if (c == 'k')
 			status = ecg_fields_set(changes, given_option()->key, optarg ?: "") < 0;
+		else if (c == 'o')
+			status = ecg_fields_set(changes, "overrule", "true") < 0;
 		else if (c == 'm')
 			status = marker_option(changes, optarg);
 		else
@@ -207,8 +252,11 @@ static int run_amend(int argc, char **argv)
 		return status;
 	if (argc - optind != 1 || !ecg_fields_get_key(changes, 0))
 		return usage_error("give one record's ID and what to change");
-	return live_record_id(argv[optind], &id)
-		       ?: live_status(client, ecg_client_amend_record(client, id, changes));
+	status = live_record_id(argv[optind], &id)
+			 ?: live_status(client, ecg_client_amend_record(client, id, changes));
+	if (status == EXIT_SUCCESS)
+		tell_consequences(client, id, changes);
+	return status;
 }
 
 static const struct command_option amend_options[] = {
@@ -219,6 +267,7 @@ static const struct command_option amend_options[] = {
 	{"order", "NUMBER", 'k', "the accession number", .key = "accession_number"},
 	{"same-patient", NULL, 'k', "clear the doubt about whose it is",
 	 .key = "doubtful_identity"},
+	{"overrule", NULL, 'o', "even if the archive has the new ID as somebody else's"},
 	{"marker", "NAME=MS", 'm', "a marker as \"show --json\" names it, or NAME=none"},
 	{0},
 };
