@@ -170,9 +170,16 @@ static void ages_suit_the_patient(UNUSED void **state)
 			    "Born 2020-02-10");
 }
 
+static void test_every_episode_has_words_of_its_own(UNUSED void **state)
+{
+	for (unsigned episode = 0; episode < ECG_N_EPISODES; episode++)
+		assert_non_null(ecg_episode_text(episode));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(test_every_episode_has_words_of_its_own),
 		cmocka_unit_test(a_peak_of_one_sample_is_never_lost),
 		cmocka_unit_test(a_sheet_says_truly_whether_a_trace_is_cut),
 		cmocka_unit_test(a_plot_stays_in_its_box_whatever_the_data),

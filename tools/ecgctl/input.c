@@ -59,7 +59,24 @@ static const struct ecg_read_options *read_options(struct input *input)
 	return &input->options;
 }
 
-static int load_stored(const char *id_text, struct ecg_record **ret, struct ecg_error *error)
+// Damage may be found only while the samples are read, so this asks afterwards.
+static void check_damage(struct ecg_client *client, unsigned id, struct ecg_record *record)
+{
+	CLEANUP(ecg_stored_freep) struct ecg_stored *stored = NULL;
+	bool lost = false;
+
+	for (size_t i = 0; !lost && i < record->n_frames * record->info.n_leads; i++)
+		lost = record->flags[i] & ECG_SAMPLE_LOST;
+	if (!lost || ecg_stored_fetch(client, id, &stored) < 0 ||
+	    !ecg_fields_get(ecg_stored_get_fields(stored), "damaged"))
+		return;
+	warning("record %u is damaged in the store, so some of its samples are lost", id);
+	// In an archive, this copy must not take the place of a whole one.
+	ecg_uid_derive(record->info.instance_uid, "damaged");
+}
+
+int input_load_stored(const char *id_text, struct ecg_record **ret,
+		      struct ecg_analysis **ret_analysis, struct ecg_error *error)
 {
 	unsigned id;
 
@@ -67,7 +84,10 @@ static int load_stored(const char *id_text, struct ecg_record **ret, struct ecg_
 		return ecg_error_prefix(error, -EINVAL, "the ID of a record");
 
 	SCOPED_CLIENT *client = live_client();
-	return stored_load(client, id, ret, NULL, error);
+	int r = stored_load(client, id, ret, ret_analysis, error);
+	if (r >= 0)
+		check_damage(client, id, *ret);
+	return r;
 }
 
 int input_open(struct input *input, const char *path, struct ecg_reader **ret,
@@ -78,7 +98,7 @@ int input_open(struct input *input, const char *path, struct ecg_reader **ret,
 
 	if (!id)
 		return ecg_reader_open(path, read_options(input), ret, error);
-	int r = load_stored(id, &record, error);
+	int r = input_load_stored(id, &record, NULL, error);
 	return r < 0 ? r : ecg_reader_open_record(record, path, read_options(input), ret, error);
 }
 

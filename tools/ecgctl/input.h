@@ -34,6 +34,10 @@ int input_open(struct input *input, const char *path, struct ecg_reader **ret,
 	       struct ecg_error *error);
 int input_load(struct input *input, const char *path, struct ecg_record **ret,
 	       struct ecg_error *error);
+// stored_load() for what follows INPUT_STORED_PREFIX, with a warning if the record is damaged.
+struct ecg_analysis;
+int input_load_stored(const char *id_text, struct ecg_record **ret,
+		      struct ecg_analysis **ret_analysis, struct ecg_error *error);
 // The second half of input_load().
 int input_read(const struct input *input, struct ecg_reader *reader, struct ecg_record **ret,
 	       struct ecg_error *error);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: MIT
-#include <limits.h>
 #include <strings.h>
 
 #include "base/text.h"
@@ -7,7 +6,6 @@
 #include "ecgctl/analysis-options.h"
 #include "ecgctl/drawing.h"
 #include "ecgctl/input.h"
-#include "ecgctl/live.h"
 #include "render/report.h"
 
 enum {
@@ -122,15 +120,10 @@ static int load(struct request *request, const char *from, struct ecg_record **r
 		struct ecg_analysis **analysis, struct ecg_error *error)
 {
 	const char *number = ecg_text_after(from, INPUT_STORED_PREFIX);
-	unsigned id;
 
-	if (!number || request->analyse_anew ||
-	    ecg_text_to_range(number, 1, UINT_MAX, &id, NULL) < 0)
+	if (!number || request->analyse_anew)
 		return input_load(&request->input, from, record, error);
-
-	SCOPED_CLIENT *client = live_client();
-
-	return stored_load(client, id, record, analysis, error);
+	return input_load_stored(number, record, analysis, error);
 }
 
 static int print(struct request *request, const char *from, const char *to, struct ecg_error *error)
