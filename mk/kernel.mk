@@ -20,9 +20,10 @@ DRIVER_KERNELS := 6.1 6.12
 DRIVER_BINDING := kernel/Documentation/bindings/ti,ads129x.yaml
 LINUX_EXTRACT = "$$(tests/kernel/source-extract)"
 
-# $(call build_driver,KERNEL,DIR,FLAGS[,FILES]). Kbuild writes beside the sources, so it gets links.
+# $(call build_driver,KERNEL,DIR,FLAGS[,FILES[,GOAL]]). Kbuild writes beside the sources, so it gets
+# links.
 build_driver = mkdir -p $(2) && ln -sf $(abspath $(or $(4),$(DRIVER_FILES))) $(2) && \
-	env -u MAKEFLAGS -u O -u CC make -s -C $(1) M=$(abspath $(2)) $(3) modules
+	env -u MAKEFLAGS -u O -u CC make -s -C $(1) M=$(abspath $(2)) $(3) $(or $(5),modules)
 
 .PHONY: module overlays install-dkms lint-kernel lint-checkpatch lint-binding test-overlays
 module:
@@ -76,13 +77,17 @@ lint-driver-%:
 	$(Q)$(call silent,$(call build_driver,"$$(tests/kernel/headers $*)",\
 		$(O)/module-$*,W=1 C=2 CONFIG_DEBUG_INFO_BTF_MODULES=))
 
-# Linking shows what compiling does not, such as a 64-bit division.
 DRIVER_CHECK_FLAGS := W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=
 
 .PHONY: test-driver-armhf test-driver-backports driver-backports
+# Debian's modpost cannot read a 32-bit module on a 64-bit host. So this looks for symbols that the
+# kernel lacks, as a 64-bit division would leave.
 test-driver-armhf:
 	$(Q)headers=$$(tests/kernel/headers armhf) && $(call build_driver,"$$headers",$(O)/module-armhf,\
-		$(DRIVER_CHECK_FLAGS) ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-)
+		$(DRIVER_CHECK_FLAGS) ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-,,ti-ads129x.o) && \
+		{ echo __this_module && cut -f 2 "$$headers/Module.symvers"; } >$(O)/module-armhf/exported
+	$(Q)arm-linux-gnueabihf-nm -uj $(O)/module-armhf/ti-ads129x.o >$(O)/module-armhf/needed
+	$(Q)! grep -vxFf $(O)/module-armhf/exported $(O)/module-armhf/needed
 
 # The newest kernel in Debian 13's backports, whose build tools run only there
 test-driver-backports: test-debian13-packages
