@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/examination/card.h"
 
+#include <math.h>
 #include <unicase.h>
 
+#include "base/clock.h"
 #include "base/text.h"
 
 #define ACCESSION_NUMBER "accession_number"
 #define STUDY_UID "study_uid"
+// An age is given in whole years, and often a birthday behind.
+#define MAX_AGE_ERROR_YEARS 2
 
 static void to_info(const struct card *card, struct ecg_record_info *ret)
 {
@@ -173,6 +177,15 @@ static int describe(void *error, const char *key, const char *value)
 	return 0;
 }
 
+static bool has_other_age(const struct ecg_patient *known, const struct ecg_patient *entered)
+{
+	int64_t now_ns = ecg_now_ns(CLOCK_REALTIME);
+	double age = ecg_patient_age(known, ecg_datetime_from_unix(now_ns).date);
+
+	return entered->age_years > 0 && !ecg_clock_is_before_build(now_ns) &&
+	       fabs(age - entered->age_years) > MAX_AGE_ERROR_YEARS;
+}
+
 int card_reconcile(struct store *store, struct card *card, struct ecg_error *error)
 {
 	struct card known;
@@ -182,6 +195,8 @@ int card_reconcile(struct store *store, struct card *card, struct ecg_error *err
 		return r;
 
 	const char *what = contradiction(&known.patient, &card->patient);
+	if (!what && has_other_age(&known.patient, &card->patient))
+		what = "age";
 	if (what) {
 		error->message[0] = '\0';
 		ecg_patient_each_field(&known.patient, "", describe, error);

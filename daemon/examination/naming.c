@@ -3,6 +3,10 @@
 #include "base/text.h"
 #include "daemon/examination/internal.h"
 
+#define NO_SUCH_EXAMINATION                                                                        \
+	"there is no such examination; each record gives the number of its own in the field "      \
+	"\"examination\""
+
 struct naming {
 	struct job job;
 	struct examination *examination;
@@ -43,7 +47,9 @@ static int find_records(struct naming *own, struct store *store, struct ecg_erro
 	size_t n = 0;
 
 	int r = store_find_examination(store, own->id, &own->records, &n, error);
-	for (size_t i = 0; r >= 0 && i < n; i++) {
+	if (r >= 0 && n == 0 && !own->was_present)
+		return ecg_fail(error, -ENOENT, NO_SUCH_EXAMINATION);
+	for (size_t i = 0; r >= 0 && own->records && i < n; i++) {
 		SCOPED_JSON *fields = NULL;
 
 		r = store_get_fields(store, own->records[i], RECORD_PUBLISHED, &fields, error);
@@ -148,7 +154,7 @@ int examination_name(struct examination *e, const char *id, const struct card *c
 	if (!card_names_somebody(card))
 		return ecg_fail(error, -EINVAL, "naming a patient takes an ID or a name");
 	if (!ECG_TEXT_SET(request.id, *id ? id : e->visit.id))
-		return ecg_fail(error, -ENOENT, "there is no such examination");
+		return ecg_fail(error, -ENOENT, NO_SUCH_EXAMINATION);
 	request.was_present = strcmp(request.id, e->visit.id) == 0;
 	// The same name may be given again, for a record that was open at a crash.
 	if (request.was_present && !can_be_named(&e->visit.card) &&

@@ -218,13 +218,11 @@ int exercise_begin(struct exercise *e, const char *protocol, double weight_kg,
 	if (r < 0)
 		return r;
 
-	*e = (struct exercise){.acquisition = e->acquisition,
-			       .captures = e->captures,
-			       .protocols = e->protocols,
-			       .protocol = &e->protocols.items[index],
-			       .weight_kg = weight_kg,
-			       .systolic_mmhg = NAN,
-			       .diastolic_mmhg = NAN};
+	e->protocol = &e->protocols.items[index];
+	e->weight_kg = weight_kg;
+	e->stage = 0;
+	e->exercise_ns = e->recovery_ns = 0;
+	e->systolic_mmhg = e->diastolic_mmhg = NAN;
 	captures_set_protocol(e->captures, e->protocol->title);
 	r = captures_begin(e->captures, CAPTURE_EXERCISE, MAX_RHYTHM_S, begun, error);
 	if (r < 0) {

@@ -181,19 +181,23 @@ int captures_begin(struct captures *captures, enum capture_kind kind, unsigned s
 	// Half a period short, so that rounding never adds a frame.
 	int64_t half_period_ns = llround(0.5e9 / c.format.rate_hz);
 	int64_t latest_start_ns = newest.time_ns + 3 * half_period_ns - length_ns;
-	bool had_enough = c.start_ns <= latest_start_ns;
+	const struct capture_subject *subject = &captures->subject;
+	bool is_new = c.start_ns < subject->start_ns;
+	// To connect somebody, enter their card and record is the ordinary order of things, and in
+	// an emergency nobody has time to ask twice. Then the record waits for the rest of its 10
+	// s.
+	bool may_wait = subject->info.temporary_id ||
+			(subject->follows_nobody && c.start_ns <= latest_start_ns);
 
-	cut_keep_within(&c, captures->subject.start_ns);
+	cut_keep_within(&c, subject->start_ns);
 	c.end_ns = c.start_ns + length_ns - half_period_ns;
 	if (kind == CAPTURE_LAST && c.start_ns > latest_start_ns) {
-		if (!had_enough || !captures->subject.follows_nobody)
+		if (!may_wait)
 			return ecg_fail(error, -ENODATA,
 					"only %.1f s of %s have come; wait, or record the "
 					"next 10 s",
 					(double)MAX(newest.time_ns - c.start_ns, 0) / NS_PER_S,
-					had_enough ? "this examination" : "these leads");
-		// To connect somebody, enter their card and record is the ordinary order of
-		// things, so it must not fail: the record waits for the rest of its 10 s.
+					is_new ? "this patient" : "these leads");
 		if (!operator_capture(captures))
 			c.operator_kind = capture_kind_names[CAPTURE_NEXT];
 	}

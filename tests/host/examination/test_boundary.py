@@ -31,7 +31,7 @@ def test_the_last_ten_seconds_never_reach_back_to_the_last_patient(start_daemon,
     with sent(daemon, (RECORDS, "SetPatient", "a{ss}", {"id": "B"}),
               (RECORDS, "Take", "su", "last", 0), (RECORDS, "Take", "su", "rhythm", 1)) as answers:
         pass
-    assert any("of this examination" in str(answer) for answer in answers)
+    assert any("of this patient" in str(answer) for answer in answers)
     record, = [answer[0] for answer in answers if answer and isinstance(answer[0], int)]
     assert stored(daemon, record)["patient"] == {"id": "B"}
     times = sample_times(daemon, record, starts)

@@ -110,7 +110,7 @@ def test_an_emergency_patient_is_named_in_one_step(daemon):
     temporary = daemon.ctl("examination", "emergency").stdout.strip()
     assert temporary.startswith("TMP-") and examination(daemon)["identity"] == "temporary"
     daemon.ctl("patient", "--id", temporary, "--weight", 80)
-    first = short_record(daemon)
+    first = daemon.json("show", take(daemon, "last"))
     assert first["patient"]["id"] == temporary and first["temporary_id"]
     still_open = begin(daemon, "rhythm", 3600)
 
@@ -140,8 +140,8 @@ def test_an_earlier_examination_is_named_and_the_present_one_left_alone(daemon):
     assert "Müller" in daemon.ctl(*name).stderr
     assert daemon.json("show", first["id"])["patient"] == HER_CARD
     assert daemon.json("patient") == {"id": "B"}
-    for number in (hers["examination"], "nonsense"):
-        assert "no record" in daemon.ctl("examination", "name", number, "--id", 9, status=1).stderr
+    for number, words in ((hers["examination"], "no record"), (first["id"], "no such")):
+        assert words in daemon.ctl("examination", "name", number, "--id", 9, status=1).stderr
 
 
 def test_a_record_that_ends_while_the_name_waits_for_the_disk_is_named_too(daemon):
@@ -166,7 +166,8 @@ def test_a_known_id_recalls_the_card_and_is_not_accepted_for_another(daemon):
     assert "Müller" in daemon.ctl("patient", "--id", "4711").stderr
     assert daemon.json("patient") == HER_CARD
 
-    for other in (["--name", "Meier"], ["--birth-date", "1957-12-03"], ["--sex", "m"]):
+    for other in (["--name", "Meier"], ["--birth-date", "1957-12-03"], ["--sex", "m"],
+                  ["--age", 5]):
         daemon.ctl("patient", "--id", "B")
         refusal = daemon.ctl("patient", "--id", "4711", *other, status=1).stderr
         assert "Müller" in refusal and "--overrule" in refusal and refusal.count("\n") == 1

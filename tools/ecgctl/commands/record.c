@@ -37,12 +37,13 @@ static void on_signal(void *userdata, const char *name, const struct ecg_fields 
 }
 
 // What the record has been marked with.
-static void warn_of_doubts(const struct remote_status *status)
+static void warn_of_doubts(const struct remote_status *status, const char *id)
 {
 	if (*status->identity_doubt)
-		warning("marked as of doubtful identity (%s); if this is the same patient, say so "
-			"with \"ecgctl examination confirm\"",
-			status->identity_doubt);
+		warning("marked as of doubtful identity (%s); if it is the same patient, \"ecgctl "
+			"amend %s --same-patient\" clears this record, and \"ecgctl examination "
+			"confirm\" the next ones",
+			status->identity_doubt, id);
 	if (*status->clock_error)
 		warning("marked as of doubtful time: %s", status->clock_error);
 }
@@ -74,7 +75,7 @@ static int take(struct ecg_client *client, const char *kind, unsigned seconds, b
 	}
 	if (wait.failure.message[0])
 		return fail(&wait.failure);
-	warn_of_doubts(&before);
+	warn_of_doubts(&before, wait.id);
 	puts(wait.id);
 	return EXIT_SUCCESS;
 }
