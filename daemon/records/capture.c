@@ -184,8 +184,7 @@ int captures_begin(struct captures *captures, enum capture_kind kind, unsigned s
 	const struct capture_subject *subject = &captures->subject;
 	bool is_new = c.start_ns < subject->start_ns;
 	// To connect somebody, enter their card and record is the ordinary order of things, and in
-	// an emergency nobody has time to ask twice. Then the record waits for the rest of its 10
-	// s.
+	// an emergency nobody has time to ask twice. So these wait for their 10 s.
 	bool may_wait = subject->info.temporary_id ||
 			(subject->follows_nobody && c.start_ns <= latest_start_ns);
 
