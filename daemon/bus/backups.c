@@ -37,8 +37,13 @@ static int run_restore(struct job *job, struct store *store)
 	int r = request->restore
 			? 0
 			: restore_begin(store, request->fd, &request->restore, &job->error);
-	if (r >= 0)
+	if (r == -EAGAIN)
+		r = store_tidy(store, &job->error) ?: 1;
+	else if (r >= 0)
 		r = restore_step(request->restore, &job->error);
+	// If it has found the store corrupt, it begins again on the new one.
+	if (r < 0)
+		release(job);
 	if (r == 0)
 		request->counts = *restore_counts(request->restore);
 	job->has_more = r > 0;

@@ -24,7 +24,8 @@ struct restore_counts {
 };
 
 // Adds to the store and takes nothing from it. A record appears whole or not at all. Fails with
-// -EINVAL if the file is no store of this or an earlier schema.
+// -EINVAL if the file is no store of this or an earlier schema, and with -EAGAIN until
+// store_tidy() has salvaged a corrupt store.
 int restore_begin(struct store *store, int fd, struct restore **ret, struct ecg_error *error);
 // From the store that this one replaces: newest first, with its settings and open records, but
 // not those that have been deleted since.

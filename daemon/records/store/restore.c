@@ -63,7 +63,9 @@ int restore_begin(struct store *store, int fd, struct restore **ret, struct ecg_
 {
 	CLEANUP(restore_freep) struct restore *restore = NULL;
 
-	if (store->is_restoring || store->salvage)
+	if (store->salvage)
+		return ecg_fail(error, -EAGAIN, "a corrupt store is still being salvaged");
+	if (store->is_restoring)
 		return ecg_fail(error, -EBUSY, "records are being restored already");
 
 	int r = open_other(store, fd, "the backup", &restore, error);
@@ -215,7 +217,8 @@ int restore_step(struct restore *restore, struct ecg_error *error)
 	size_t bytes = 0;
 
 	if (restore->connection != store->n_connections)
-		return ecg_fail(error, -EIO, "the store was replaced meanwhile; restore again");
+		return ecg_fail(error, -EIO,
+				"the store was found corrupt or was moved; restore again");
 	// Records of schema 1 have no key before that.
 	if (store->uncatalogued_id > 0 && !restore->salvaging)
 		return upgrade_catalogue_step(store, error) ?: 1;

@@ -59,6 +59,28 @@ def test_damaged_samples_are_lost_reported_and_repaired_from_a_backup(start_daem
     assert daemon.status()["storage_notice"] == ""
 
 
+def test_a_good_backup_outlasts_corruption_and_repairs_it_at_once(start_daemon, tmp_path):
+    path, good = unpack(tmp_path), tmp_path / "good"
+    daemon = start_daemon()
+    wait_for_upgrade(path)
+    whole, _ = samples(daemon, 1)
+    good.write_text("a letter")
+    assert "no backup" in daemon.ctl("backup", good, status=1).stderr
+    good.unlink()
+    for _ in range(2):
+        daemon.ctl("backup", good)
+    before = good.read_bytes()
+    daemon.stop()
+    (page,), = query(path, "SELECT rootpage FROM sqlite_schema WHERE name = 'block'")
+    overwrite(path, (page - 1) * PAGE, bytes(PAGE))
+
+    assert daemon.start().json("show", 1)["damaged"] is True
+    assert "not replaced" in daemon.ctl("backup", good, status=1).stderr
+    assert good.read_bytes() == before and daemon.ctl("backup", tmp_path / "new").stderr
+    assert daemon.json("restore", good)["repaired"] == 2
+    assert np.array_equal(samples(daemon, 1)[0], whole)
+
+
 def test_a_damaged_analysis_is_made_again(start_daemon, tmp_path):
     path = unpack(tmp_path)
     daemon = start_daemon()

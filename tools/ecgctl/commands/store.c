@@ -101,6 +101,26 @@ static int fail_with_file(const char *path, struct ecg_error *error)
 	return fail(error);
 }
 
+// Neither some other file nor the last good backup may be lost to this one.
+static int check_replacing(struct ecg_client *client, const char *path, struct ecg_error *error)
+{
+	static const char sqlite[] = "SQLite format 3";
+	CLEANUP(fclosep) FILE *old = fopen(path, "rbe");
+	char head[sizeof(sqlite)] = "";
+	bool replaces = old && fread(head, 1, sizeof(head), old) > 0;
+
+	if (replaces && memcmp(head, sqlite, sizeof(sqlite)) != 0)
+		return ecg_fail(error, -EEXIST, "this file exists and is no backup");
+
+	const char *notice = fields_text(ecg_client_get_properties(client), "StorageNotice");
+	if (replaces && *notice)
+		return ecg_fail(error, -EEXIST, "not replaced, because %s; give a new name",
+				notice);
+	if (*notice)
+		warning("%s", notice);
+	return 0;
+}
+
 static int run_backup(int argc, char **argv)
 {
 	CLEANUP(ecg_draft_discard) struct ecg_draft draft = {0};
@@ -114,6 +134,11 @@ static int run_backup(int argc, char **argv)
 	umask(0077);
 	if (ecg_draft_open(&draft, argv[optind], &error) < 0)
 		return fail_with_file(argv[optind], &error);
+	status = live_status(client, ecg_client_refresh(client));
+	if (status != EXIT_SUCCESS)
+		return status;
+	if (check_replacing(client, argv[optind], &error) < 0)
+		return fail_with_file(argv[optind], &error);
 	status = live_status(client, ecg_client_backup(client, fileno(draft.file)));
 	if (status == EXIT_SUCCESS && ecg_draft_commit(&draft, &error) < 0)
 		return fail_with_file(argv[optind], &error);
@@ -125,7 +150,8 @@ COMMAND(backup) = {
 	.group = GROUP_RECORDS,
 	.arguments = "FILE",
 	.summary = "Copy the whole store to a file, while recording goes on",
-	.help = "The file appears whole or not at all. It is not encrypted.",
+	.help = "The file appears whole or not at all. It is not encrypted. It replaces only an "
+		"earlier backup, and not even that while the store is known to be damaged.",
 	.run = run_backup,
 };
 
