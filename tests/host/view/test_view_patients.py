@@ -128,6 +128,11 @@ def test_the_same_patient_keeps_card_and_settings_through_a_slip(daemon, display
     wait_patient(daemon, {**AMES, "weight_kg": 60})
     assert "35" in daemon.ctl("get", "lowpass").stdout
 
+    # A card that is given up leaves her in place, but not unquestioned.
+    screen.see("^Freeze$", "60 kg")
+    screen.keys("F1", "F2", "B", "Escape", "F3")
+    screen.see(ASKED, "not saved", "^Ames, Ann$")
+
 
 def test_a_known_id_recalls_the_card_and_a_conflict_is_put_to_the_operator(daemon, operator):
     enter_ames(daemon)

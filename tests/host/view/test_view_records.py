@@ -87,7 +87,7 @@ def test_a_wrong_clock_is_flagged_gives_no_age_and_is_put_right(start_daemon, op
         op.write(time, True)
         op.press("Save", "F1")
     enter("20250230", "0930")
-    screen.see("^Date: it is no day")
+    screen.see("^No such date")
     screen.check_whole("time")
     enter("01.03.2025", "9.30")
     screen.see("67 years", "2025-03-01 09:30:00", without=["clock was wrong"])
@@ -130,7 +130,7 @@ def test_review_follows_the_physician_and_prints_reach_the_history(daemon, displ
     screen.see("^Ectopic atrial rhythm$", "As in 2019", "not confirmed",
                without=["Sinus rhythm", "Normal ECG"])
     daemon.ctl("confirm", 1, "--by", "Dr Roe")
-    screen.see(r"Confirmed by Dr Roe \d{4}-\d\d-\d\d \d\d:", without=["not confirmed"])
+    screen.see(r"^\d{4}-\d\d-\d\d [\d:]+\nConfirmed by Dr Roe$", without=["not confirmed"])
     screen.check_whole("confirmed")
     screen.keys("F4")
     assert "Dr Roe" in screen.report_text()

@@ -90,7 +90,7 @@ struct app {
 		char accession_number[64], study_uid[ECG_UID_SIZE]; // of its order
 		char technician[128]; // goes on from patient to patient
 		bool used;	      // it has had a patient or a record
-		bool printed;	      // since the patient was last vouched for
+		const char *doubt; // about the patient, which the daemon does not know of; or NULL
 	} examination;
 
 	// The record that was asked for here.

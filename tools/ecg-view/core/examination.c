@@ -73,7 +73,8 @@ void examination_follow(struct app *app)
 		screen_end_examination(app);
 	}
 	ECG_TEXT_SET(app->examination.id, app->status.examination);
-	app->examination.used = app->examination.printed = false;
+	app->examination.used = false;
+	app->examination.doubt = NULL;
 	show_patient(app, NULL);
 	examination_fetch_patient(app);
 }
@@ -134,7 +135,7 @@ static int confirm(UNUSED struct job *job, struct ecg_client *client)
 
 void examination_confirm(struct app *app)
 {
-	app->examination.printed = false;
+	app->examination.doubt = NULL;
 	worker_submit(app->commands, &new_job((struct job){confirm, .perishable = true})->job);
 }
 
@@ -144,7 +145,7 @@ void examination_printed(struct app *app, const char *examination)
 	if (*examination && !strcmp(examination, app->examination.id) &&
 	    app->status.exercise.phase == ECG_PHASE_IDLE &&
 	    strcmp(app->status.capturing, "rhythm") != 0)
-		app->examination.printed = true;
+		app->examination.doubt = "This patient's ECG has been printed.";
 }
 
 const char *examination_doubt(const struct app *app)
@@ -161,5 +162,5 @@ const char *examination_doubt(const struct app *app)
 			return reasons[i][1];
 	if (*app->status.identity_doubt)
 		return "The patient may have changed.";
-	return app->examination.printed ? "This patient's ECG has been printed." : NULL;
+	return app->examination.doubt;
 }

@@ -77,6 +77,15 @@ static void patient_changed(struct app *app)
 		open_form(app, 0);
 }
 
+// Whoever began another patient's card may well have that patient on the couch.
+static void close_form(struct app *app)
+{
+	const struct form *form = form_of(app);
+
+	if (!form->record_id && !form->sent && form_is_new_patient(form) && has_name(&app->patient))
+		app->examination.doubt = "Another patient's card was begun, and not saved.";
+}
+
 static void clear(struct app *app, UNUSED int unused)
 {
 	struct form *form = form_of(app);
@@ -280,6 +289,7 @@ static const struct ecg_record_info *subject(const struct app *app)
 const struct screen screen_patient = {
 	.state_size = sizeof(struct form),
 	.open = open_form,
+	.close = close_form,
 	.draw = draw,
 	.key = take_key,
 	.text = take_text,

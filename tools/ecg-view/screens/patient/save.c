@@ -270,7 +270,8 @@ static void saved(struct app *app, struct job *job)
 		ask_whose(app, text);
 	} else {
 		// Naming says whose the records are, and not who is on the couch now.
-		app->examination.printed &= s->route != TO_PATIENT;
+		if (s->route == TO_PATIENT)
+			app->examination.doubt = NULL;
 		screen_back(app, 0);
 	}
 }

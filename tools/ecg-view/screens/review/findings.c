@@ -42,8 +42,9 @@ static void put_signature(const struct ui *ui, struct ecg_box *box,
 
 	struct ecg_font font = {11, true, ECG_INK_GOOD, .width_mm = box->width, .max_lines = 2};
 
-	ecg_caption_add(&text, "", "Confirmed by %s\n%s", reading->confirmed_by,
-			ecg_caption_time(reading->confirmed_at, false).text);
+	ui_label(ui, ecg_box_cut_bottom(box, LINE - 3), &font,
+		 ecg_caption_time(reading->confirmed_at, false).text);
+	ecg_caption_add(&text, "", "Confirmed by %s", reading->confirmed_by);
 	ecg_draw_text(
 		&ui->canvas, box->x,
 		ecg_box_cut_bottom(box, ecg_measure_text(&ui->canvas, &font, text.text).height).y,

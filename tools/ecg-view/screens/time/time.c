@@ -73,9 +73,9 @@ static bool parse(struct app *app, struct ecg_datetime *ret)
 	struct ecg_datetime time = {0};
 
 	if (!ecg_date_parse(form->values[DATE], &time.date))
-		return refuse(app, DATE, "Date: it is no day as YYYY-MM-DD or DD.MM.YYYY");
+		return refuse(app, DATE, "No such date: type YYYY-MM-DD or DD.MM.YYYY");
 	if (!strchr(clock, ':') || !ecg_clock_parse(full, &time))
-		return refuse(app, TIME, "Time: it is no time of day as HH:MM");
+		return refuse(app, TIME, "No such time of day: type HH:MM");
 	if (!app_clock_error(app) &&
 	    ecg_datetime_between(ecg_datetime_from_unix(ecg_now_ns(CLOCK_REALTIME)), time) > 0)
 		return refuse(app, DATE, "That time is in the future");
