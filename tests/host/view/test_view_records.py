@@ -115,8 +115,10 @@ def test_an_emergency_patient_is_named_from_the_archive(daemon, display):
     screen.touch("Archive", "Record 1(, .*)?", "Details", "Correct patient…", "Clear", "C", "Save")
     wait_for(lambda: records(daemon)[2]["patient"] == {"id": "C"}, "C")
     screen.touch("Correct patient…", "Clear", "B", "2", "Family name", "Y", "Save")
-    screen.see("already another person's", "The archive has X")
+    screen.see("already another person's", r"B2.*\bX\b")
     assert records(daemon)[2]["patient"] == {"id": "C"}
+    screen.touch("The stored card is wrong")
+    wait_for(lambda: records(daemon)[2]["patient"] == {"id": "B2", "family_name": "Y"}, "Y")
 
 
 @pytest.mark.parametrize("size", SIZES)

@@ -16,7 +16,7 @@ struct save_job {
 	struct job job;
 	enum route route;
 	struct ecg_fields *card;
-	bool overrule, id_is_new;
+	bool overrule;
 	uint64_t record_id;
 	char examination[64];
 	bool unless_recorded; // not if the examination has records, which are then counted
@@ -194,41 +194,13 @@ static bool contradict(const char *a, const char *b)
 	return *a && *b && g_utf8_collate(folded_a, folded_b) != 0;
 }
 
-// The daemon checks the patient on the cart against the archive, but not an amendment.
-static int check_amendment(struct save_job *s, struct ecg_client *client)
-{
-	static const int identifying[] = {FAMILY_NAME, GIVEN_NAME, BIRTH_DATE, SEX};
-	CLEANUP(ecg_fields_freep) struct ecg_fields *fields = NULL;
-	struct ecg_patient known, typed;
-	struct card cards[2];
-
-	patient_from_fields(s->card, ECG_PATIENT_PREFIX, &typed);
-
-	int r = ecg_client_recall_patient(client, typed.id, &fields);
-
-	if (r < 0)
-		return r == -ENOENT ? 0 : r;
-	patient_from_fields(fields, "", &known);
-	// An age is not compared with a date.
-	typed.age_years = 0;
-	card_from_patient(&known, &cards[0]);
-	card_from_patient(&typed, &cards[1]);
-	for (size_t i = 0; i < ARRAY_SIZE(identifying); i++)
-		if (contradict(cards[0].values[identifying[i]], cards[1].values[identifying[i]]))
-			return ecg_fail(&s->job.error, -EEXIST,
-					"The archive has %s" ECG_CAPTION_DOT "%s",
-					ecg_caption_name(&known).text,
-					ecg_caption_details(&known, (struct ecg_date){0}).text);
-	return 0;
-}
-
 static int save(struct job *job, struct ecg_client *client)
 {
 	struct save_job *s = (struct save_job *)job;
 	int r = s->unless_recorded ? find_records(s, client) : 0;
 
-	if (s->route == TO_RECORD && s->id_is_new && !s->overrule)
-		r = check_amendment(s, client);
+	if (s->route == TO_RECORD && s->overrule)
+		r = ecg_fields_set(s->card, "overrule", "true");
 	if (r != 0)
 		return r;
 	if (s->route == TO_RECORD)
@@ -313,8 +285,6 @@ static void submit(struct app *app, bool overrule)
 	job->route = route_of(form);
 	job->card = card_to_fields(&form->card, job->route == TO_RECORD ? ECG_PATIENT_PREFIX : "");
 	job->overrule = overrule;
-	job->id_is_new = *form->card.values[ID] &&
-			 strcmp(form->card.values[ID], form->subject.patient.id) != 0;
 	job->record_id = form->record_id;
 	job->unless_recorded = job->route == TO_PATIENT && card_names_somebody(&form->card);
 	ECG_TEXT_SET(job->examination, form->subject.examination);

@@ -58,18 +58,17 @@ static unsigned put_reading(const struct ui *ui, struct ecg_box box, const struc
 {
 	const struct ecg_physician_reading *reading = &fetched->info.reading;
 	const struct ecg_analysis *analysis = fetched->analysis;
-	unsigned n = reading->edited ? reading->n_statements
-		     : analysis	     ? analysis->n_statements
-				     : 0;
+	bool automatic = analysis && !reading->edited;
+	unsigned n = automatic ? analysis->n_statements : reading->n_statements;
 	unsigned n_parts = n + (*reading->text != '\0');
 	char text[512];
 
 	// Each statement comes before any evidence.
-	evidence &= analysis && !reading->edited && !*reading->text && 2 * LINE * n < box.height;
+	evidence &= automatic && !*reading->text && 2 * LINE * n < box.height;
 	for (unsigned i = 0; i < n_parts; i++) {
-		const char *part = i == n	     ? reading->text
-				   : reading->edited ? reading->statements[i].text
-						     : analysis->statements[i].text;
+		const char *part = i == n      ? reading->text
+				   : automatic ? analysis->statements[i].text
+					       : reading->statements[i].text;
 
 		if (!put(ui, &box, (struct ecg_font){UI_TEXT - 1}, part))
 			return n_parts - i;
