@@ -77,7 +77,7 @@ static void ads1292_encode_respiration(const struct ads129x *st, const u8 *setti
 	regs[ADS1292_REG_RESP2] =
 		ADS1292_RESP2_ONE |
 		FIELD_PREP(ADS1292_RESP2_64_KHZ, fast || !st->variant->respiration) |
-		FIELD_PREP(ADS1292_RESP2_RLDREF_INT, !st->wiring.rld_external_reference);
+		(st->wiring.rld_external_reference ? 0 : ADS1292_RESP2_RLDREF_INT);
 }
 
 static void ads1292_encode(const struct ads129x *st, const u8 *settings,

@@ -29,7 +29,7 @@ static void ads1298_encode_shared(const struct ads129x *st, const u8 *settings,
 	if (ads129x_any(plan->rld))
 		regs[ADS129X_REG_CONFIG3] |=
 			ADS129X_CONFIG3_RLD_ON |
-			FIELD_PREP(ADS129X_CONFIG3_RLDREF_INT, !st->wiring.rld_external_reference);
+			(st->wiring.rld_external_reference ? 0 : ADS129X_CONFIG3_RLDREF_INT);
 	regs[ADS129X_REG_LOFF] = plan->loff;
 	memcpy(regs + ADS129X_REG_CHSET(0), plan->chset, st->channels);
 	regs[ADS129X_REG_RLD_SENSP] = plan->rld.p;
