@@ -185,10 +185,10 @@ static void salvage_survives_kills(UNUSED void **state)
 static void no_step_writes_more_than_a_second_allows(UNUSED void **state)
 {
 	SCOPED_RECORD *record = noisy_record(100, 10, 1);
-	CLEANUP(restore_freep) struct restore *restore = NULL;
 	struct backup *backup = NULL;
 	SITE(site);
 	SITE(copy);
+	CLEANUP(restore_freep) struct restore *restore = NULL;
 
 	site_add_schema_1(&site, record);
 	site_add_schema_1(&site, record);
