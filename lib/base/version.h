@@ -3,4 +3,4 @@
 #pragma once
 
 #define ECG_NAME "ecgd"
-#define ECG_VERSION "0.1.0"
+#define ECG_VERSION "0.2.0"
