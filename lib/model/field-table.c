@@ -36,6 +36,7 @@ const struct ecg_field ecg_field_table[] = {
 	{"temporary_id", "temporary-id", "Temporary ID", ECG_TOPIC_REMARKS, AT(FLAG, temporary_id)},
 	{"doubtful_identity", "doubtful-identity", "Doubtful identity", ECG_TOPIC_REMARKS,
 	 AT(FLAG, doubtful_identity)},
+	{"damaged_copy", "damaged-copy", "Damaged", ECG_TOPIC_REMARKS, AT(FLAG, damaged_copy)},
 	{"doubtful_clock", "doubtful-clock", "Doubtful clock", ECG_TOPIC_REMARKS,
 	 AT(FLAG, doubtful_clock)},
 

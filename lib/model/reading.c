@@ -37,6 +37,8 @@ struct ecg_notices ecg_record_notices(const struct ecg_record_info *info)
 		add_notice(&notices, "TEMPORARY ID: the patient is not yet identified");
 	if (ecg_record_clock_is_doubtful(info))
 		add_notice(&notices, "DOUBTFUL CLOCK: the date and time may be wrong");
+	if (info->damaged_copy)
+		add_notice(&notices, "DAMAGED: the store has lost some of the samples");
 	if (info->amended.date.year)
 		snprintf(notices.items[notices.n++], ECG_NOTICE_SIZE, "AMENDED %s",
 			 spell_time(info->amended, time));

@@ -4,7 +4,7 @@
 
 #include "model/record.h"
 
-#define ECG_MAX_NOTICES 4
+#define ECG_MAX_NOTICES 5
 #define ECG_NOTICE_SIZE 64 // as much as a text field of DICOM or SCP-ECG holds
 
 struct ecg_notices {
@@ -12,7 +12,7 @@ struct ecg_notices {
 	char items[ECG_MAX_NOTICES][ECG_NOTICE_SIZE];
 };
 
-// A doubtful identity or clock, a temporary ID, and that the record was amended.
+// A doubtful identity or clock, a temporary ID, damage, and that the record was amended.
 struct ecg_notices ecg_record_notices(const struct ecg_record_info *info);
 
 // The parts of a reading, in their order.

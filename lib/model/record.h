@@ -69,7 +69,8 @@ struct ecg_record_info {
 	struct ecg_datetime amended; // when it last was
 	bool temporary_id;	     // the patient's ID was made up in an emergency
 	bool doubtful_identity;	     // nobody said that this is still the same patient
-	bool doubtful_clock;	     // `start` is what a plainly wrong clock showed
+	bool damaged_copy;   // the store had lost some of the samples when this copy was made
+	bool doubtful_clock; // `start` is what a plainly wrong clock showed
 
 	bool has_settings; // those in force on screen; the samples are unfiltered all the same
 	struct ecg_settings settings;

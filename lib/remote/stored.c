@@ -55,6 +55,7 @@ int info_from_fields(const struct ecg_fields *fields, struct ecg_record_info *re
 			return r;
 	}
 	patient_from_fields(fields, ECG_PATIENT_PREFIX, &info.patient);
+	info.damaged_copy = ecg_fields_get(fields, "damaged");
 	*ret = info;
 	return 0;
 }

@@ -71,6 +71,7 @@ static void check_damage(struct ecg_client *client, unsigned id, struct ecg_reco
 	    !ecg_fields_get(ecg_stored_get_fields(stored), "damaged"))
 		return;
 	warning("record %u is damaged in the store, so some of its samples are lost", id);
+	record->info.damaged_copy = true;
 	// In an archive, this copy must not take the place of a whole one.
 	ecg_uid_derive(record->info.instance_uid, "damaged");
 }

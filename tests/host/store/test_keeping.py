@@ -52,6 +52,7 @@ def test_damaged_samples_are_lost_reported_and_repaired_from_a_backup(start_daem
     assert "record 1 has damaged" in daemon.log() and "(damaged)" in daemon.ctl("list").stdout
     assert "record 1 is damaged" in daemon.ctl("fetch", 1, tmp_path / "1.hea").stderr
     assert daemon.json("show", 1)["instance_uid"] not in (tmp_path / "1.hea").read_text()
+    assert "DAMAGED: the store" in daemon.ctl("analyze", tmp_path / "1.hea").stdout
 
     assert daemon.json("restore", tmp_path / "backup")["repaired"] == 1
     assert np.array_equal(samples(daemon, 1)[0], whole) and "damaged" not in daemon.json("show", 1)
