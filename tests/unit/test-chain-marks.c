@@ -43,6 +43,23 @@ static void a_small_step_settles_on_command(void **state)
 	assert_int_equal(rig_event(&rig, ECG_EVENT_SETTLE, 0)->code, 1);
 }
 
+static void a_start_on_a_complex_settles_by_itself(void **state)
+{
+	(void)state;
+	for (int ms = 0; ms <= 80; ms += 10) {
+		RIG(rig, rig_file(1000, "II"));
+		bool on_complex = ms > 0 && ms < 80;
+
+		rig.generator = (struct generator){.triangle_uv = 2000,
+						   .triangle_s = 0.08,
+						   .triangle_at_s = -ms / 1000.0,
+						   .period_s = 1};
+		rig_finish(&rig, 2);
+		assert_near(rig_at(&rig, 1.5)->filtered_uv[0], 0, 100);
+		assert_int_equal(rig_count(&rig, ECG_EVENT_SETTLE), on_complex);
+	}
+}
+
 // IEC 60601-2-25 201.8.5.5.1: the electrodes stay polarised for a while.
 static void the_trace_is_back_5_s_after_defibrillation(void **state)
 {
@@ -248,6 +265,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_step_settles_by_itself),
 		cmocka_unit_test(a_small_step_settles_on_command),
+		cmocka_unit_test(a_start_on_a_complex_settles_by_itself),
 		cmocka_unit_test(the_trace_is_back_5_s_after_defibrillation),
 		cmocka_unit_test(overload_shows_before_the_signal_shrinks),
 		cmocka_unit_test(a_flat_line_is_marked_and_a_small_signal_is_not),

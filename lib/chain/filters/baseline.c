@@ -16,6 +16,11 @@
 #define RECOVERING_UV 300.0F
 #define RECOVERED_UV 30.0F
 #define MAX_ROUNDS 6
+// A complex on which the signal began is over after the first of these shares of a round, and the
+// second ends before most T waves peak.
+#define LANDING_FROM 0.14F
+#define LANDING_TO 0.24F
+#define LANDED_UV 200.0F
 // Keeps a decaying output from becoming denormal, which is slow.
 #define TINY_UV 1e-20F
 
@@ -45,7 +50,7 @@ void ecg_baseline_set_leads(struct ecg_baseline *baseline, unsigned n_leads, con
 
 	baseline->n_leads = n_leads;
 	baseline->unseen = baseline->starting = baseline->due = baseline->settling =
-		baseline->astray = 0;
+		baseline->astray = baseline->landing = 0;
 	baseline->calibrating = old.calibrating ? BIT(n_leads) - 1 : 0;
 	memset(baseline->in_uv, 0, sizeof(baseline->in_uv));
 	memset(baseline->out_uv, 0, sizeof(baseline->out_uv));
@@ -91,6 +96,7 @@ static void begin_settling(struct ecg_baseline *baseline, uint32_t mask, int64_t
 	baseline->settling |= mask;
 	baseline->astray &= ~mask;
 	baseline->starting &= ~mask;
+	baseline->landing &= ~mask;
 	for (; mask; mask &= mask - 1)
 		baseline->leads[__builtin_ctz(mask)] =
 			(struct ecg_baseline_lead){.age = -baseline->blank_frames};
@@ -135,6 +141,23 @@ static void start_lead(struct ecg_baseline *baseline, unsigned i)
 	baseline->starting &= ~BIT(i);
 }
 
+// After a start on a QRS complex the trace soon comes to rest, but away from zero.
+static void land_lead(struct ecg_baseline *baseline, unsigned i)
+{
+	struct ecg_baseline_lead *lead = &baseline->leads[i];
+	const float uv = LANE(baseline->out_uv, i);
+	const float share = (float)++lead->n_landing / (float)baseline->round_frames;
+
+	lead->low_uv = share < LANDING_FROM ? uv : fminf(lead->low_uv, uv);
+	lead->high_uv = share < LANDING_FROM ? uv : fmaxf(lead->high_uv, uv);
+	if (share < LANDING_TO)
+		return;
+	baseline->landing &= ~BIT(i);
+	if (fmaxf(lead->low_uv, -lead->high_uv) >
+	    fmaxf(LANDED_UV, 2 * (lead->high_uv - lead->low_uv)))
+		baseline->due |= BIT(i);
+}
+
 // Returns the leads to settle because one has been out of range for too long.
 static uint32_t find_displaced(struct ecg_baseline *baseline, uint32_t valid)
 {
@@ -174,7 +197,12 @@ static void attend(struct ecg_baseline *baseline, struct ecg_track *leads, int64
 		LANE(baseline->out_uv, __builtin_ctz(left)) = 0;
 	if (filtering && baseline->cycle_frames > 0)
 		baseline->starting |= baseline->unseen & valid;
+	if (filtering)
+		baseline->landing |= baseline->unseen & valid & ~calibrating;
 	baseline->unseen &= ~valid;
+	baseline->landing &= valid;
+	for (uint32_t left = baseline->landing; left; left &= left - 1)
+		land_lead(baseline, (unsigned)__builtin_ctz(left));
 	baseline->starting &= valid;
 	for (uint32_t left = baseline->starting; left; left &= left - 1)
 		start_lead(baseline, (unsigned)__builtin_ctz(left));
@@ -228,7 +256,7 @@ void ecg_baseline_run(struct ecg_baseline *baseline, struct ecg_track *leads, in
 		}
 		if (marked || vec_any(astray) ||
 		    (baseline->unseen | baseline->starting | baseline->due | baseline->settling |
-		     baseline->astray | baseline->calibrating)) {
+		     baseline->astray | baseline->calibrating | baseline->landing)) {
 			attend(baseline, leads, frame);
 			memcpy(out, baseline->out_uv, groups * sizeof(vec));
 		}

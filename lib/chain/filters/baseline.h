@@ -20,6 +20,7 @@ struct ecg_baseline {
 	uint32_t unseen;   // no valid sample yet
 	uint32_t due;	   // to be settled at their next valid sample
 	uint32_t starting; // their first sample may have had hum on it
+	uint32_t landing;  // or may have lain on a QRS complex
 	uint32_t settling, astray, calibrating;
 	bool commanded;
 	struct ecg_baseline_lead {
@@ -27,6 +28,8 @@ struct ecg_baseline {
 		int age, n_rounds;
 		float sum_uv;
 		float side; // the sign of the last round's mean; 0 in the first
+		int n_landing;
+		float low_uv, high_uv;
 	} leads[ECG_MAX_LEADS];
 };
 
