@@ -38,14 +38,14 @@ def nearest(times: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[
 
 
 def pair_up(times: NDArray[np.float64], classes: NDArray[np.str_], labels: Labels,
-            within_s: float) -> Pairs:
+            within_s: float, from_s: float = LEARNING_S) -> Pairs:
     """Counts of (labelled class, class found), with "-" for no beat."""
     partner = nearest(labels.times, times)
     paired = (nearest(times, labels.times)[partner] == np.arange(len(partner))) & (
         np.abs(times[partner] - labels.times) <= within_s)
     rows = [*zip(labels.times, labels.classes, np.where(paired, classes[partner], "-")),
             *((times[i], "-", classes[i]) for i in set(range(len(times))) - set(partner[paired]))]
-    return Counter((str(truth), str(found)) for time, truth, found in rows if time >= LEARNING_S
+    return Counter((str(truth), str(found)) for time, truth, found in rows if time >= from_s
                    and not any(start <= time <= end for start, end in labels.flutter))
 
 

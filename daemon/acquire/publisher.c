@@ -114,7 +114,7 @@ void publisher_event(void *userdata, const struct ecg_event *event)
 	ring_write_event(publisher->ring, &entry);
 	publisher->unannounced = true;
 	if (event->type != ECG_EVENT_R_WAVE && event->type != ECG_EVENT_ST_LEVEL &&
-	    event->type != ECG_EVENT_PACE)
+	    event->type != ECG_EVENT_PACE && event->type != ECG_EVENT_LEAD_QUALITY)
 		publisher->has_news = true;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "base/version.h"
+#include "model/event-table.h"
 #include "sim/simulator.h"
 
 #define MEMBER(field) (((struct status *)0)->field)
@@ -41,6 +42,9 @@ const struct status_property status_properties[] = {
 	{MAIN, "StUv", LIST(STATUS_NUMBERS, st_uv), true},
 	{MAIN, "HeartRate", VALUE(heart_rate_bpm)},
 	{MAIN, "Episodes", LIST(STATUS_NAMES, episodes)},
+	{MAIN, "CannotAnalyse", VALUE(cannot_analyse)},
+	{MAIN, "SignalQuality", VALUE(signal_quality), true},
+	{MAIN, "LeadQuality", LIST(STATUS_NUMBERS, lead_quality), true},
 	{MAIN, "Diagnostic", VALUE(diagnostic)},
 	{MAIN, "FilterNotice", VALUE(filter_notice)},
 	{MAIN, "Calibrating", VALUE(calibrating)},
@@ -112,6 +116,10 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 	s->true_rate_hz = flowing ? chain->true_rate_hz : NAN;
 	s->delay_ms = flowing ? chain->delay_ms : NAN;
 	s->heart_rate_bpm = flowing ? round(chain->heart_rate_bpm * 10.0) / 10 : NAN;
+	s->signal_quality = flowing ? chain->quality : NAN;
+	ECG_TEXT_SET(s->cannot_analyse,
+		     ecg_event_code_word(ECG_EVENT_QUALITY,
+					 flowing ? chain->hindrance : ECG_HINDRANCE_NO_SIGNAL));
 	for (unsigned i = 0; i < state->format.n_leads; i++) {
 		const char *name = state->format.leads[i].name;
 		struct status_item *item = status_add(&s->lead_states, name);
@@ -122,6 +130,7 @@ static void compute_signal(const struct flow_state *state, bool flowing, struct 
 			add_level(&s->hum_uv, name, chain->leads[i].hum_uv);
 			add_level(&s->noise_uv, name, chain->leads[i].noise_uv);
 			add_level(&s->st_uv, name, chain->leads[i].st_uv);
+			add_level(&s->lead_quality, name, chain->leads[i].quality);
 		}
 	}
 	for (unsigned e = 0; e < ECG_N_ELECTRODES; e++) {

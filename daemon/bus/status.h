@@ -26,6 +26,9 @@ struct status {
 	char self_test[192], filter_notice[128], capturing[16], storage_error[512];
 	char storage_notice[512];
 	double input_rate_hz, true_rate_hz, frame_rate_hz, delay_ms, heart_rate_bpm;
+	char cannot_analyse[16];
+	double signal_quality;
+	struct status_list lead_quality;
 	bool diagnostic, calibrating, real_time, memory_locked;
 	struct status_list scenarios, leads, electrodes, lead_states, episodes;
 	struct status_list hum_uv, noise_uv, st_uv, counters, protocols, changed_settings;

@@ -71,6 +71,9 @@
     <property name="StUv" type="a{sd}" access="read"/>
     <property name="HeartRate" type="d" access="read"/>
     <property name="Episodes" type="as" access="read"/>
+    <property name="CannotAnalyse" type="s" access="read"/>
+    <property name="SignalQuality" type="d" access="read"/>
+    <property name="LeadQuality" type="a{sd}" access="read"/>
     <property name="Diagnostic" type="b" access="read"/>
     <property name="FilterNotice" type="s" access="read"/>
     <property name="Calibrating" type="b" access="read"/>

@@ -135,7 +135,8 @@ static void take_events(struct cut *c)
 		if (event.type == ECG_EVENT_BEAT && event.time_ns >= c->end_ns)
 			c->has_all_beats = true;
 		if (event.time_ns < c->start_ns || event.time_ns >= c->end_ns ||
-		    event.type == ECG_EVENT_R_WAVE || event.type == ECG_EVENT_ST_LEVEL)
+		    event.type == ECG_EVENT_R_WAVE || event.type == ECG_EVENT_ST_LEVEL ||
+		    event.type == ECG_EVENT_QUALITY || event.type == ECG_EVENT_LEAD_QUALITY)
 			continue;
 		event.time_ns -= c->start_ns;
 		if (!make_part(c) || ecg_record_add_event(c->part, &event) < 0)

@@ -1,68 +1,24 @@
 // SPDX-License-Identifier: MIT
-// Joins the stages: signal, candidates, shapes, sequence, class, rhythm. docs/beats.md has the
+// Joins the stages: signal, candidates, shapes, sequence, and on to report.c. docs/beats.md has the
 // method.
 #include "beats/beats.h"
 
 #include <math.h>
 
-#include "beats/class/classify.h"
-#include "beats/class/match.h"
-#include "beats/class/pace.h"
-#include "beats/qrs/sequence.h"
-#include "beats/qrs/trigger.h"
-#include "beats/rhythm/rate.h"
-#include "beats/rhythm/rhythm.h"
-#include "beats/rhythm/vf.h"
-#include "beats/st-level.h"
+#include "beats/class/spike.h"
+#include "beats/detector.h"
 
 // The search starts once the signal is long enough to hold a beat, for a first level.
 #define FIRST_LOOK_BLOCKS (TICKS(2500) / BLOCK_TICKS)
 // The first beats wait to be classified until there are others to compare them with.
 #define FIRST_WAIT TICKS(5000)
 #define FIRST_BEATS 3
-#define MAX_WAITING 10
 
 #define LONGEST_STEP_NS (50 * NS_PER_MS) // frames further apart have a gap between them
 #define HIDING_TICKS TICKS(32)		 // a loss of all leads for longer may hide a beat
 #define WHOLE_REACH TICKS(160)		 // a beat cut by a gap has no exact time
 #define HIDING_NOISE_NS NS_PER_S	 // and so may this much noise
-#define FORGET_RATE_TICKS TICKS(2000)
-#define VF_EVERY_BLOCKS 8
-// Waves that are this uniform, at 220 a minute or fewer, are a tachycardia however smooth.
-#define FLUTTER_PERIOD TICKS(272)
-#define UNIFORM_RESIDUE 0.08F
-#define ST_EVERY_NS (5 * NS_PER_S)
 #define TAIL_TRIGGER_NS (40 * NS_PER_MS) // a peak this soon after a pulse is its tail
-
-struct ecg_beats {
-	ecg_event_fn *on_event;
-	void *userdata;
-	struct ecg_frame_format format;
-	unsigned st_point_ms;
-
-	bool running;
-	int64_t decided;			// every beat up to this tick is known
-	int64_t n_lost;				// ticks in a row before it with no valid lead
-	bool fibrillating, seemed_fibrillating; // it takes two looks to start or end
-	bool has_interval;			// the time since last_beat_ns has all been seen
-	int64_t last_beat_ns, next_st_ns;
-	struct rhythm_rate rate;
-	struct rhythm rhythm;
-	struct beat_pace pace;
-
-	struct {
-		unsigned n_reported; // counted as far as FIRST_BEATS
-		unsigned n_waiting;
-		struct beat waiting[MAX_WAITING];
-		struct qrs_finder finder;
-		struct qrs_trigger trigger;
-		struct beat_shapes shapes;
-		struct beat_sequence sequence;
-		struct beat_classifier classifier;
-		struct beat_st st;
-	} learnt; // all that a change of leads makes void
-	struct beat_signal signal;
-};
 
 static void ignore_event(void *userdata, const struct ecg_event *event)
 {
@@ -109,35 +65,12 @@ void ecg_beats_configure(struct ecg_beats *beats, const struct ecg_frame_format 
 	beats->rhythm.limits = settings->limits;
 }
 
-static void report_beat(struct ecg_beats *beats, struct beat *beat)
-{
-	struct ecg_event event = ecg_event_make(ECG_EVENT_BEAT, beat->time_ns);
-	__auto_type learnt = &beats->learnt;
-
-	if (beat->pulse_may_be_hidden && beat->shape->record.paced >= 0.5F)
-		beat->class = ECG_BEAT_PACED;
-	beat_classify(&learnt->classifier, beat, &learnt->shapes, &learnt->finder, &beats->signal,
-		      beats->rhythm.af.present);
-	// However long a ventricular tachycardia lasts, the normal shape is not forgotten.
-	if (!rhythm_has(&beats->rhythm, ECG_EPISODE_VENTRICULAR_TACHYCARDIA))
-		beat_shapes_age(&learnt->shapes);
-	beat_st_add(&learnt->st, &beats->signal, beat, beats->st_point_ms);
-
-	event.code = beat->class;
-	event.value[0] = beat->rr_ms;
-	event.value[1] = beat->rate_bpm;
-	event.value[2] = beat_shape_width_ms(beat->shape);
-	event.value[3] = beat_shape_jitter_ms(beat->shape, &beat->qrs);
-	beats->on_event(beats->userdata, &event);
-	rhythm_add_beat(&beats->rhythm, beat);
-}
-
 static void report_waiting(struct ecg_beats *beats)
 {
 	__auto_type learnt = &beats->learnt;
 
 	for (unsigned i = 0; i < learnt->n_waiting; i++)
-		report_beat(beats, &learnt->waiting[i]);
+		beats_report_beat(beats, &learnt->waiting[i]);
 	learnt->n_reported = MIN(learnt->n_reported + learnt->n_waiting, FIRST_BEATS);
 	learnt->n_waiting = 0;
 }
@@ -148,29 +81,24 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 	struct beat *beat = &learnt->waiting[learnt->n_waiting++];
 	bool whole = beat_signal_usable(&beats->signal, qrs->tick, WHOLE_REACH);
 
-	*beat = (struct beat){.qrs = *qrs, .rr_ms = NAN, .next_rr_ms = NAN};
+	*beat = (struct beat){
+		.qrs = *qrs, .rr_ms = NAN, .next_rr_ms = NAN, .rivals = learnt->sequence.rivals};
 	beat->shape = beat_shapes_learn(&learnt->shapes, &learnt->finder, &beats->signal, qrs,
-					&beat->centre);
+					&beat->centre, &beat->fit);
 	qrs_finder_learn(&learnt->finder, &beats->signal, qrs,
 			 beat->shape->n_beats >= FAMILIAR_BEATS);
 	qrs_trigger_learn(&learnt->trigger, &learnt->finder, &beats->signal, qrs);
 
 	beat->time_ns = beat_signal_time_ns(&beats->signal, beat->centre + beat->shape->peak);
 	beat->time_ns = CLAMP(beat->time_ns, beats->signal.origin_ns, beats->signal.last_ns);
-	if (beats->has_interval && whole && beats->rhythm.hidden_ns < HIDING_NOISE_NS) {
+	if (beats->has_interval && whole && beats->rhythm.hidden_ns < HIDING_NOISE_NS)
 		beat->rr_ms = (float)((double)(beat->time_ns - beats->last_beat_ns) / NS_PER_MS);
-		if (beat->rr_ms < (float)beats->rhythm.limits.asystole_ms)
-			rhythm_rate_add(&beats->rate, beat->rr_ms);
-		else
-			beats->rate.n_intervals = 0;
-	}
 	// With no next beat in sight, a short interval is followed by at least this much.
 	if (!next_ticks && beat->rr_ms < SEQUENCE_LAG_MS &&
 	    beats->signal.valid[tick_slot(qrs->tick + SEQUENCE_LAG)])
 		next_ticks = SEQUENCE_LAG;
 	if (next_ticks)
 		beat->next_rr_ms = (float)(next_ticks * TICK_MS);
-	beat->rate_bpm = rhythm_rate_bpm(&beats->rate);
 	if (beat_pace_began(&beats->pace, &beats->signal, beat))
 		beat->class = ECG_BEAT_PACED;
 	beat->pulse_may_be_hidden = beat_pace_may_be_hidden(&beats->pace, &beats->signal, beat);
@@ -182,17 +110,10 @@ static void take_beat(struct ecg_beats *beats, const struct qrs_candidate *qrs, 
 		report_waiting(beats);
 }
 
-static void report_st(struct ecg_beats *beats, int64_t time_ns)
+static void forget_rate(struct ecg_beats *beats)
 {
-	FOR_EACH_LEAD(lead, beats->signal.valid[tick_slot(beats->decided)]) {
-		struct ecg_event event = ecg_event_make(ECG_EVENT_ST_LEVEL, time_ns);
-
-		event.code = lead;
-		event.value[0] = beat_st_uv(&beats->learnt.st, lead, time_ns);
-		if (!isnan(event.value[0]))
-			beats->on_event(beats->userdata, &event);
-	}
-	beats->next_st_ns = time_ns + ST_EVERY_NS;
+	beats->has_interval = beats->noisy = false;
+	beats->rate.n_intervals = 0;
 }
 
 // Moves `decided` on by one tick, and takes note of a loss of all leads.
@@ -204,17 +125,8 @@ static void pass_tick(struct ecg_beats *beats)
 	}
 	if (++beats->n_lost > HIDING_TICKS)
 		beats->has_interval = false;
-	if (beats->n_lost > FORGET_RATE_TICKS)
-		beats->rate.n_intervals = 0;
-}
-
-static enum rhythm_view view(const struct ecg_beats *beats)
-{
-	if (beats->fibrillating)
-		return RHYTHM_FIBRILLATING;
-	if (beats->n_lost || !(beats->learnt.finder.could_see >> SEQUENCE_LAG / BLOCK_TICKS & 1))
-		return RHYTHM_BLIND;
-	return RHYTHM_CLEAR;
+	if (beats->n_lost > LONGEST_LOSS_TICKS)
+		forget_rate(beats);
 }
 
 static void decide(struct ecg_beats *beats, int64_t until)
@@ -227,39 +139,20 @@ static void decide(struct ecg_beats *beats, int64_t until)
 	while ((qrs = beat_sequence_decide(&learnt->sequence, until, &next_ticks))) {
 		while (beats->decided < qrs->tick)
 			pass_tick(beats);
-		if (!beats->fibrillating)
+		if (!beats->vf.present)
 			take_beat(beats, qrs, next_ticks);
 	}
 	while (beats->decided < until)
 		pass_tick(beats);
-	if (beats->fibrillating) {
-		beats->has_interval = false;
-		beats->rate.n_intervals = 0;
-	}
+	if (beats->vf.present)
+		forget_rate(beats);
 
 	if (learnt->n_waiting &&
-	    (beats->fibrillating || until - learnt->waiting[0].qrs.tick > FIRST_WAIT))
+	    (beats->vf.present || until - learnt->waiting[0].qrs.tick > FIRST_WAIT))
 		report_waiting(beats);
 	time_ns = beat_signal_time_ns(&beats->signal, (double)until);
-	if (learnt->n_waiting || time_ns > beats->signal.last_ns)
-		return;
-	rhythm_advance(&beats->rhythm, time_ns, view(beats));
-	if (time_ns >= beats->next_st_ns)
-		report_st(beats, time_ns);
-}
-
-static void look_for_fibrillation(struct ecg_beats *beats)
-{
-	const struct qrs_finder *finder = &beats->learnt.finder;
-	int64_t first = finder->block + NOISE_REACH_BLOCKS - 2 - VF_BLOCKS;
-	bool countable =
-		finder->repeat.period >= FLUTTER_PERIOD && finder->run_residue < UNIFORM_RESIDUE;
-	bool seen = (beats->fibrillating || !countable) &&
-		    rhythm_vf_present(&beats->signal, first, beats->fibrillating);
-
-	if (seen == beats->seemed_fibrillating)
-		beats->fibrillating = seen;
-	beats->seemed_fibrillating = seen;
+	if (!learnt->n_waiting && time_ns <= beats->signal.last_ns)
+		beats_report_time(beats, time_ns);
 }
 
 static void search_block(struct ecg_beats *beats)
@@ -270,13 +163,14 @@ static void search_block(struct ecg_beats *beats)
 	int64_t until;
 
 	if (qrs_finder_step(finder, &beats->signal, &candidate) &&
-	    !beat_pace_is_tail(&beats->pace, finder, &beats->signal, &candidate)) {
+	    !beat_pace_is_tail(&beats->pace, finder, &beats->signal, &candidate) &&
+	    !beat_pace_is_tail(&beats->spikes, finder, &beats->signal, &candidate)) {
 		candidate.evidence +=
 			beat_shapes_evidence(&learnt->shapes, finder, &beats->signal, &candidate);
 		beat_sequence_add(&learnt->sequence, &candidate);
 	}
 	if (finder->block % VF_EVERY_BLOCKS == 0)
-		look_for_fibrillation(beats);
+		rhythm_vf_look(&beats->vf, &beats->signal, finder);
 	until = finder->block * BLOCK_TICKS - SEQUENCE_LAG;
 	if (until > 0)
 		decide(beats, until);
@@ -293,7 +187,7 @@ static void on_tick(void *userdata)
 {
 	struct ecg_beats *beats = userdata;
 
-	if (qrs_trigger_step(&beats->learnt.trigger, &beats->signal) && !beats->fibrillating) {
+	if (qrs_trigger_step(&beats->learnt.trigger, &beats->signal) && !beats->vf.present) {
 		int64_t time_ns = beat_signal_time_ns(
 			&beats->signal, (double)(beats->signal.n_ticks - 1 - TRIGGER_LAG));
 		struct ecg_event event = ecg_event_make(ECG_EVENT_R_WAVE, time_ns);
@@ -301,6 +195,9 @@ static void on_tick(void *userdata)
 		if (!beat_pace_between(&beats->pace, time_ns - TAIL_TRIGGER_NS, time_ns))
 			beats->on_event(beats->userdata, &event);
 	}
+	if (beats->signal.n_ticks == beats->signal.n_blocks * BLOCK_TICKS + BAND_REACH &&
+	    beats->format.rate_hz >= SPIKES_FROM_HZ && beats->format.rate_hz < SPIKES_UNDER_HZ)
+		beat_spikes_find(&beats->spikes, &beats->signal);
 	search(beats);
 }
 
@@ -312,7 +209,8 @@ static void start(struct ecg_beats *beats, int64_t time_ns)
 	beat_sequence_restart(&beats->learnt.sequence);
 	memset(&beats->learnt.st, 0, sizeof(beats->learnt.st));
 	beats->decided = beats->n_lost = 0;
-	beats->next_st_ns = time_ns;
+	beats->spikes.n_pulses = 0;
+	beats->next_st_ns = beats->rhythm.capture.judged_ns = time_ns;
 	beats->running = true;
 }
 
@@ -357,9 +255,10 @@ void ecg_beats_finish(struct ecg_beats *beats)
 	}
 	report_waiting(beats);
 	rhythm_stop(&beats->rhythm, beats->signal.last_ns);
-	beats->running = beats->has_interval = false;
-	beats->fibrillating = beats->seemed_fibrillating = false;
-	beats->rate.n_intervals = 0;
+	beats->running = false;
+	beats->vf = (struct rhythm_vf){0};
+	beats->quality = (struct rhythm_quality){0};
+	forget_rate(beats);
 }
 
 void ecg_beats_forget(struct ecg_beats *beats)
@@ -367,20 +266,4 @@ void ecg_beats_forget(struct ecg_beats *beats)
 	ecg_beats_finish(beats);
 	memset(&beats->learnt, 0, sizeof(beats->learnt));
 	beats->pace.n_pulses = 0;
-}
-
-void ecg_beats_get_status(const struct ecg_beats *beats, struct ecg_beats_status *ret)
-{
-	uint32_t valid = beats->running ? beats->signal.last_valid : 0;
-	int64_t now_ns = beat_signal_time_ns(&beats->signal, (double)beats->decided);
-	bool fresh = now_ns - beats->last_beat_ns < beats->rhythm.limits.asystole_ms * NS_PER_MS;
-
-	ret->episodes = valid ? beats->rhythm.episodes : 0;
-	if (ret->episodes & BIT(ECG_EPISODE_ASYSTOLE))
-		ret->heart_rate_bpm = 0;
-	else
-		ret->heart_rate_bpm = valid && fresh ? rhythm_rate_bpm(&beats->rate) : NAN;
-	for (unsigned lead = 0; lead < ECG_MAX_LEADS; lead++)
-		ret->st_uv[lead] =
-			valid & BIT(lead) ? beat_st_uv(&beats->learnt.st, lead, now_ns) : NAN;
 }

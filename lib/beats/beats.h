@@ -10,8 +10,10 @@ struct ecg_beats;
 // A figure that is unknown is NaN.
 struct ecg_beats_status {
 	float heart_rate_bpm;
-	uint32_t episodes; // bits of enum ecg_episode now in progress
-	float st_uv[ECG_MAX_LEADS];
+	uint32_t episodes;	      // bits of enum ecg_episode now in progress
+	enum ecg_hindrance hindrance; // unless none, the rate is unknown and there are no episodes
+	float quality;
+	float st_uv[ECG_MAX_LEADS], lead_quality[ECG_MAX_LEADS];
 };
 
 // The only call that allocates: there is room for any format up to 1100 frames a second.

@@ -32,11 +32,14 @@ struct ecg_chain_status {
 	uint64_t frames_bridged, frames_corrupt; // among the lost
 	float heart_rate_bpm;
 	uint32_t episodes; // bits of enum ecg_episode now in progress
+	enum ecg_hindrance hindrance;
+	float quality; // from 0 to 100, like that of each lead
 	struct {
 		uint8_t flags; // enum ecg_sample_flag
 		float hum_uv;  // rms at the mains frequency
 		float noise_uv;
 		float st_uv;
+		float quality;
 	} leads[ECG_MAX_LEADS];
 };
 

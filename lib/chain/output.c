@@ -281,10 +281,11 @@ void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_sta
 {
 	status->pace_pulses = output->n_pulses;
 	status->beats = output->n_beats;
-	status->heart_rate_bpm = NAN;
+	status->heart_rate_bpm = status->quality = NAN;
 	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
 		status->leads[i].flags = output->last_flags[i];
 		status->leads[i].hum_uv = status->leads[i].noise_uv = status->leads[i].st_uv = NAN;
+		status->leads[i].quality = NAN;
 		if (i >= output->format.n_leads || !ecg_sample_is_valid(output->last_flags[i]))
 			continue;
 		status->leads[i].hum_uv = ecg_quality_hum_uv(&output->quality, i);
@@ -297,6 +298,10 @@ void ecg_output_get_status(const struct ecg_output *output, struct ecg_chain_sta
 	ecg_beats_get_status(output->beats, &beats);
 	status->heart_rate_bpm = beats.heart_rate_bpm;
 	status->episodes = beats.episodes;
-	for (unsigned i = 0; i < output->format.n_leads; i++)
+	status->hindrance = beats.hindrance;
+	status->quality = beats.quality;
+	for (unsigned i = 0; i < output->format.n_leads; i++) {
 		status->leads[i].st_uv = beats.st_uv[i];
+		status->leads[i].quality = beats.lead_quality[i];
+	}
 }

@@ -18,7 +18,11 @@ static const char *const episodes[ECG_N_EPISODES + 1] = {
 	[ECG_EPISODE_VENTRICULAR_FIBRILLATION] = "ventricular_fibrillation",
 	[ECG_EPISODE_BIGEMINY] = "bigeminy",
 	[ECG_EPISODE_ATRIAL_FIBRILLATION] = "atrial_fibrillation",
+	[ECG_EPISODE_SUPRAVENTRICULAR_TACHYCARDIA] = "supraventricular_tachycardia",
+	[ECG_EPISODE_NO_CAPTURE] = "no_capture",
 };
+
+static const char *const hindrances[] = {"", "no_signal", "test_signal", "learning", "noise", NULL};
 
 // clang-format off
 #define LEADS .mask = {ECG_MASK_LEADS, "leads"}
@@ -52,6 +56,9 @@ static const struct ecg_event_kind kinds[] = {
 		{ECG_MASK_NUMBER, "stage"}, {{"load_w", 0}, {"speed_kmh", 2}, {"grade_percent", 1}}},
 	[ECG_EVENT_PRESSURE] = {"pressure", .values = {{"systolic_mmhg", 0}, {"diastolic_mmhg", 0}}},
 	[ECG_EVENT_EXAMINATION] = {"examination"},
+	[ECG_EVENT_QUALITY] = {"quality", {ECG_CODE_WORD, "cannot_analyse", hindrances},
+		.values = {{"quality", 0}}},
+	[ECG_EVENT_LEAD_QUALITY] = {"lead_quality", {ECG_CODE_LEAD, "lead"}, .values = {{"quality", 0}}},
 };
 // clang-format on
 

@@ -45,6 +45,19 @@ enum ecg_event_type {
 	ECG_EVENT_PRESSURE = 19,
 	// A new examination begins: what came before may be another patient's.
 	ECG_EVENT_EXAMINATION = 20,
+	// code: enum ecg_hindrance; value: quality of the signal for rate and rhythm, from 0 to 100
+	ECG_EVENT_QUALITY = 21,
+	// code: index of the lead; value: its quality, from 0 to 100
+	ECG_EVENT_LEAD_QUALITY = 22,
+};
+
+// Why rate and episodes are unknown.
+enum ecg_hindrance {
+	ECG_HINDRANCE_NONE,
+	ECG_HINDRANCE_NO_SIGNAL,
+	ECG_HINDRANCE_TEST_SIGNAL,
+	ECG_HINDRANCE_LEARNING,
+	ECG_HINDRANCE_NOISE,
 };
 
 enum ecg_exercise_phase {
@@ -73,6 +86,8 @@ enum ecg_episode {
 	ECG_EPISODE_VENTRICULAR_FIBRILLATION, // or flutter
 	ECG_EPISODE_BIGEMINY,
 	ECG_EPISODE_ATRIAL_FIBRILLATION,
+	ECG_EPISODE_SUPRAVENTRICULAR_TACHYCARDIA,
+	ECG_EPISODE_NO_CAPTURE, // pacemaker pulses that start no beat
 	ECG_N_EPISODES,
 };
 

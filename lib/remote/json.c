@@ -145,8 +145,7 @@ static void add_members(struct ecg_json_writer *w, struct json_object *parent,
 	for (unsigned i = 0; i < MIN(leads->n, ECG_MAX_LEADS); i++)
 		if (kind == REMOTE_LEAD_TEXTS && texts[i][0])
 			ecg_json_add_text(w, parent, leads->items[i], texts[i]);
-		else if ((kind == REMOTE_LEAD_NUMBERS || kind == REMOTE_LEAD_ARRAY) &&
-			 isfinite(numbers[i]))
+		else if (kind == REMOTE_LEAD_NUMBERS && isfinite(numbers[i]))
 			add_number(w, parent, leads->items[i], numbers[i]);
 }
 

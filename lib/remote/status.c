@@ -33,7 +33,7 @@ const struct remote_property remote_properties[] = {
 	{"Leads", "leads", MAIN(NAMES, leads)},
 	{"Electrodes", "electrodes", MAIN(ELECTRODES, electrodes)},
 	{"LeadStates", "lead_states", MAIN(LEAD_TEXTS, lead_states)},
-	{"LeadQuality", "lead_quality", MAIN(LEAD_ARRAY, lead_quality)},
+	{"LeadQuality", "lead_quality", MAIN(LEAD_NUMBERS, lead_quality)},
 	{"HumUv", "hum_uv", MAIN(LEAD_NUMBERS, hum_uv)},
 	{"NoiseUv", "noise_uv", MAIN(LEAD_NUMBERS, noise_uv)},
 	{"StUv", "st_uv", MAIN(LEAD_NUMBERS, st_uv)},
@@ -131,11 +131,9 @@ static void read_by_lead(const struct ecg_fields *p, const struct remote_propert
 {
 	char(*texts)[REMOTE_NAME_SIZE] = at;
 	double *numbers = at;
-	bool by_name = property->kind != REMOTE_LEAD_ARRAY;
 
 	for (unsigned i = 0; i < ECG_MAX_LEADS; i++) {
-		struct key key = by_name ? member_key(property->name, leads->items[i])
-					 : item_key(property->name, i);
+		struct key key = member_key(property->name, leads->items[i]);
 
 		if (property->kind == REMOTE_LEAD_TEXTS)
 			ECG_TEXT_SET(texts[i], fields_text(p, key.text));
@@ -194,7 +192,6 @@ static void read_property(const struct ecg_fields *p, const struct remote_proper
 		break;
 	case REMOTE_LEAD_TEXTS:
 	case REMOTE_LEAD_NUMBERS:
-	case REMOTE_LEAD_ARRAY:
 		read_by_lead(p, property, &status->leads, at);
 		break;
 	case REMOTE_COUNTERS:

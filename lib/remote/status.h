@@ -96,7 +96,6 @@ enum remote_kind {
 	REMOTE_ELECTRODES,
 	REMOTE_LEAD_TEXTS,
 	REMOTE_LEAD_NUMBERS, // on the bus by the lead's name
-	REMOTE_LEAD_ARRAY,   // and by its index
 	REMOTE_COUNTERS,
 };
 

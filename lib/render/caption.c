@@ -159,6 +159,8 @@ const char *ecg_episode_text(unsigned episode)
 		[ECG_EPISODE_VENTRICULAR_FIBRILLATION] = "Ventricular fibrillation or flutter",
 		[ECG_EPISODE_BIGEMINY] = "Bigeminy",
 		[ECG_EPISODE_ATRIAL_FIBRILLATION] = "Atrial fibrillation",
+		[ECG_EPISODE_SUPRAVENTRICULAR_TACHYCARDIA] = "Supraventricular tachycardia",
+		[ECG_EPISODE_NO_CAPTURE] = "Pacemaker not capturing",
 	};
 
 	return episode < ECG_N_EPISODES ? texts[episode] : "Rhythm episode";

@@ -30,6 +30,8 @@ def test_simulator_gives_twelve_consistent_leads(daemon):
     assert 0.8 < np.ptp(mv[:, 1]) < 3
     status = wait_for(lambda: (s := daemon.status())["heart_rate_bpm"] and s, "a heart rate")
     assert 50 < status["heart_rate_bpm"] < 100
+    assert not status["cannot_analyse"] and status["lead_quality"]["II"] > 50
+    assert wait_for(lambda: daemon.status()["signal_quality"], "a quality") > 50
     assert (status["state"], status["origin"]) == ("running", "simulated")
     assert (status["input_rate_hz"], status["output_rate_hz"]) == (8000, 1000)
     assert status["electrodes"]["C1"] == "on"
@@ -126,6 +128,7 @@ def test_stop_leaves_nothing_stale_and_start_marks_the_gap(daemon, tmp_path):
     daemon.ctl("stop")
     status = daemon.status()
     assert status["state"] == "stopped" and status["heart_rate_bpm"] is None
+    assert status["cannot_analyse"] == "no_signal" and status["signal_quality"] is None
     assert set(status["electrodes"].values()) == {"unknown"} and status["st_uv"] == {}
     assert "acquisition is stopped" in daemon.ctl("stream", "--seconds", 1, status=1).stderr
     daemon.ctl("start")

@@ -9,7 +9,7 @@ from support import ROOT
 
 KINDS = {"TEXT": ["s"], "CHOICE": ["s"], "NUMBER": ["d", "u"], "INTEGER": ["x"], "FLAG": ["b"],
          "NAMES": ["as"], "EPISODES": ["as"], "ELECTRODES": ["a{ss}"], "LEAD_TEXTS": ["a{ss}"],
-         "LEAD_NUMBERS": ["a{sd}"], "LEAD_ARRAY": ["ad"], "COUNTERS": ["a{st}"]}
+         "LEAD_NUMBERS": ["a{sd}"], "COUNTERS": ["a{st}"]}
 IN_JSON = {"s": str, "d": (int, float, type(None)), "u": int, "b": bool, "as": list}
 
 

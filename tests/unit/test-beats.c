@@ -194,6 +194,9 @@ static void without_a_lead_the_rate_is_unknown(void **state)
 		assert_true(isnan(status_at(bench, 0).heart_rate_bpm));
 		assert_near(status_at(bench, 5).heart_rate_bpm, 80, 1);
 		assert_near(status_at(bench, 10).st_uv[1], 0, 25);
+		assert_int_equal(status_at(bench, 10).hindrance, ECG_HINDRANCE_NONE);
+		assert_between(status_at(bench, 10).quality, 75, 100);
+		assert_between(status_at(bench, 10).lead_quality[1], 75, 100);
 		bench->flags[1] = causes[i];
 		assert_true(isnan(status_at(bench, 10.01).st_uv[1]));
 		assert_near(status_at(bench, 15.3).heart_rate_bpm, 80, 1);
@@ -203,11 +206,16 @@ static void without_a_lead_the_rate_is_unknown(void **state)
 			struct ecg_beats_status status = status_at(bench, ms / 1000.0);
 
 			assert_true(isnan(status.heart_rate_bpm) && isnan(status.st_uv[0]));
+			assert_true(isnan(status.quality) && isnan(status.lead_quality[0]));
 			assert_int_equal(status.episodes, 0);
+			assert_int_equal(status.hindrance, causes[i] == ECG_SAMPLE_CALIBRATION
+								   ? ECG_HINDRANCE_TEST_SIGNAL
+								   : ECG_HINDRANCE_NO_SIGNAL);
 		}
 		bench->flags[0] = 0;
 		bench->rr_s = 1;
 		assert_true(isnan(status_at(bench, 30.5).heart_rate_bpm));
+		assert_int_equal(status_at(bench, 30.5).hindrance, ECG_HINDRANCE_LEARNING);
 		assert_near(status_at(bench, 36).heart_rate_bpm, 60, 1);
 		assert_int_equal(count(bench, ECG_EVENT_BEAT, 15.1, 30.3), 0);
 		assert_int_equal(count(bench, ECG_EVENT_EPISODE_START, -1, 36), 0);
@@ -229,6 +237,9 @@ static void asystole_reads_zero_and_noise_reads_unknown(void **state)
 	assert_near(status_at(bench, 40).heart_rate_bpm, 80, 1);
 	bench->noise_uv = 20000;
 	assert_true(isnan(status_at(bench, 55).heart_rate_bpm));
+	assert_int_equal(status_at(bench, 55).hindrance, ECG_HINDRANCE_NOISE);
+	assert_between(status_at(bench, 55).quality, 0, 49);
+	assert_between(status_at(bench, 55).lead_quality[0], 0, 49);
 	assert_int_equal(count(bench, ECG_EVENT_EPISODE_START, 31, 55), 0);
 }
 

@@ -92,6 +92,8 @@ static void test_numbers(UNUSED void **state)
 	EVENT(ST_LEVEL, 17);
 	EVENT(STAGE, 18);
 	EVENT(PRESSURE, 19);
+	EVENT(QUALITY, 21);
+	EVENT(LEAD_QUALITY, 22);
 }
 
 static void test_codes(UNUSED void **state)
@@ -106,7 +108,9 @@ static void test_codes(UNUSED void **state)
 					       "ventricular_tachycardia",
 					       "ventricular_fibrillation",
 					       "bigeminy",
-					       "atrial_fibrillation"};
+					       "atrial_fibrillation",
+					       "supraventricular_tachycardia",
+					       "no_capture"};
 
 	for (unsigned i = 0; i < ARRAY_SIZE(electrodes); i++)
 		assert_string_equal(ecg_electrode_name(i, ECG_LABELS_IEC), electrodes[i]);

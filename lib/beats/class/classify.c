@@ -4,8 +4,6 @@
 #include <limits.h>
 #include <math.h>
 
-#include "beats/class/compare.h"
-
 #define RECORD_BEATS 24 // a shape's record is the mean over about this many of its beats
 
 // What speaks against a shape as the normal one, in the logarithm of its count of beats.
@@ -36,16 +34,11 @@
 #define WIDE_MS 140.0F
 #define WIDE_BLUNTNESS 1.8F
 #define WIDE_RR_MS 430.0F
+#define WIDE_ODDS 2.0F
 #define NARROW_MS 110.0F
 #define NARROWER_MS 40.0F
 
-#define PREMATURE 0.15F		  // a supraventricular beat is this much early at least
-#define PREMATURE_DEVIATIONS 2.0F // and by this many times the rhythm's own irregularity
-#define PREMATURE_P 0.2F	  // for each unit of P likeness lost
-#define PREMATURE_ALONE 0.1F	  // more is needed without a longer interval to follow
-// A run that starts with another P wave does not set the normal interval, for this many beats.
-#define RUN_P_LOST 0.2F
-#define LONGEST_ATRIAL_RUN 150
+#define MAX_DOUBT 0.5F // a beat with more teaches nothing
 
 static void move_mean(float *mean, float value, unsigned n, unsigned most)
 {
@@ -120,7 +113,7 @@ static float ventricular_odds(const struct beat *beat, const struct beat_shape *
 
 	if (record->n_timed > 3 && record->slow < 0.1F && width_ms > WIDE_MS &&
 	    contrast->bluntness > WIDE_BLUNTNESS && !normal->record.paced)
-		return fmaxf(odds, 2);
+		return fmaxf(odds, WIDE_ODDS);
 	if (width_ms < NARROW_MS && width_ms < beat_shape_width_ms(normal) - NARROWER_MS &&
 	    blunter < -1)
 		return odds - 3;
@@ -139,38 +132,30 @@ static void learn_normal(struct beat_classifier *classifier, const struct beat *
 			classifier->normal_rr_ms *= expf(CLAMP(pair, -0.1F, 0.3F) / 8);
 		return;
 	}
+	if (classifier->runs.atrial_rr_ms)
+		return;
 	classifier->n_normal += classifier->n_normal < RECORD_BEATS;
 	move_mean(&classifier->usual_p, beat->p_likeness, classifier->n_normal, 16);
 	if (isnan(beat->rr_ms) || classifier->last_class == ECG_BEAT_VENTRICULAR)
 		return;
 	if (!classifier->normal_rr_ms)
 		classifier->normal_rr_ms = beat->rr_ms;
-	if (premature && classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR)
-		classifier->run_left = beat->p_likeness < classifier->usual_p - RUN_P_LOST
-					       ? LONGEST_ATRIAL_RUN
-					       : 0;
-	if (premature && classifier->run_left) {
-		classifier->run_left--;
-		return;
-	}
 	classifier->normal_rr_ms *= expf(-CLAMP(early, -0.3F, 0.3F) / (premature ? 16 : 4));
 	if (!premature && classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR)
 		move_mean(&classifier->irregularity, fminf(fabsf(early), 0.25F),
 			  classifier->n_normal, 16);
 }
 
-// Sinus arrhythmia shortens the interval by degrees and keeps the P wave. An atrial beat comes
-// abruptly, or carries on a run, and the less its P wave is like the usual the less early it need
-// be.
-static bool is_premature(const struct beat_classifier *classifier, const struct beat *beat,
-			 float early, float late)
+static enum ecg_beat_class conducted_class(struct beat_classifier *classifier,
+					   const struct beat *beat,
+					   const struct beat_timing *timing,
+					   const struct beat_contrast *contrast)
 {
-	float sign = early + PREMATURE_P * fmaxf(classifier->usual_p - beat->p_likeness, 0);
+	bool premature = beat_is_premature(&classifier->intervals, beat, timing, contrast);
+	bool in_run = beat_runs_atrial(&classifier->runs, beat, classifier->normal_rr_ms,
+				       premature && beat->doubt < MAX_DOUBT);
 
-	if (classifier->last_class != ECG_BEAT_SUPRAVENTRICULAR && early < 2 * PREMATURE)
-		sign = fminf(sign, fmaxf(early + late, sign - PREMATURE_ALONE));
-	return early > PREMATURE / 2 &&
-	       sign > PREMATURE + PREMATURE_DEVIATIONS * classifier->irregularity;
+	return premature || in_run ? ECG_BEAT_SUPRAVENTRICULAR : ECG_BEAT_NORMAL;
 }
 
 void beat_classify(struct beat_classifier *classifier, struct beat *beat,
@@ -180,38 +165,50 @@ void beat_classify(struct beat_classifier *classifier, struct beat *beat,
 	const struct beat_shape *normal = normal_shape(shapes, beat->qrs.leads);
 	struct shape_record *record = &beat->shape->record;
 	struct beat_contrast contrast;
-	float early = 0, late = 0, odds;
+	struct beat_timing timing = {.irregularity = classifier->irregularity};
+	float run_early = 0, odds;
 
 	if (!normal)
 		return;
 	contrast = beat_compare(beat, normal, shapes, finder, signal);
 	beat->p_likeness = contrast.p_likeness;
+	beat->p_lost = classifier->usual_p - contrast.p_likeness;
+	beat->p_size = contrast.p_size;
 	if (classifier->normal_rr_ms && !isnan(beat->rr_ms))
-		early = logf(classifier->normal_rr_ms / beat->rr_ms);
+		timing.early = logf(classifier->normal_rr_ms / beat->rr_ms);
 	if (classifier->normal_rr_ms && !isnan(beat->next_rr_ms))
-		late = logf(beat->next_rr_ms / classifier->normal_rr_ms);
+		timing.late = logf(beat->next_rr_ms / classifier->normal_rr_ms);
 	record->n_judged += record->n_judged < RECORD_BEATS;
 	move_mean(&record->p_lost,
 		  (classifier->usual_p - contrast.p_likeness) * fmaxf(classifier->usual_p, 0),
 		  record->n_judged + 1, RECORD_BEATS);
-	odds = ventricular_odds(beat, normal, &contrast, early, late);
+	// In an atrial run it is the run's interval that a ventricular beat would upset.
+	if (classifier->runs.atrial_rr_ms && classifier->runs.n_atrial > 1)
+		run_early = logf(classifier->normal_rr_ms / classifier->runs.atrial_rr_ms);
+	odds = ventricular_odds(beat, normal, &contrast, timing.early - run_early,
+				timing.late + run_early);
+	if (beat->flutters || beat_runs_widened(&classifier->runs, beat, contrast.bluntness))
+		odds = fmaxf(odds, WIDE_ODDS);
 	if (beat->class != ECG_BEAT_PACED) {
 		bool whole = beat_signal_usable(signal, beat->qrs.tick, SHAPE_TICKS / 2);
 
 		// A paced shape whose pulse went unseen is unknown.
-		if (odds > ODDS_IN_NOISE * contrast.noise && whole && record->paced < 0.5F)
+		if (odds > ODDS_IN_NOISE * contrast.noise + beat->doubt && whole &&
+		    record->paced < 0.5F)
 			beat->class = ECG_BEAT_VENTRICULAR;
 		else if (odds > 0)
 			beat->class = ECG_BEAT_UNKNOWN;
-		else if (!atrial_fibrillation && is_premature(classifier, beat, early, late))
-			beat->class = ECG_BEAT_SUPRAVENTRICULAR;
 		else
+			beat->class = conducted_class(classifier, beat, &timing, &contrast);
+		if (atrial_fibrillation && beat->class == ECG_BEAT_SUPRAVENTRICULAR)
 			beat->class = ECG_BEAT_NORMAL;
 	}
-	if (beat->class != ECG_BEAT_UNKNOWN) {
+	beat_intervals_add(&classifier->intervals, beat, &timing);
+	if (beat->class != ECG_BEAT_UNKNOWN && beat->doubt < MAX_DOUBT) {
 		move_mean(&record->ventricular, beat->class == ECG_BEAT_VENTRICULAR,
 			  record->n_judged + 1, RECORD_BEATS);
-		learn_normal(classifier, beat, early);
+		learn_normal(classifier, beat, timing.early);
+		beat_runs_learn(&classifier->runs, beat, contrast.bluntness);
 	}
 	classifier->last_class = beat->class;
 }

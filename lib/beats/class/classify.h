@@ -2,15 +2,17 @@
 // Tells normal, supraventricular and ventricular beats apart.
 #pragma once
 
-#include "beats/class/beat.h"
+#include "beats/class/premature.h"
+#include "beats/class/runs.h"
 
 struct beat_classifier {
 	float normal_rr_ms; // 0 until known
 	float irregularity; // mean deviation of the normal intervals from that, as a share
 	float usual_p;	    // mean P likeness of beats that are not ventricular
 	unsigned n_normal;  // beats in those means
-	unsigned run_left;  // beats for which a supraventricular run may yet go on
+	struct beat_runs runs;
 	enum ecg_beat_class last_class;
+	struct beat_intervals intervals;
 };
 
 // Enters a beat's timing in the record of its shape. Every beat comes here first; the first

@@ -81,6 +81,29 @@ static float p_likeness(const struct qrs_candidate *qrs, int64_t centre,
 	return 2 * common / total;
 }
 
+// The lesser of the steepest rise and fall before the averaged complex, against that complex. The
+// end of a T wave has only one of the two.
+static float p_size(const struct beat_shape *normal, uint32_t leads)
+{
+	int n = (int)normal->bounds.onset - P_FROM - P_SLOPE_TICKS - 2;
+	float range_uv = 0, qrs_uv = TINY;
+
+	FOR_EACH_LEAD(lead, leads) {
+		const float *uv = &normal->lead[lead].wave_uv[WAVE_BEFORE + P_FROM];
+		float most = -INFINITY, least = INFINITY;
+
+		for (int i = 0; i < n; i++, uv++) {
+			float slope = uv[P_SLOPE_TICKS] + uv[P_SLOPE_TICKS + 1] - uv[0] - uv[1];
+
+			most = MAX(most, slope);
+			least = MIN(least, slope);
+		}
+		range_uv += MAX(MIN(most, -least), 0);
+		qrs_uv += sqrtf(bands_sum(normal->lead[lead].power));
+	}
+	return range_uv / qrs_uv;
+}
+
 // The mean of a - b over a span of time from the centre.
 static float mean_difference(const float *a, const float *b, int from_ms, int to_ms)
 {
@@ -160,6 +183,7 @@ struct beat_contrast beat_compare(const struct beat *beat, const struct beat_sha
 				fmaxf(contrast.p_likeness,
 				      p_likeness(&qrs, alike + shift, normal, signal) - P_CHANCE);
 	}
+	contrast.p_size = p_size(normal, qrs.leads);
 	contrast.discordance = discordance(&qrs, qrs.tick + lroundf(match.shift), normal, signal);
 	return contrast;
 }

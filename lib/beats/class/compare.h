@@ -11,7 +11,8 @@ struct beat_contrast {
 	float normal_bluntness;
 	float discordance; // above 0 where QRS and ST depart from the normal in opposite senses
 	float p_likeness;  // as in struct beat
-	float noise;	   // against the beat's power
+	float p_size;
+	float noise; // against the beat's power
 };
 
 struct beat_contrast beat_compare(const struct beat *beat, const struct beat_shape *normal,

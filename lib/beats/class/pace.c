@@ -13,6 +13,8 @@
 #define FASTEST_TAIL_MS 4.0F
 #define N_TAILS 11	 // each half an octave slower than the last
 #define LEFT_SHARE 0.03F // what a tail leaves unexplained, against the power of the beats
+// Spikes that are still in the signal swell the level and the noise, so neither can be the measure.
+#define SPIKE_LEFT_UV2 (60.0F * 60.0F)
 
 void beat_pace_add(struct beat_pace *pace, int64_t time_ns)
 {
@@ -45,6 +47,20 @@ static int64_t last_pulse(const struct beat_pace *pace, int64_t from_ns, int64_t
 bool beat_pace_between(const struct beat_pace *pace, int64_t from_ns, int64_t to_ns)
 {
 	return last_pulse(pace, from_ns, to_ns) != INT64_MIN;
+}
+
+int64_t beat_pace_next(const struct beat_pace *pace, int64_t after_ns)
+{
+	int64_t next_ns = INT64_MAX;
+
+	for (uint64_t back = 1; back <= MIN(pace->n_pulses, MAX_PULSES); back++) {
+		int64_t time_ns = pace->time_ns[(pace->n_pulses - back) % MAX_PULSES];
+
+		if (time_ns <= after_ns)
+			break;
+		next_ns = time_ns;
+	}
+	return next_ns;
 }
 
 // The power that is left of n values by the best exponential that heads back to `before_uv`.
@@ -109,8 +125,9 @@ bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *fi
 		float level = bands_sum(finder->levels[lead].qrs),
 		      noise = bands_sum(candidate->noise[lead]);
 
-		left += (left_by_tail(&at[2], n, at[-2]) + bend(&at[-BEFORE_TICKS], BEFORE_TICKS)) /
-			(LEFT_SHARE * level + 4 * noise);
+		left += (left_by_tail(&at[2], n, at[-2]) +
+			 bend(&at[-BEFORE_TICKS], BEFORE_TICKS - pace->spread)) /
+			(pace->spread ? SPIKE_LEFT_UV2 : LEFT_SHARE * level + 4 * noise);
 		allowed++;
 	}
 	return left < allowed;

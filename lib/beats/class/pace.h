@@ -10,6 +10,7 @@
 struct beat_pace {
 	uint64_t n_pulses;
 	int64_t time_ns[MAX_PULSES];
+	int spread; // ticks before its time that a pulse takes up, where it was not removed
 	uint64_t n_gaps;
 	int64_t gap_ns[MAX_GAPS];
 };
@@ -19,6 +20,9 @@ void beat_pace_add_gap(struct beat_pace *pace, int64_t time_ns);
 
 // Whether there was a pulse from `from_ns` to `to_ns`.
 bool beat_pace_between(const struct beat_pace *pace, int64_t from_ns, int64_t to_ns);
+
+// The first pulse after this time that is still remembered, or INT64_MAX.
+int64_t beat_pace_next(const struct beat_pace *pace, int64_t after_ns);
 
 // Whether the candidate is the recharge tail of a pulse, with no complex on it.
 bool beat_pace_is_tail(const struct beat_pace *pace, const struct qrs_finder *finder,

@@ -80,7 +80,8 @@ static void average(struct beat_shape *shape, const struct qrs_finder *finder,
 
 struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qrs_finder *finder,
 				     const struct beat_signal *signal,
-				     const struct qrs_candidate *beat, double *ret_centre)
+				     const struct qrs_candidate *beat, double *ret_centre,
+				     float *ret_fit)
 {
 	struct beat_match best = {0};
 	struct beat_shape *nearest;
@@ -98,11 +99,12 @@ struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qr
 		memset(&shapes->shapes[shapes->ranking[rank]], 0,
 		       offsetof(struct beat_shape, lead) +
 			       signal->n_leads * sizeof(nearest->lead[0]));
-		best.shift = 0;
+		best = (struct beat_match){0};
 	}
 	nearest = &shapes->shapes[shapes->ranking[rank]];
 
 	*ret_centre = (double)beat->tick + best.shift;
+	*ret_fit = best.evidence;
 	average(nearest, finder, signal, beat, *ret_centre);
 	nearest->weight = fminf(nearest->weight + 1, MEMORY_BEATS);
 	nearest->n_beats++;

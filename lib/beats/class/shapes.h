@@ -53,10 +53,12 @@ float beat_shapes_evidence(const struct beat_shapes *shapes, const struct qrs_fi
 			   const struct beat_signal *signal, const struct qrs_candidate *candidate);
 
 // Averages a beat into the shape that it fits, or into a new one, which it returns.
-// *ret_centre is the tick at which the shape's centre lies.
+// *ret_centre is the tick at which the shape's centre lies, and *ret_fit the log odds of that
+// shape against none, or 0 for a new one.
 struct beat_shape *beat_shapes_learn(struct beat_shapes *shapes, const struct qrs_finder *finder,
 				     const struct beat_signal *signal,
-				     const struct qrs_candidate *beat, double *ret_centre);
+				     const struct qrs_candidate *beat, double *ret_centre,
+				     float *ret_fit);
 
 // Makes every earlier beat count a little less.
 void beat_shapes_age(struct beat_shapes *shapes);

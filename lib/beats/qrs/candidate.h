@@ -29,3 +29,18 @@ static inline bool qrs_stands_out(const struct qrs_candidate *candidate, unsigne
 {
 	return bands_sum(candidate->power[lead]) > STANDS_OUT * bands_sum(candidate->noise[lead]);
 }
+
+// The binary logarithm of a lead's power over its noise: the mean of that in its best band and of
+// that in all but the slowest.
+static inline float qrs_contrast(bands_t power, bands_t noise)
+{
+	bands_t octaves = bands_log2((power + QUIET_UV2) / (noise + QUIET_UV2));
+	float best = MAX(MAX(octaves[0], octaves[1]), MAX(octaves[2], octaves[3]));
+
+	return (best + (bands_sum(octaves) - octaves[BAND_SLOW]) / (N_BANDS - 1)) / 2;
+}
+
+// The best of the candidates that were passed over between two beats.
+struct qrs_rivals {
+	float evidence, size;
+};

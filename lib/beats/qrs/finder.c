@@ -15,6 +15,7 @@
 #define USABLE_REACH 10
 
 #define REFRESH_BLOCKS 4
+#define CLARITY_MEMORY 8.0F				// refreshes
 #define ENVELOPE_BANDS ((bands_t){0.1F, 0.7F, 1, 0.7F}) // T waves lie in the slow band
 // However clean, a band counts as if it had this much noise: of its own level, and of all four.
 #define OWN_FLOOR 0.05F
@@ -51,6 +52,19 @@ static float noise_share(struct qrs_repeat repeat)
 	return repeat.period ? fminf(repeat.residue, 0.1F) + 0.05F : 1;
 }
 
+// Noise raises the level along with itself, so it is the proven one that counts.
+static void follow_clarity(struct qrs_finder *finder, unsigned lead, bands_t noise)
+{
+	const struct qrs_level *level = &finder->levels[lead];
+	float clarity =
+		qrs_contrast(bands_sum(level->proven.qrs) ? bands_min(level->qrs, level->proven.qrs)
+							  : level->qrs,
+			     noise);
+
+	finder->clarity[lead] +=
+		(clarity - finder->clarity[lead]) / (level->n_beats ? CLARITY_MEMORY : 2);
+}
+
 static void refresh(struct qrs_finder *finder, const struct beat_signal *signal)
 {
 	int64_t tick = finder->block * BLOCK_TICKS;
@@ -69,6 +83,7 @@ static void refresh(struct qrs_finder *finder, const struct beat_signal *signal)
 
 		noise *= noise_share(finder->repeat);
 		qrs_level_refresh(level, signal, lead, finder->block);
+		follow_clarity(finder, lead, noise);
 		finder->weights[lead] = ENVELOPE_BANDS * level->qrs / (level->qrs + noise) /
 					(qrs_level_clutter(level, noise) + OWN_FLOOR * level->qrs +
 					 LEAD_FLOOR * bands_sum(level->qrs));

@@ -15,6 +15,7 @@ struct qrs_finder {
 	uint32_t known; // leads that have a level
 	struct qrs_level levels[ECG_MAX_LEADS];
 	bands_t weights[ECG_MAX_LEADS];
+	float clarity[ECG_MAX_LEADS]; // qrs_contrast() of the beats, over the last seconds
 
 	struct qrs_repeat repeat; // of the last candidate in a run, until that is past
 	int64_t repeat_tick;

@@ -18,9 +18,9 @@
 // A QRS has over this much power in the two upper bands, against that in the two lower, unless it
 // is wide. A P wave has less than half of it.
 #define CRISP 0.3F
-// For waves that are not crisp, the level sinks to a sixth of the proven amplitude and no further,
-// or to three times the largest P wave.
-#define DEEPEST_SINKING (1.0F / 36)
+// For waves that are not crisp, the level sinks to a quarter of the proven amplitude and no
+// further, or to three times the largest P wave.
+#define DEEPEST_SINKING (1.0F / 16)
 #define MAX_P_UV2 (150.0F * 150.0F) // that of one of 0.3 mV
 
 static bool is_crisp(bands_t power)

@@ -37,6 +37,7 @@
 #define TALL_T_BLUNTER_TO 0.4F
 
 #define SAME_WAVE_TICKS 6
+#define NO_RIVALS ((struct qrs_rivals){.evidence = -10})
 
 static struct sequence_node *node_at(struct beat_sequence *sequence, int64_t index)
 {
@@ -47,6 +48,7 @@ void beat_sequence_restart(struct beat_sequence *sequence)
 {
 	sequence->first = sequence->end = 0;
 	sequence->has_last = false;
+	sequence->next_rivals = NO_RIVALS;
 }
 
 static float bin_of(int64_t interval)
@@ -190,6 +192,20 @@ void beat_sequence_add(struct beat_sequence *sequence, const struct qrs_candidat
 	link_node(sequence, sequence->end - 1);
 }
 
+// A candidate too near a beat is a part of it, and no rival.
+static void pass_over(struct beat_sequence *sequence, const struct qrs_candidate *candidate,
+		      const struct qrs_candidate *next_beat)
+{
+	struct qrs_rivals *rivals = &sequence->next_rivals;
+
+	if ((sequence->has_last &&
+	     (float)(candidate->tick - sequence->last.candidate.tick) < REFRACTORY) ||
+	    (next_beat && (float)(next_beat->tick - candidate->tick) < REFRACTORY))
+		return;
+	rivals->evidence = MAX(rivals->evidence, candidate->evidence);
+	rivals->size = MAX(rivals->size, candidate->size);
+}
+
 const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence, int64_t until,
 						 int *ret_next)
 {
@@ -216,10 +232,15 @@ const struct qrs_candidate *beat_sequence_decide(struct beat_sequence *sequence,
 								 sequence->last.candidate.tick);
 			sequence->last = *oldest;
 			sequence->has_last = true;
+			sequence->rivals = sequence->next_rivals;
+			sequence->next_rivals = NO_RIVALS;
 			*ret_next = next == FROM_LAST
 					    ? 0
 					    : (int)(node_at(sequence, next)->candidate.tick -
 						    oldest->candidate.tick);
+		} else {
+			pass_over(sequence, &oldest->candidate,
+				  next == FROM_LAST ? NULL : &node_at(sequence, next)->candidate);
 		}
 		for (int64_t i = sequence->first; i < sequence->end; i++)
 			if (chosen || node_at(sequence, i)->from >= sequence->first - 1)

@@ -21,6 +21,7 @@ struct beat_sequence {
 	struct sequence_node nodes[MAX_PENDING];
 	struct sequence_node last; // the last beat decided
 	bool has_last;
+	struct qrs_rivals rivals, next_rivals; // before that beat, and since
 	float learnt;			// from 0 to 1, how much of the density comes from intervals
 	float intervals[INTERVAL_BINS]; // density of the logarithm of recent intervals
 };

@@ -163,6 +163,10 @@ void beat_signal_push(struct beat_signal *signal, const struct ecg_frames *frame
 		}
 		signal->last_ns = time_ns;
 	}
+	signal->calibrating = false;
+	for (unsigned lead = 0; lead < n_leads; lead++)
+		signal->calibrating |=
+			frames->flags[(end - 1) * n_leads + lead] & ECG_SAMPLE_CALIBRATION;
 }
 
 void beat_signal_pad(struct beat_signal *signal)

@@ -31,7 +31,8 @@ struct beat_signal {
 
 	int64_t last_ns; // of the last frame
 	uint32_t last_valid;
-	uint32_t flat; // leads marked so at the last tick
+	uint32_t flat;	  // leads marked so at the last tick
+	bool calibrating; // the last frame had the test signal
 	float last_uv[ECG_MAX_LEADS], offset_uv[ECG_MAX_LEADS], area[ECG_MAX_LEADS];
 
 	uint16_t valid[HISTORY_TICKS];

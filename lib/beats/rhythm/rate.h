@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The heart rate, from the last intervals.
+// The heart rate, from the last intervals, and how far it can be trusted.
 #pragma once
 
 // A multiple of 2, 3 and 4, so that bigeminy and its kin give a steady reading.
@@ -8,10 +8,11 @@
 // All zeros knows no interval.
 struct rhythm_rate {
 	unsigned n_intervals;
-	float rr_ms[RATE_INTERVALS]; // the newest first
+	float rr_ms[RATE_INTERVALS], doubt[RATE_INTERVALS]; // the newest first
+
+	float bpm;
+	float risk; // the doubt about those intervals, against the most that a rate may have
 };
 
-void rhythm_rate_add(struct rhythm_rate *rate, float rr_ms);
-
-// NaN without an interval.
-float rhythm_rate_bpm(const struct rhythm_rate *rate);
+// `doubt` is the chance that the interval is wrong.
+void rhythm_rate_add(struct rhythm_rate *rate, float rr_ms, float doubt);

@@ -6,6 +6,10 @@
 #define RATE_BEATS 4 // the rate must stay beyond or within its limit for this many beats
 #define RUN_BEATS 3
 #define BIGEMINY_PAIRS 3
+#define SVT_BEATS 6
+#define SVT_P_LOST 0.7F
+#define SVT_BPM 160.0F // from here on, the P wave cannot be told from the T wave before it
+#define MAX_PAUSE_DOUBT 0.5F
 #define LONGEST_BLIND_NS (2 * NS_PER_S) // episodes outlast a shorter loss of the signal
 
 static void set_episode(struct rhythm *rhythm, enum ecg_episode episode, bool present,
@@ -123,18 +127,39 @@ static void follow_bigeminy(struct rhythm *rhythm, const struct beat *beat)
 	}
 }
 
-void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
+// A fast run of premature beats, unless they keep the sinus node's P wave.
+static void follow_atrial_run(struct rhythm *rhythm, const struct beat *beat)
+{
+	const enum ecg_episode episode = ECG_EPISODE_SUPRAVENTRICULAR_TACHYCARDIA;
+	struct rhythm_streak *run = &rhythm->atrial;
+	float bpm;
+
+	if (beat->class != ECG_BEAT_SUPRAVENTRICULAR) {
+		// One ventricular beat does not end it.
+		if (beat->class == ECG_BEAT_NORMAL || !beat_is_conducted(rhythm->last_class)) {
+			set_episode(rhythm, episode, false, run->last_ns, beat->rate_bpm);
+			run->n_beats = 0;
+		}
+		return;
+	}
+	rhythm->atrial_p_lost = beat->p_lost + (run->n_beats ? rhythm->atrial_p_lost : 0);
+	extend(run, beat->time_ns);
+	bpm = streak_bpm(run);
+	if (run->n_beats >= SVT_BEATS && roundf(bpm) > (float)rhythm->limits.tachycardia_bpm &&
+	    (bpm >= SVT_BPM || rhythm->atrial_p_lost > SVT_P_LOST * (float)run->n_beats))
+		set_episode(rhythm, episode, true, run->first_ns, bpm);
+}
+
+static void follow_beat(struct rhythm *rhythm, const struct beat *beat)
 {
 	const struct ecg_rhythm_limits *limits = &rhythm->limits;
 	float bpm = roundf(beat->rate_bpm);
 	// One pause lowers the mean rate for long, but is not bradycardia.
 	bool slow_pair =
 		(beat->rr_ms + rhythm->last_rr_ms) * (float)limits->bradycardia_bpm > 2 * 60000;
-	int64_t change_ns;
 
-	if (rhythm_has(rhythm, ECG_EPISODE_ASYSTOLE)) {
-		set_episode(rhythm, ECG_EPISODE_ASYSTOLE, false, beat->time_ns, NAN);
-	} else if (rhythm->after_beat && roundf(beat->rr_ms) > (float)limits->pause_ms) {
+	if (rhythm->after_beat && roundf(beat->rr_ms) > (float)limits->pause_ms &&
+	    beat->doubt < MAX_PAUSE_DOUBT) {
 		enum ecg_episode kind = beat->rr_ms < (float)limits->asystole_ms
 						? ECG_EPISODE_PAUSE
 						: ECG_EPISODE_ASYSTOLE;
@@ -152,9 +177,34 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
 	}
 	follow_run(rhythm, beat);
 	follow_bigeminy(rhythm, beat);
-	change_ns = rhythm_af_add(&rhythm->af, beat);
-	set_episode(rhythm, ECG_EPISODE_ATRIAL_FIBRILLATION, rhythm->af.present, change_ns,
-		    beat->rate_bpm);
+	follow_atrial_run(rhythm, beat);
+}
+
+// Ends all episodes but those of `kept`, and forgets the beats that were leading up to one.
+static void end_episodes(struct rhythm *rhythm, int64_t time_ns, uint32_t kept)
+{
+	end_run(rhythm);
+	for (int episode = 0; episode < ECG_N_EPISODES; episode++)
+		if (!(kept & BIT(episode)))
+			set_episode(rhythm, episode, false, time_ns, NAN);
+	rhythm->slow.n_beats = rhythm->fast.n_beats = 0;
+	rhythm->pairs.n_beats = rhythm->atrial.n_beats = 0;
+}
+
+void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat, bool noisy)
+{
+	int64_t change_ns = rhythm_af_add(&rhythm->af, beat);
+
+	set_episode(rhythm, ECG_EPISODE_ASYSTOLE, false, beat->time_ns, NAN);
+	rhythm_capture_add_beat(&rhythm->capture, beat->time_ns);
+	if (noisy) {
+		end_episodes(rhythm, beat->time_ns, 0);
+		rhythm->capture.n_failures = 0;
+	} else {
+		follow_beat(rhythm, beat);
+		set_episode(rhythm, ECG_EPISODE_ATRIAL_FIBRILLATION, rhythm->af.present, change_ns,
+			    beat->rate_bpm);
+	}
 
 	rhythm->last_class = beat->class;
 	rhythm->last_rr_ms = beat->rr_ms;
@@ -163,24 +213,26 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat)
 	rhythm->after_beat = rhythm->watching = true;
 }
 
-void rhythm_stop(struct rhythm *rhythm, int64_t time_ns)
+static void stop(struct rhythm *rhythm, int64_t time_ns, uint32_t kept)
 {
-	end_run(rhythm);
-	for (int episode = 0; episode < ECG_N_EPISODES; episode++)
-		set_episode(rhythm, episode, false, time_ns, NAN);
-	rhythm->slow.n_beats = rhythm->fast.n_beats = rhythm->pairs.n_beats = 0;
-	rhythm->af.present = false;
-	rhythm->af.n_beats = 0;
+	end_episodes(rhythm, time_ns, kept);
+	rhythm->af = (struct rhythm_af){0};
 	rhythm->last_class = ECG_BEAT_UNKNOWN;
 	rhythm->after_beat = rhythm->watching = false;
 }
 
-// Starts an episode that excludes all others.
+void rhythm_stop(struct rhythm *rhythm, int64_t time_ns)
+{
+	stop(rhythm, time_ns, 0);
+	rhythm->capture.n_failures = 0;
+}
+
+// Starts an episode that excludes all others, but for the lost capture that may be its cause.
 static void take_over(struct rhythm *rhythm, enum ecg_episode episode, int64_t time_ns, float bpm)
 {
 	if (rhythm_has(rhythm, episode))
 		return;
-	rhythm_stop(rhythm, time_ns);
+	stop(rhythm, time_ns, episode == ECG_EPISODE_ASYSTOLE ? BIT(ECG_EPISODE_NO_CAPTURE) : 0);
 	set_episode(rhythm, episode, true, time_ns, bpm);
 	rhythm->watching = true;
 }
@@ -206,7 +258,23 @@ void rhythm_advance(struct rhythm *rhythm, int64_t time_ns, enum rhythm_view vie
 		rhythm->hidden_ns = 0;
 		rhythm->watching = true;
 	}
+	if (view == RHYTHM_STIRRING && !rhythm_has(rhythm, ECG_EPISODE_ASYSTOLE)) {
+		rhythm->quiet_ns = time_ns;
+		rhythm->after_beat = false;
+	}
 	if (time_ns - rhythm->quiet_ns - rhythm->hidden_ns >=
 	    rhythm->limits.asystole_ms * NS_PER_MS)
 		take_over(rhythm, ECG_EPISODE_ASYSTOLE, rhythm->quiet_ns, 0);
+}
+
+void rhythm_judge_pulses(struct rhythm *rhythm, const struct beat_pace *pace, int64_t time_ns,
+			 bool clear)
+{
+	int64_t change_ns;
+
+	if (rhythm_has(rhythm, ECG_EPISODE_VENTRICULAR_FIBRILLATION))
+		rhythm->capture.n_failures = 0;
+	change_ns = rhythm_capture_advance(&rhythm->capture, pace, time_ns, clear);
+	set_episode(rhythm, ECG_EPISODE_NO_CAPTURE, rhythm_capture_is_lost(&rhythm->capture),
+		    change_ns, NAN);
 }

@@ -3,11 +3,13 @@
 #pragma once
 
 #include "beats/rhythm/af.h"
+#include "beats/rhythm/capture.h"
 #include "model/settings.h"
 
 enum rhythm_view {
 	RHYTHM_BLIND, // no lead in which a beat would show
 	RHYTHM_CLEAR,
+	RHYTHM_STIRRING, // there are large waves that are no beats, so this is no standstill
 	RHYTHM_FIBRILLATING,
 };
 
@@ -34,13 +36,21 @@ struct rhythm {
 	float last_rr_ms;
 	struct rhythm_streak slow, fast; // beats that contradict the state of the episode
 	struct rhythm_streak run, fast_run, pairs;
+	struct rhythm_streak atrial;
+	float atrial_p_lost; // the sum over that streak
 	struct rhythm_af af;
+	struct rhythm_capture capture;
 };
 
-void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat);
+// In noise a beat only shows that there is no asystole, and every other episode ends.
+void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat, bool noisy);
 
 // Every beat up to this time has been added.
 void rhythm_advance(struct rhythm *rhythm, int64_t time_ns, enum rhythm_view view);
+
+// Comes after rhythm_advance(), with the same time.
+void rhythm_judge_pulses(struct rhythm *rhythm, const struct beat_pace *pace, int64_t time_ns,
+			 bool clear);
 
 // Ends every episode, because the signal has.
 void rhythm_stop(struct rhythm *rhythm, int64_t time_ns);

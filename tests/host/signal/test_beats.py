@@ -230,7 +230,7 @@ def test_pulses_without_capture_are_not_beats(tmp_path, chambers, pulse_uv, tail
     events = process(tmp_path, microvolts, 4000)
     assert len(events.of("pace")) == chambers * len(pulses)
     assert_beats(events.times, beats)
-    assert list(events.episodes()) == ["asystole"]
+    assert set(events.episodes()) == {"asystole", "no_capture"}
     assert not [wave for wave in events.of("r_wave") if wave["time_s"] > 6]
 
 
@@ -243,6 +243,7 @@ def test_pulses_alone_and_with_capture(tmp_path, tail_uv, tail_ms):
         events = process(tmp_path, microvolts, 4000)
         assert_beats(events.times, captured, 0.11 if tail_uv else 0.02)
         assert events.classes == "P" * len(captured)
+        assert ("no_capture" in events.episodes()) == (len(captured) == 0)
 
 
 def test_atrial_pacing_leaves_beats_normal(tmp_path):
@@ -252,6 +253,7 @@ def test_atrial_pacing_leaves_beats_normal(tmp_path):
     events = process(tmp_path, microvolts, 4000)
     assert_beats(events.times, beats)
     assert set(events.classes) == {"N"}
+    assert not events.episodes()
 
 
 def rhythm(pattern):

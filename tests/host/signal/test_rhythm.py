@@ -89,6 +89,55 @@ def test_bundle_branch_block_is_not_ventricular_when_it_comes_or_speeds_up(tmp_p
     assert "V" not in events.classes
 
 
+@pytest.mark.parametrize("bpm, p", [(140, 0), (140, -0.12), (190, 0)])
+def test_supraventricular_tachycardia_however_long(tmp_path, bpm, p):
+    run = regular(bpm, 20.45, 200)
+    sinus = np.r_[regular(75, 0.8, 20.1), regular(75, run[-1] + 1, 215)]
+    events = process(tmp_path, ecg(sinus, 215.3, 250)[1] + ecg(run, 215.3, 250, p=p)[1], 250)
+    assert events.classes.strip("N") == "S" * len(run)
+    assert set(events.episodes()) == {"tachycardia", "supraventricular_tachycardia"}
+    assert events.episodes()["supraventricular_tachycardia"] == [
+        pytest.approx(run[[0, -1]], abs=0.05)]
+
+
+def quickening():
+    """From 75 a minute to 170, between the 20th and the 80th second."""
+    beats = [0.8]
+    while beats[-1] < 99:
+        beats.append(beats[-1] + 60 / np.interp(beats[-1], [20, 80], [75, 170]))
+    return np.array(beats)
+
+
+def test_sinus_tachycardia_is_only_tachycardia(tmp_path):
+    events = process(tmp_path, ecg(quickening(), 99.7, 250)[1], 250)
+    assert set(events.classes) == {"N"}
+    assert set(events.episodes()) == {"tachycardia"}
+
+
+def test_tachycardia_that_widens_by_degrees_is_ventricular(tmp_path):
+    beats = quickening()
+    microvolts = ecg([], 99.7, 250)[1]
+    for width, part in zip(np.r_[0.09, np.linspace(0.09, 0.2, 30)],
+                           np.split(beats, np.searchsorted(beats, np.arange(60, 90)))):
+        microvolts += ecg(part, 99.7, 250, width=width, noise=0, p=0.12 * (width < 0.1), t=0.2)[1]
+    (start, end), = process(tmp_path, microvolts, 250).episodes()["ventricular_tachycardia"]
+    assert 65 < start < 90 and end > 98
+
+
+@pytest.mark.parametrize("rate", [200, 250, 360])
+@pytest.mark.parametrize("chambers", [1, 2])
+def test_lost_capture_in_a_slow_file(tmp_path, rate, chambers):
+    """Each pulse is a spike of one sample."""
+    pulses = regular(70, 0.6, 44.5)
+    captured = pulses[(pulses < 15) | (pulses > 30)]
+    microvolts = ecg([], 45, rate, ventricular=captured + 0.09)[1]
+    for before in [0, 0.16][:chambers]:
+        microvolts[np.rint((pulses - before) * rate).astype(int)] += [3000, -2000]
+    events = process(tmp_path, microvolts, rate)
+    assert_beats(events.times, captured + 0.05, 0.07)
+    assert_episodes(events, 1, asystole=[(14.4, 30.6)], no_capture=[(15.2, 29.7)])
+
+
 def test_bigeminy(tmp_path):
     early = regular(37.5, 16.5, 30)
     normal = [beat for beat in regular(75, 0.8, 45) if np.abs(early - beat).min() > 0.4]
