@@ -10,6 +10,7 @@
 #define ALIKE 0.03F
 #define STEADY_SHARE 0.7F // with so many neighbours alike, nothing else needs a look
 #define STEADY_ODDS (-6.0F)
+#define FAR_ODDS (-3.0F)
 
 // Page's cumulative sum, of log odds.
 #define START_ODDS 0.5F
@@ -127,7 +128,9 @@ int64_t rhythm_af_add(struct rhythm_af *af, const struct beat *beat)
 	if (af->n_beats < MIN_BEATS)
 		return af->time_ns[0];
 
-	odds = weigh(af);
+	// One more interval changes little, so odds far from fibrillation serve for two beats.
+	odds = af->far ? FAR_ODDS : weigh(af);
+	af->far = !af->far && !af->present && odds < FAR_ODDS;
 	af->contrary = MAX(af->contrary + (af->present ? END_ODDS - odds : odds - START_ODDS), 0);
 	if (af->contrary > (af->present ? END_SUM : START_SUM)) {
 		af->present = !af->present;

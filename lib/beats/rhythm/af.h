@@ -35,6 +35,7 @@ extern const struct forest af_forest;
 struct rhythm_af {
 	bool present;
 	float contrary; // log odds that have added up against that
+	bool far;
 	unsigned n_beats;
 	enum ecg_beat_class last_class;
 	// Of the last beats that, like the one before each, came from the atria; the newest first.

@@ -15,6 +15,7 @@
 #define COMPLEXES_ODDS (-7.0F)
 #define UNSEEN_ODDS (-3.5F)
 #define FAR_ODDS (-5.0F)
+#define SPARED_LOOKS 2
 
 // Waves that are this uniform, at 220 a minute or fewer, are a tachycardia however smooth.
 #define FLUTTER_PERIOD TICKS(272)
@@ -61,5 +62,5 @@ void rhythm_vf_look(struct rhythm_vf *vf, const struct beat_signal *signal,
 		vf->present = !vf->present;
 		vf->contrary = 0;
 	}
-	vf->n_spared = !vf->present && odds < FAR_ODDS;
+	vf->n_spared = !vf->present && odds < FAR_ODDS ? SPARED_LOOKS : 0;
 }

@@ -25,8 +25,7 @@ static void copy_steady(const struct remote_status *from, struct remote_status *
 	memcpy(to, from, sizeof(*to));
 	for (const struct remote_property *p = remote_properties; p->name; p++)
 		if (p->kind == REMOTE_NUMBER || p->kind == REMOTE_COUNTERS ||
-		    p->kind == REMOTE_LEAD_TEXTS || p->kind == REMOTE_LEAD_NUMBERS ||
-		    p->kind == REMOTE_LEAD_ARRAY)
+		    p->kind == REMOTE_LEAD_TEXTS || p->kind == REMOTE_LEAD_NUMBERS)
 			memset((char *)to + p->offset, 0, p->size);
 }
 
