@@ -1,4 +1,5 @@
 """What the display makes of fewer leads, a lost neutral electrode and noise."""
+import numpy as np
 import pytest
 
 from screen import ALARM, SIZES, count, needs_view
@@ -41,3 +42,21 @@ def test_the_neutral_electrode_is_named_and_crossed_out(start_daemon, display):
     x, y = next(text[:2] for text in screen.texts() if text.words == "N" and text.x < 300)
     screen.wait(lambda s: count(s[y:y + 36, x - 14:x + 14], ALARM) > 100, "a red mark under N")
     screen.check_whole("neutral")
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_noise_is_named_by_lead_and_leaves_the_rate_unknown(start_daemon, display, tmp_path, size):
+    """V5 is lost in noise all the time, and II from the 25th second on."""
+    microvolts = sinus(tmp_path, ["II", "V5"])
+    noise = np.random.default_rng(1).normal(0, 1500, microvolts.shape)
+    noise[:25 * 500, 0] = 0
+    start_daemon(replay(tmp_path, microvolts + noise, ["II", "V5"]),
+                 config="[settings]\npace-detection = off\n")
+    screen = display(size=size)
+    screen.see(r"^V5 *\nNoisy$", r"^/min\n[67]\d$", without=[r"^II *\nNoisy$"])
+    screen.keys("e")
+    screen.see(r"^II\n([5-9]\d|100)\nV5\n[1-4]?\d$")
+    screen.check_whole("quality")
+    screen.keys("F2")
+    screen.see(r"^noise\nCannot analyse:\n– –$", "Too noisy: no rhythm alerts", r"^II *\nNoisy$")
+    screen.check_whole("noise")
