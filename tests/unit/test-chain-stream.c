@@ -246,8 +246,16 @@ static void a_stored_record_keeps_its_marks(void **state)
 	for (size_t i = 0; i < 800; i++)
 		assert_int_equal(out->flags[i] | ECG_SAMPLE_SETTLING,
 				 in->flags[i] | ECG_SAMPLE_SETTLING);
-	require(out->n_events > 0);
-	assert_memory_equal(&out->events[0], &pace, sizeof(pace));
+
+	unsigned n_pulses = 0;
+
+	for (size_t i = 0; i < out->n_events; i++) {
+		if (out->events[i].type != ECG_EVENT_PACE)
+			continue;
+		assert_memory_equal(&out->events[i], &pace, sizeof(pace));
+		n_pulses++;
+	}
+	assert_int_equal(n_pulses, 1);
 }
 
 static void a_record_that_starts_on_a_wave_is_on_its_baseline(void **state)
