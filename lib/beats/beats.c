@@ -210,7 +210,7 @@ static void start(struct ecg_beats *beats, int64_t time_ns)
 	memset(&beats->learnt.st, 0, sizeof(beats->learnt.st));
 	beats->decided = beats->n_lost = 0;
 	beats->spikes.n_pulses = 0;
-	beats->next_st_ns = beats->rhythm.capture.judged_ns = time_ns;
+	beats->next_st_ns = beats->rhythm.pacing.judged_ns = time_ns;
 	beats->running = true;
 }
 

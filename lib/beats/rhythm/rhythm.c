@@ -196,10 +196,10 @@ void rhythm_add_beat(struct rhythm *rhythm, const struct beat *beat, bool noisy)
 	int64_t change_ns = rhythm_af_add(&rhythm->af, beat);
 
 	set_episode(rhythm, ECG_EPISODE_ASYSTOLE, false, beat->time_ns, NAN);
-	rhythm_capture_add_beat(&rhythm->capture, beat->time_ns);
+	rhythm_pacing_add_beat(&rhythm->pacing, beat->time_ns);
 	if (noisy) {
 		end_episodes(rhythm, beat->time_ns, 0);
-		rhythm->capture.n_failures = 0;
+		rhythm->pacing.n_failures = 0;
 	} else {
 		follow_beat(rhythm, beat);
 		set_episode(rhythm, ECG_EPISODE_ATRIAL_FIBRILLATION, rhythm->af.present, change_ns,
@@ -224,7 +224,7 @@ static void stop(struct rhythm *rhythm, int64_t time_ns, uint32_t kept)
 void rhythm_stop(struct rhythm *rhythm, int64_t time_ns)
 {
 	stop(rhythm, time_ns, 0);
-	rhythm->capture.n_failures = 0;
+	rhythm->pacing.n_failures = 0;
 }
 
 // Starts an episode that excludes all others, but for the lost capture that may be its cause.
@@ -273,8 +273,8 @@ void rhythm_judge_pulses(struct rhythm *rhythm, const struct beat_pace *pace, in
 	int64_t change_ns;
 
 	if (rhythm_has(rhythm, ECG_EPISODE_VENTRICULAR_FIBRILLATION))
-		rhythm->capture.n_failures = 0;
-	change_ns = rhythm_capture_advance(&rhythm->capture, pace, time_ns, clear);
-	set_episode(rhythm, ECG_EPISODE_NO_CAPTURE, rhythm_capture_is_lost(&rhythm->capture),
+		rhythm->pacing.n_failures = 0;
+	change_ns = rhythm_pacing_advance(&rhythm->pacing, pace, time_ns, clear);
+	set_episode(rhythm, ECG_EPISODE_NO_CAPTURE, rhythm_pacing_has_failed(&rhythm->pacing),
 		    change_ns, NAN);
 }

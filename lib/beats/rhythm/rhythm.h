@@ -3,7 +3,7 @@
 #pragma once
 
 #include "beats/rhythm/af.h"
-#include "beats/rhythm/capture.h"
+#include "beats/rhythm/pacing.h"
 #include "model/settings.h"
 
 enum rhythm_view {
@@ -39,7 +39,7 @@ struct rhythm {
 	struct rhythm_streak atrial;
 	float atrial_p_lost; // the sum over that streak
 	struct rhythm_af af;
-	struct rhythm_capture capture;
+	struct rhythm_pacing pacing;
 };
 
 // In noise a beat only shows that there is no asystole, and every other episode ends.
