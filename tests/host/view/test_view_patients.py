@@ -101,6 +101,19 @@ def test_the_question_is_asked_once_and_a_second_press_does_not_answer_it(daemon
     wait_for(lambda: names(daemon) == ["Ames"] * 3, "two more records")
 
 
+def test_a_trace_frozen_after_a_print_is_in_doubt(daemon, display):
+    enter_ames(daemon)
+    screen = display()
+    screen.wait_live()
+    for doubtful in (False, True):
+        screen.see("^Freeze$")
+        screen.keys("F2")
+        screen.see("FROZEN")
+        screen.keys("F4")
+        assert ("DOUBTFUL IDENTITY" in screen.report_text()) == doubtful
+        screen.keys("F2")
+
+
 def test_overtyping_the_id_drops_the_person_and_the_settings(daemon, operator):
     enter_ames(daemon, "--weight", 60)
     daemon.ctl("set", "chest-leads", "V1,V2,V3r,V4r,V5r,V6r")

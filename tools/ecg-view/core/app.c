@@ -58,7 +58,7 @@ struct ecg_record_info app_describe(const struct app *app, int64_t start_ns)
 	info.settings = app->status.settings;
 	info.has_settings = app->status.present;
 	info.doubtful_clock = app_clock_error(app);
-	info.doubtful_identity = *app->status.identity_doubt;
+	info.doubtful_identity = *app->status.identity_doubt || app->examination.doubt;
 	info.temporary_id = !strcmp(app->status.identity, "temporary");
 	ECG_TEXT_SET(info.examination, app->examination.id);
 	ECG_TEXT_SET(info.study_uid, app->examination.study_uid);
