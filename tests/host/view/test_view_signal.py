@@ -44,6 +44,11 @@ def test_the_neutral_electrode_is_named_and_crossed_out(start_daemon, display):
     screen.check_whole("neutral")
 
 
+def test_a_clean_paced_rhythm_is_not_called_noisy(start_daemon, display):
+    start_daemon("simulator:paced")
+    assert "Noisy" not in display().see(r"^/min\n[67]\d$", "^aVR *$")
+
+
 @pytest.mark.parametrize("size", SIZES)
 def test_noise_is_named_by_lead_and_leaves_the_rate_unknown(start_daemon, display, tmp_path, size):
     """V5 is lost in noise all the time, and II from the 25th second on."""

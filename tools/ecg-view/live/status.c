@@ -3,6 +3,9 @@
 
 #include "base/text.h"
 
+// Three times the rms noise that IEC 60601-2-25 201.12.4.106.1 allows the instrument itself.
+#define MIN_NOISE_UV 15
+
 // Nehb's leads leave the chest wires hanging.
 static bool is_used(const struct ecg_settings *settings, enum ecg_electrode electrode)
 {
@@ -38,12 +41,15 @@ bool status_is_alike(const struct remote_status *a, const struct remote_status *
 	return memcmp((const char *)&steady_a, (const char *)&steady_b, sizeof(steady_a)) == 0;
 }
 
+// Small or blunt complexes, as in pacing, lower the quality of a lead that has no noise at all.
 uint32_t status_noisy_leads(const struct remote_status *status)
 {
+	bool hindered = !strcmp(status->cannot_analyse, "noise");
 	uint32_t noisy = 0;
 
 	for (unsigned i = 0; i < ECG_MAX_LEADS; i++)
-		if (status->lead_quality[i] < MIN_QUALITY)
+		if (status->lead_quality[i] < MIN_QUALITY &&
+		    (hindered || status->noise_uv[i] >= MIN_NOISE_UV))
 			noisy |= BIT(i);
 	return noisy;
 }
