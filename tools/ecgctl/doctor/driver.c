@@ -24,8 +24,10 @@ static const struct advice
 		    "Install ecgd-dkms and restart. If ti-ads1298 is built in, add "
 		    "initcall_blacklist=ads1298_driver_init to the kernel's command line."},
 	no_overlay = {"The overlay is not applied.",
-		      "Add dtoverlay=ecgd-rpi4 or ecgd-rpi5 to config.txt, or the overlay to "
-		      "fdtoverlays in extlinux.conf, and restart."},
+		      "Take the overlay for the board and chip, such as ecgd-rpi5 or "
+		      "ecgd-rpi5-ads1292, from /usr/share/ecgd/overlays. On a Pi, copy it to "
+		      "/boot/firmware/overlays and add dtoverlay=NAME to config.txt; with U-Boot, "
+		      "add it to fdtoverlays in extlinux.conf. Then restart."},
 	no_spi_device = {"The SPI controller is disabled or has no driver, or another device such "
 			 "as spidev has the chip select.",
 			 "Look for the controller's errors in the kernel log, and remove other "

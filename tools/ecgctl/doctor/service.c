@@ -15,6 +15,8 @@
 static const struct advice
 	absent = {"udev starts it when a chip appears, so it has failed or was stopped.",
 		  "Run \"systemctl start ecgd\"; \"journalctl -u ecgd\" shows why it ended."},
+	no_chip = {"udev starts it when a chip appears, and none has.",
+		   "Mend the faults above first."},
 	not_allowed = {NULL, "Run this as root, or as a member of the group ecg-watch."},
 	other_source = {NULL, "Set source = iio in ecgd.conf, and restart the daemon."},
 	stopped = {NULL, "Run \"ecgctl start\"."},
@@ -98,7 +100,7 @@ enum chip_user doctor_check_daemon(struct doctor *d, struct ecg_client *client)
 		return USER_NONE;
 	}
 	if (r < 0) {
-		doctor_find(d, CHECK_DAEMON, VERDICT_WARNING, d->iio[0] ? &absent : NULL,
+		doctor_find(d, CHECK_DAEMON, VERDICT_WARNING, d->iio[0] ? &absent : &no_chip,
 			    "ecgd is not running");
 		return USER_NONE;
 	}
