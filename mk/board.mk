@@ -41,7 +41,7 @@ BOARD_NEEDS := board-image $(O)/bin/ecgctl $(O)/board-programs/board-patient
 
 board-programs: board-root
 	$(Q)rm -rf $(BOARD)/stage
-	$(Q)$(BOARD_MAKE) install install-dkms $(BOARD_PROGRAMS) prefix=/usr \
+	+$(Q)$(BOARD_MAKE) install install-dkms $(BOARD_PROGRAMS) prefix=/usr \
 		DESTDIR=$(abspath $(BOARD))/stage
 	$(Q)install -D -t $(BOARD)/stage/usr/local/bin $(BOARD_PROGRAMS)
 
@@ -58,7 +58,7 @@ test-board: test-board-unit test-board-guest
 BOARD_UNIT_TESTS := $(patsubst tests/unit/%.c,$(O)/arm64/tests/%,$(wildcard tests/unit/test-chain*.c))
 # After board-programs, which builds in the same directory.
 test-board-unit: board-programs
-	$(Q)$(BOARD_MAKE) $(BOARD_UNIT_TESTS)
+	+$(Q)$(BOARD_MAKE) $(BOARD_UNIT_TESTS)
 	$(Q)printf '%s\n' $(BOARD_UNIT_TESTS) | \
 		xargs -n 1 -P $(BOARD_JOBS) qemu-aarch64 -cpu cortex-a53 -L $(BOARD)/root/tree
 

@@ -60,8 +60,8 @@ BACKGROUND := nice
 Q := $(if $(V),,@)
 say = $(if $(V),,@echo '  $(1) $@')
 
-# Files named *-pdf.c or report.c draw, and are left out with lib/render.
-DRAWING := $(if $(filter 1,$(WITH_REPORTS)),,lib/render/% %-pdf.c %/report.c)
+# Files named *-pdf.c and the report command draw, and are left out with lib/render.
+DRAWING := $(if $(filter 1,$(WITH_REPORTS)),,lib/render/% %-pdf.c tools/ecgctl/commands/report.c)
 folders = $(1) $(patsubst %/,%,$(filter %/,$(wildcard $(1)/*/ $(1)/*/*/)))
 sources = $(sort $(wildcard $(addsuffix /*.c,$(call folders,$(1)))))
 objects = $(patsubst %.c,$(O)/obj/%.o,$(filter-out $(DRAWING),$(call sources,$(1))))
