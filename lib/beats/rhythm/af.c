@@ -14,9 +14,8 @@
 
 // Page's cumulative sum, of log odds.
 #define START_ODDS 0.5F
-#define START_SUM 4.0F
 #define END_ODDS (-1.5F)
-#define END_SUM 4.0F
+#define CHANGE_SUM 4.0F
 
 // Sorts the differences between intervals that are `lag` apart, and returns their number.
 static unsigned sort_steps(const float *rr, unsigned n, unsigned lag, float *steps)
@@ -132,7 +131,7 @@ int64_t rhythm_af_add(struct rhythm_af *af, const struct beat *beat)
 	odds = af->far ? FAR_ODDS : weigh(af);
 	af->far = !af->far && !af->present && odds < FAR_ODDS;
 	af->contrary = MAX(af->contrary + (af->present ? END_ODDS - odds : odds - START_ODDS), 0);
-	if (af->contrary > (af->present ? END_SUM : START_SUM)) {
+	if (af->contrary > CHANGE_SUM) {
 		af->present = !af->present;
 		af->contrary = 0;
 	}

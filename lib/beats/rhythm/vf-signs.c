@@ -98,7 +98,7 @@ static void measure_spikes(const struct stretch *stretch, const struct qrs_level
 static int take_wave(const struct beat_signal *signal, unsigned lead, const struct stretch *stretch,
 		     float *wave, float *slope)
 {
-	float padded[MAX_STEPS + 2 * DRIFT_REACH + 1], *uv = &padded[DRIFT_REACH], sum = 0;
+	float padded[MAX_STEPS + 2 * DRIFT_REACH + 1] = {0}, *uv = &padded[DRIFT_REACH], sum = 0;
 	const float zero_uv = *beat_signal_uv(signal, lead, stretch->blocks[0] * BLOCK_TICKS);
 	const int n = stretch->n_blocks * BLOCK_STEPS;
 

@@ -8,9 +8,8 @@
 // Page's cumulative sum, of log odds. Fibrillation does not end because something disturbs the
 // signal, so it takes odds as low as only an organised rhythm or a flat line gives to end it.
 #define START_ODDS 0.5F
-#define START_SUM 3.0F
 #define END_ODDS (-2.5F)
-#define END_SUM 3.0F
+#define CHANGE_SUM 3.0F
 #define POSSIBLE_ODDS (-1.0F)
 #define COMPLEXES_ODDS (-7.0F)
 #define UNSEEN_ODDS (-3.5F)
@@ -58,7 +57,7 @@ void rhythm_vf_look(struct rhythm_vf *vf, const struct beat_signal *signal,
 	if (countable && !vf->present)
 		odds = MIN(odds, START_ODDS);
 	vf->contrary = MAX(vf->contrary + (vf->present ? END_ODDS - odds : odds - START_ODDS), 0);
-	if (vf->contrary > (vf->present ? END_SUM : START_SUM)) {
+	if (vf->contrary > CHANGE_SUM) {
 		vf->present = !vf->present;
 		vf->contrary = 0;
 	}
